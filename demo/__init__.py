@@ -1,0 +1,1 @@
+"""The gel simulator and the benchmark."""

@@ -1,0 +1,42 @@
+"""Reading a scan of any supported format."""
+
+import logging
+from pathlib import Path
+
+from o2pdb.errors import SampleError
+from o2pdb.imaging.scan import Scan
+from o2pdb.importers.image_formats import HEAD_BYTES, image_format
+from o2pdb.importers.picture import read_picture
+from o2pdb.importers.ppx import read_ppx
+from o2pdb.importers.tiff import read_tiff
+
+# These log their doubts about a file; we report the outcome ourselves.
+for _name in ("tifffile", "imagecodecs"):
+    logging.getLogger(_name).addHandler(logging.NullHandler())
+
+
+def read_scan(path: Path) -> Scan:
+    """Read an image file, whatever its name says that it is."""
+    try:
+        with path.open("rb") as file:
+            head = file.read(HEAD_BYTES)
+    except OSError as error:
+        raise SampleError(
+            f"{path.name} cannot be opened ({error.strerror}). Close it in other programs and "
+            "check its permissions"
+        ) from error
+    kind = image_format(head)
+    if kind is None:
+        cause = "is not a TIFF, .gel, PNG, JPEG, GIF or PPX image" if head else "is empty"
+        raise SampleError(f"{path.name} {cause}. Export it again from the scanner as a TIFF")
+    try:
+        return {"TIFF": read_tiff, "PPX": read_ppx}.get(kind, read_picture)(path)
+    except SampleError:
+        raise
+    except OverflowError as error:
+        raise SampleError(f"{path.name}: {error}") from error
+    except Exception as error:  # decoders raise all kinds for a damaged file
+        raise SampleError(
+            f"{path.name} is a damaged or incomplete {kind} file ({str(error) or type(error).__name__}). "
+            "Copy it again from the scanner"
+        ) from error

@@ -1,0 +1,101 @@
+"""The sample sheet: one row per sample, with its condition, settings and other columns."""
+
+import unicodedata
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from o2pdb.errors import O2pdbError, suggest, warn
+from o2pdb.importers.table import Table, has_columns, key, read_table
+from o2pdb.sample_fields import FIELD_BY_KEY, parse_options
+
+SAMPLE_COLUMN = ("sample", "sample_name")
+
+
+@dataclass(frozen=True)
+class SampleSheet:
+    """What a sheet says, by sample name. Empty cells are left out."""
+
+    attributes: dict[str, dict[str, str]] = field(default_factory=dict)
+    conditions: dict[str, list[str]] = field(default_factory=dict)  # each with its samples
+
+
+def read_sample_sheet(path: Path, samples: Collection[str]) -> SampleSheet:
+    """Read a sheet for the known `samples`. A sample has one row for each of its conditions."""
+    table = read_table(path, has_columns(SAMPLE_COLUMN), "a column 'sample'")
+    sample_column, condition_column = table.require(*SAMPLE_COLUMN), table.find("condition")
+    columns = _attribute_columns(table, (sample_column, condition_column))
+    sheet = SampleSheet()
+    for row, sample in enumerate(match_samples(table, sample_column, samples)):
+        if sample is None:
+            continue
+        cells, attributes = table.rows[row], sheet.attributes.setdefault(sample, {})
+        for column, name in columns.items():
+            if cells[column] and attributes.setdefault(name, cells[column]) != cells[column]:
+                raise table.error(
+                    row, column, f"an earlier row gives '{sample}' another value. Keep one."
+                )
+        parse_options(attributes, f"{path}, line {table.lines[row]}")
+        if condition_column is not None and (condition := cells[condition_column]):
+            _check_spelling(table, row, condition_column, sheet.conditions)
+            if sample not in sheet.conditions.setdefault(condition, []):
+                sheet.conditions[condition].append(sample)
+    return sheet
+
+
+def match_samples(table: Table, column: int, samples: Collection[str]) -> list[str | None]:
+    """The sample that each row names, with or without case and extension; None if it is absent.
+
+    A name that matches nothing while some sample goes unnamed is taken for a typing error.
+    """
+    by_folded: dict[str, list[str]] = {}
+    for name in samples:
+        by_folded.setdefault(name.casefold(), []).append(name)
+
+    def match(text: str) -> str | None:
+        text = unicodedata.normalize("NFC", text)
+        file = text.replace("\\", "/").rsplit("/", 1)[-1].removesuffix(".gz")
+        stem, _, extension = file.rpartition(".")
+        for form in (text, file, stem if extension.isalpha() else file):
+            if form in samples:
+                return form
+            if len(alike := by_folded.get(form.casefold(), [])) == 1:
+                return alike[0]
+        return None
+
+    texts = table.texts(column)
+    matched = [match(text) for text in texts]
+    unnamed = set(samples).difference(matched)
+    for row, (text, sample) in enumerate(zip(texts, matched, strict=True)):
+        if not text:
+            raise table.error(row, column, "the sample's name is empty. Fill it in.")
+        if sample is None and unnamed:
+            raise table.error(row, column, f"there is no sample '{text}'. {suggest(text, unnamed)}")
+    if absent := dict.fromkeys(t for t, m in zip(texts, matched, strict=True) if m is None):
+        warn(
+            f"{table.path.name} names samples that the project does not have: {', '.join(absent)}."
+        )
+    return matched
+
+
+def _attribute_columns(table: Table, reserved: tuple[int | None, ...]) -> dict[int, str]:
+    columns: dict[int, str] = {}
+    for column, heading in enumerate(table.header):
+        if column not in reserved and heading:
+            name = FIELD_BY_KEY.get(key(heading), heading)
+            if name.casefold() in map(str.casefold, columns.values()):
+                raise O2pdbError(f"{table.path}: two columns stand for '{name}'. Keep one.")
+            columns[column] = name
+    return columns
+
+
+def _check_spelling(table: Table, row: int, column: int, conditions: Collection[str]) -> None:
+    condition = table.rows[row][column]
+    for known in conditions:
+        if known != condition and known.casefold() == condition.casefold():
+            raise table.error(
+                row,
+                column,
+                f"'{condition}' and '{known}' differ only in case. Spell them alike if they are "
+                "one condition, and more distinctly if they are two.",
+            )

@@ -1,0 +1,213 @@
+"""The one reader of tables that people save: CSV, TSV and spreadsheets."""
+
+import csv
+import datetime
+import io
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from o2pdb.errors import O2pdbError
+from o2pdb.importers.text import read_bytes, read_text
+
+Rows = list[tuple[int, list[str]]]  # each with its line number
+
+_DELIMITERS = ("\t", ";", ",", "|")
+_HEADER_WITHIN = 50  # rows
+_SPREADSHEET_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "-"}
+_NUMBER = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:[eE][+-]?\d+)?",
+        re.ASCII,
+    )
+    for mark, group in ((".", ","), (",", "."))
+}
+_TIDY_NUMBER = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'"})
+
+
+def key(name: str) -> str:
+    """A column's name without case, spaces or punctuation: `PatientNbr` is `patient_nbr`."""
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+@dataclass(frozen=True)
+class Table:
+    """Trimmed cells as text. Every row is as long as the header."""
+
+    path: Path
+    header: list[str]
+    rows: list[list[str]]
+    lines: list[int]  # of each row in the file
+    delimiter: str | None  # None for a spreadsheet
+
+    def find(self, *names: str) -> int | None:
+        """The index of the column that has one of these names, if there is one."""
+        wanted = set(map(key, names))
+        found = [index for index, name in enumerate(self.header) if key(name) in wanted]
+        if len(found) > 1:
+            raise O2pdbError(
+                f"{self.path}: columns {found[0] + 1} and {found[1] + 1} both stand for "
+                f"'{names[0]}'. Rename or remove one."
+            )
+        return found[0] if found else None
+
+    def require(self, *names: str) -> int:
+        if (column := self.find(*names)) is None:
+            raise O2pdbError(f"{self.path}: there is no column '{names[0]}'. Add it to the header.")
+        return column
+
+    def texts(self, column: int) -> list[str]:
+        return [row[column] for row in self.rows]
+
+    def numbers(self, column: int) -> np.ndarray:
+        """The column as floats, with NaN for blank cells and for NA and its like."""
+        cells = [cell.translate(_TIDY_NUMBER) for cell in self.texts(column)]
+        mark = self._decimal_mark or "."
+        for row, cell in enumerate(cells):
+            if not _NUMBER[mark].fullmatch(cell):
+                if cell.casefold() not in _BLANKS:
+                    raise self.error(row, column, f"'{cell}' is not a number. Correct or empty it.")
+                cells[row] = "nan"
+            elif self._decimal_mark is None and ("," in cell or "." in cell):
+                raise self.error(
+                    row,
+                    column,
+                    f"'{cell}' could hold a decimal mark or a thousands separator. Save the "
+                    "table as xlsx, or with commas between the columns.",
+                )
+        plain = str.maketrans({",": None, ".": None, " ": None, "'": None} | {mark: "."})
+        values = np.array([cell.translate(plain) for cell in cells], float)
+        if np.isinf(values).any():
+            raise self.error(int(np.isinf(values).argmax()), column, "the number is too large.")
+        return values
+
+    def error(self, row: int, column: int, problem: str) -> O2pdbError:
+        return O2pdbError(
+            f"{self.path}, line {self.lines[row]}, column '{self.header[column]}': {problem}"
+        )
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        """The mark that the table's unambiguous numbers use, or None if it cannot be told."""
+        votes = {".": 0, ",": 0}
+        for row in self.rows:
+            for cell in row:
+                if "." in cell or "," in cell:
+                    tidy = cell.translate(_TIDY_NUMBER)
+                    fits = [mark for mark in votes if _NUMBER[mark].fullmatch(tidy)]
+                    if len(fits) == 1:
+                        votes[fits[0]] += 1
+            if max(votes.values()) > 200:
+                break
+        if votes["."] != votes[","]:
+            return max(votes, key=votes.__getitem__)
+        has_comma = any("," in c and _NUMBER[","].fullmatch(c) for row in self.rows for c in row)
+        if self.delimiter in (None, ",") or (self.delimiter != ";" and not has_comma):
+            return "."
+        return None
+
+
+def read_table(path: Path, is_header: Callable[[Sequence[str]], bool], expected: str) -> Table:
+    """Read the table under the first row that `is_header` accepts; `expected` describes that row."""
+    best: tuple[int, int, str | None, Rows] | None = None
+    for delimiter, rows in read_grids(path):
+        for index, (_, cells) in enumerate(rows[:_HEADER_WITHIN]):
+            if is_header(cells):
+                if best is None or (delimiter and len(cells) > best[0]):
+                    best = (len(cells), index, delimiter, rows)
+                elif delimiter is None:
+                    raise O2pdbError(
+                        f"{path}: more than one sheet has {expected}. Keep only the one to use."
+                    )
+                break
+    if best is None:
+        raise O2pdbError(f"{path}: found no header row with {expected}. Add one above the data.")
+    _, index, delimiter, rows = best
+    return table_under(path, rows[index][1], rows[index + 1 :], delimiter)
+
+
+def has_columns(*choices: Iterable[str]) -> Callable[[Sequence[str]], bool]:
+    """A test for a header that has one name from each of `choices`."""
+    wanted = [set(map(key, names)) for names in choices]
+    return lambda cells: all(names.intersection(map(key, cells)) for names in wanted)
+
+
+def table_under(path: Path, header: list[str], body: Rows, delimiter: str | None) -> Table:
+    """Square up the rows of `body` under `header`, leaving out repeats of the header."""
+    body = [(line, cells) for line, cells in body if cells != header]
+    for line, cells in body:
+        if len(cells) > len(header):
+            raise O2pdbError(
+                f"{path}, line {line}: {len(cells)} cells under a header of {len(header)}. Name "
+                "every column, and put quotes around text that holds the separator."
+            )
+    rows = [cells + [""] * (len(header) - len(cells)) for _, cells in body]
+    used = [i for i, name in enumerate(header) if name or any(row[i] for row in rows)]
+    if len(used) < len(header):
+        header, rows = [header[i] for i in used], [[row[i] for i in used] for row in rows]
+    return Table(path, header, rows, [line for line, _ in body], delimiter)
+
+
+def read_grids(path: Path) -> Iterable[tuple[str | None, Rows]]:
+    """Yield each way to read the file as rows: per delimiter, or per sheet of a workbook.
+
+    Cells are trimmed, and empty rows and empty cells at the end of a row are left out.
+    """
+    if read_bytes(path, 4) in _SPREADSHEET_MAGIC:
+        yield from ((None, rows) for rows in _sheets(path))
+        return
+    text = read_text(path)
+    head = text[:100_000]
+    for delimiter in [each for each in _DELIMITERS if each in head] or [","]:
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        try:
+            rows = _tidy((reader.line_num, cells) for cells in reader)
+        except csv.Error as error:
+            raise O2pdbError(
+                f"{path}, line {reader.line_num}: {error}. Look for a quote that is not closed."
+            ) from error
+        yield delimiter, rows
+
+
+def _sheets(path: Path) -> list[Rows]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(read_bytes(path)))
+        sheets = [
+            book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            for name in book.sheet_names
+        ]
+    except CalamineError as error:
+        raise O2pdbError(
+            f"{path}: not a readable spreadsheet ({error}). Save it again as xlsx or CSV."
+        ) from error
+    return [
+        _tidy((line, list(map(_cell_text, cells))) for line, cells in enumerate(sheet, start=1))
+        for sheet in sheets
+    ]
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    if isinstance(value, datetime.date):
+        return value.isoformat().removesuffix("T00:00:00")
+    return str(value)
+
+
+def _tidy(rows: Iterable[tuple[int, list[str]]]) -> Rows:
+    tidied = []
+    for line, cells in rows:
+        cells = [cell.strip().strip("\u200b\ufeff") for cell in cells]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            tidied.append((line, cells))
+    return tidied

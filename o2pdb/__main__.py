@@ -1,0 +1,3 @@
+from o2pdb.cli import main
+
+main()

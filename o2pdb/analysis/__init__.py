@@ -1,0 +1,1 @@
+"""Mining the composite sample database."""

@@ -1,0 +1,102 @@
+"""What all commands share: the application, common options, output and error handling."""
+
+from __future__ import annotations
+
+import functools
+import os
+import sys
+import warnings
+from collections.abc import Callable
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from o2pdb._version import VERSION
+from o2pdb.errors import O2pdbError, O2pdbWarning
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+USER_ERROR, SAMPLES_FAILED, INTERRUPTED = 2, 1, 130
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+ProjectPath = Annotated[Path, typer.Argument(metavar="PROJECT", help="The project's folder.")]
+CsdOption = Annotated[
+    str | None,
+    typer.Option("--csd", metavar="NAME", help="Which of several databases in the project."),
+]
+FormatOption = Annotated[Format, typer.Option("--format", help="How to print the result.")]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"o2pdb {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """From 2D gel scans to a DuckDB database of matched spots.
+
+    Try it on simulated gels: o2pdb demo demo-project
+    """
+
+
+def command(
+    name: str, group: typer.Typer = app
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Register a command whose warnings and errors reach the user as plain messages."""
+
+    def register(function: Callable[..., None]) -> Callable[..., None]:
+        @functools.wraps(function)
+        def guarded(*args: Any, **kwargs: Any) -> None:
+            with warnings.catch_warnings():
+                warnings.simplefilter("always", O2pdbWarning)
+                warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+                try:
+                    function(*args, **kwargs)
+                except BrokenPipeError:  # as under `| head`
+                    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+                except (O2pdbError, OSError) as error:
+                    say(f"Error: {error}")
+                    raise typer.Exit(USER_ERROR) from None
+                except KeyboardInterrupt:
+                    say("Interrupted. What was finished is kept.")
+                    raise typer.Exit(INTERRUPTED) from None
+
+        return group.command(name)(guarded)
+
+    return register
+
+
+def say(message: str) -> None:
+    """Write to standard error, where all goes that is not a result."""
+    typer.echo(message, err=True)
+
+
+def show(frame: pd.DataFrame, style: Format) -> None:
+    from o2pdb.exporters import tabular
+
+    writers = {"table": tabular.write_table, "csv": tabular.write_csv, "json": tabular.write_json}
+    writers[style](frame, sys.stdout)
+    sys.stdout.flush()

@@ -1,0 +1,165 @@
+"""Peaks of curvature at one scale: places where the smoothed image bends down both ways."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from o2pdb.imaging.noise import quiet_sd
+from o2pdb.jit import kernel
+
+
+@dataclass(frozen=True)
+class Curvature:
+    """An image smoothed by `scale` pixels, with its second derivatives."""
+
+    smooth: np.ndarray
+    scale: float
+    roundness: np.ndarray  # geometric mean of the two downward curvatures, or 0
+    noise: float  # SD of a second derivative in quiet parts
+
+    @classmethod
+    def of(cls, smooth: np.ndarray, scale: float, least_pixel_noise: float = 0.0) -> "Curvature":
+        """Differentiate an image that is already smoothed."""
+        stride = max(1, min(smooth.shape) // 300)
+        roundness, twist = _roundness(smooth, stride)
+        # The mixed derivative is blind to streaks; for noise its SD is 1/√3 of the others'.
+        white = least_pixel_noise * np.sqrt(3 / (16 * np.pi)) / scale**3
+        return cls(smooth, scale, roundness, max(np.sqrt(3) * quiet_sd(twist), white))
+
+    def peaks(self, threshold: float) -> np.ndarray:
+        """Return (x, y) of each local maximum of roundness above `threshold` times the noise."""
+        return _peaks(self.roundness, np.float32(threshold * self.noise))
+
+    def axes(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return the weaker and stronger downward curvature, and the weaker one's angle."""
+        xx, xy, yy = _hessians(self.smooth, points).T
+        mean, spread = -(xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
+        return mean - spread, mean + spread, 0.5 * np.arctan2(2 * xy, xx - yy)
+
+    def tilt(self, points: np.ndarray) -> np.ndarray:
+        """Return about how far each point is from a summit: its slope over its curvature."""
+        x, y = np.rint(points).astype(int).T
+        image = self.smooth
+        slope = np.hypot(image[y, x + 1] - image[y, x - 1], image[y + 1, x] - image[y - 1, x]) / 2
+        weak, strong, _ = self.axes(points)
+        return slope / np.maximum((weak + strong) / 2, 1e-30)
+
+    def reach(self, points: np.ndarray, angles: np.ndarray) -> np.ndarray:
+        """Return how far the image stays concave from each point at each of its angles."""
+        return _reach(self.smooth, points, np.ascontiguousarray(angles), 8 * self.scale)
+
+    def dip(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        """Return the most upward curvature along each line from a start to its end."""
+        return _dip(self.smooth, starts, ends)
+
+
+@kernel
+def _roundness(smooth: np.ndarray, stride: int) -> tuple[np.ndarray, np.ndarray]:
+    height, width = smooth.shape
+    out = np.zeros((height, width), np.float32)
+    twist = np.zeros(((height - 3) // stride + 1, (width - 3) // stride + 1), np.float32)
+    zero, two, quarter = np.float32(0), np.float32(2), np.float32(0.25)
+    for y in range(1, height - 1):
+        above, row, below, target = smooth[y - 1], smooth[y], smooth[y + 1], out[y, 1:]
+        for x in range(width - 2):
+            xx = row[x] + row[x + 2] - two * row[x + 1]
+            yy = above[x + 1] + below[x + 1] - two * row[x + 1]
+            xy = quarter * (above[x] + below[x + 2] - above[x + 2] - below[x])
+            product = max(xx * yy - xy * xy, zero)
+            target[x] = np.sqrt(product) if xx < zero else zero
+        if (y - 1) % stride == 0:
+            for column in range(twist.shape[1]):
+                x = column * stride
+                twist[(y - 1) // stride, column] = quarter * (
+                    above[x] + below[x + 2] - above[x + 2] - below[x]
+                )
+    return out, twist
+
+
+@kernel
+def _vertex(before: float, at: float, after: float) -> float:
+    return 0.5 * (before - after) / min(before - 2 * at + after, -1e-30)
+
+
+@kernel
+def _peaks(response: np.ndarray, threshold: np.float32) -> np.ndarray:
+    height, width = response.shape
+    found = np.empty((height * width // 4 + 1, 2))
+    count = 0
+    for y in range(2, height - 2):
+        above, row, below = response[y - 1], response[y], response[y + 1]
+        for x in range(2, width - 2):
+            value = row[np.uint64(x)]
+            if (
+                value > threshold
+                and value > max(row[x - 1], above[x - 1], above[x], above[x + 1])
+                and value >= max(row[x + 1], below[x - 1], below[x], below[x + 1])
+            ):
+                found[count, 0] = x + _vertex(row[x - 1], value, row[x + 1])
+                found[count, 1] = y + _vertex(above[x], value, below[x])
+                count += 1
+    return found[:count].copy()
+
+
+@kernel
+def _hessian(smooth: np.ndarray, x: float, y: float) -> tuple[float, float, float]:
+    x = min(max(x, 1.0), smooth.shape[1] - 2.001)
+    y = min(max(y, 1.0), smooth.shape[0] - 2.001)
+    xx = xy = yy = 0.0
+    for row in range(int(y), int(y) + 2):
+        for column in range(int(x), int(x) + 2):
+            share = (1 - abs(x - column)) * (1 - abs(y - row))
+            centre = 2.0 * smooth[row, column]
+            xx += share * (smooth[row, column - 1] - centre + smooth[row, column + 1])
+            yy += share * (smooth[row - 1, column] - centre + smooth[row + 1, column])
+            rising = smooth[row - 1, column - 1] - smooth[row - 1, column + 1]
+            xy += (
+                share * 0.25 * (rising + smooth[row + 1, column + 1] - smooth[row + 1, column - 1])
+            )
+    return xx, xy, yy
+
+
+@kernel
+def _bend(smooth: np.ndarray, x: float, y: float, dx: float, dy: float) -> float:
+    xx, xy, yy = _hessian(smooth, x, y)
+    return xx * dx * dx + 2 * xy * dx * dy + yy * dy * dy
+
+
+@kernel
+def _hessians(smooth: np.ndarray, points: np.ndarray) -> np.ndarray:
+    out = np.empty((len(points), 3))
+    for i in range(len(points)):
+        out[i, 0], out[i, 1], out[i, 2] = _hessian(smooth, points[i, 0], points[i, 1])
+    return out
+
+
+@kernel
+def _reach(smooth: np.ndarray, points: np.ndarray, angles: np.ndarray, limit: float) -> np.ndarray:
+    out = np.full(angles.shape, limit)
+    stride = max(0.5, limit / 32)
+    for i in range(len(points)):
+        x, y = points[i, 0], points[i, 1]
+        for j in range(angles.shape[1]):
+            dx, dy = np.cos(angles[i, j]), np.sin(angles[i, j])
+            last, distance = min(_bend(smooth, x, y, dx, dy), -1e-30), stride
+            while distance < limit:
+                bend = _bend(smooth, x + distance * dx, y + distance * dy, dx, dy)
+                if bend >= 0:
+                    out[i, j] = distance - stride * bend / (bend - last)
+                    break
+                last, distance = bend, distance + stride
+    return out
+
+
+@kernel
+def _dip(smooth: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    most = np.full(len(starts), -np.inf)
+    for i in range(len(starts)):
+        x, y = starts[i, 0], starts[i, 1]
+        length = max(np.hypot(ends[i, 0] - x, ends[i, 1] - y), 1e-9)
+        dx, dy = (ends[i, 0] - x) / length, (ends[i, 1] - y) / length
+        steps = int(2 * length) + 2
+        for step in range(1, steps):
+            along = length * step / steps
+            most[i] = max(most[i], _bend(smooth, x + along * dx, y + along * dy, dx, dy))
+    return most

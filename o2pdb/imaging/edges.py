@@ -1,0 +1,28 @@
+"""The edge of the gel or film, where a scan shows it as a dark line."""
+
+import numpy as np
+from skimage import measure
+
+from o2pdb.imaging.filters import opening
+
+_MARGIN = 0.12  # of the image's side
+_LEAST_LENGTH = 0.15  # of the image's side
+_LEAST_CONTRAST = 0.25  # of the image's range
+
+
+def edge_lines(image: np.ndarray, sigma: float) -> np.ndarray:
+    """Return a mask of the long, thin, dark lines that keep to the image's margin."""
+    sparse = image[::3, ::3]
+    contrast = _LEAST_CONTRAST * (sparse.max() - np.median(sparse))
+    thin = image - opening(image, round(2.5 * sigma)) > contrast
+    rows, columns = np.nonzero(thin)
+    if len(rows):
+        line = measure.label(thin)[rows, columns] - 1
+        places = np.column_stack([columns, rows]) / image.shape[::-1]
+        least, most = np.ones((line.max() + 1, 2)), np.zeros((line.max() + 1, 2))
+        np.minimum.at(least, line, places)
+        np.maximum.at(most, line, places)
+        outer = (np.abs(places - 0.5) > 0.5 - _MARGIN).any(axis=1)
+        keeps_out = np.bincount(line, outer) > 0.9 * np.bincount(line)
+        thin[rows, columns] = (keeps_out & ((most - least).max(axis=1) > _LEAST_LENGTH))[line]
+    return thin

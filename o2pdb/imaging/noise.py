@@ -1,0 +1,110 @@
+"""How noisy an image is, and the removal of dust."""
+
+import numpy as np
+
+from o2pdb.imaging.filters import opening
+from o2pdb.jit import kernel
+
+_MAD_TO_SD = 1.4826
+_TILES_PER_SIDE = 12
+_SAMPLES_PER_SIDE = 24
+_LEVELS = 12
+
+
+def quiet_sd(response: np.ndarray) -> float:
+    """Return the SD that a zero-mean filter response has in the quieter parts of the image.
+
+    Spots inflate it in busy tiles, and it vanishes in blanked or clipped ones, so both are
+    passed over.
+    """
+    stride = max(1, min(response.shape) // (_TILES_PER_SIDE * _SAMPLES_PER_SIDE))
+    sparse = np.abs(response[::stride, ::stride])
+    side = min(_SAMPLES_PER_SIDE, *sparse.shape)
+    rows, columns = sparse.shape[0] // side, sparse.shape[1] // side
+    tiles = sparse[: rows * side, : columns * side].reshape(rows, side, columns, side)
+    ordered = np.sort(tiles.swapaxes(1, 2).reshape(rows * columns, -1), axis=1)
+    spreads = _MAD_TO_SD * ordered[:, side * side // 2]
+    alive = spreads[spreads > 0.05 * np.quantile(spreads, 0.75)]
+    return float(np.quantile(alive, 0.35)) if len(alive) else 0.0
+
+
+def pixel_noise(image: np.ndarray) -> float:
+    """Return the SD of the noise of single pixels in the quieter parts of the image."""
+    return quiet_sd(_roughness(image)[0])
+
+
+def noise_gain(image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return densities, and for each how many times noisier it is than the background.
+
+    Photon counting and optical density both make dark pixels noisier than light ones.
+    """
+    rough, level = (part.ravel() for part in _roughness(image))
+    low, high = np.quantile(level, [0.5, 0.9995])
+    edges = low + (high - low) * np.append(0, np.geomspace(0.01, 1, _LEVELS))
+    groups = np.searchsorted(edges, level)
+    levels, spreads = [], []
+    for group in range(_LEVELS + 1):
+        members = groups == group
+        if members.sum() >= 100:
+            levels.append(np.median(level[members]))
+            spreads.append(np.quantile(np.abs(rough[members]), 0.6))
+    if not levels or max(spreads[:2]) == 0:
+        return np.zeros(1), np.ones(1)
+    return np.array(levels, float), np.maximum(np.array(spreads, float) / max(spreads[:2]), 1)
+
+
+def despeckle(image: np.ndarray, noise: float) -> np.ndarray:
+    """Replace pixels that stand out more sharply than the smallest spot could."""
+    return _despeckle(image, np.float32(4.5 * noise))
+
+
+def remove_dust(image: np.ndarray, sigma: float, noise: float) -> np.ndarray:
+    """Remove grains and hairs of several pixels from a fine scan, whose spots have SD `sigma`."""
+    radius = int(0.3 * sigma)
+    if radius < 1:
+        return image
+    cleared = opening(image, radius)
+    cleared += np.float32(4 * noise)
+    return np.minimum(image, cleared, out=cleared)
+
+
+def _roughness(image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return _sample_roughness(image, max(1, min(image.shape) // 400))
+
+
+@kernel
+def _sample_roughness(image: np.ndarray, stride: int) -> tuple[np.ndarray, np.ndarray]:
+    """Second differences in x and y at once: blind to slopes and streaks, with unit gain."""
+    shape = ((image.shape[0] - 3) // stride + 1, (image.shape[1] - 3) // stride + 1)
+    rough, level = np.empty(shape, np.float32), np.empty(shape, np.float32)
+    for row in range(shape[0]):
+        for column in range(shape[1]):
+            y, x = row * stride + 1, column * stride + 1
+            sides = image[y - 1, x] + image[y + 1, x] + image[y, x - 1] + image[y, x + 1]
+            corners = image[y - 1, x - 1] + image[y - 1, x + 1]
+            corners += image[y + 1, x - 1] + image[y + 1, x + 1]
+            rough[row, column] = (4 * image[y, x] - 2 * sides + corners) / 6
+            level[row, column] = (image[y, x] + sides + corners) / 9
+    return rough, level
+
+
+@kernel
+def _despeckle(image: np.ndarray, threshold: np.float32) -> np.ndarray:
+    out = image.copy()
+    height, width = image.shape
+    excess = np.zeros(width, np.float32)
+    for y in range(2, height - 2):
+        above, row, below = image[y - 1], image[y], image[y + 1]
+        for x in range(width - 2):
+            sides = above[x + 1] + below[x + 1] + row[x] + row[x + 2]
+            excess[x + 1] = row[x + 1] - np.float32(0.25) * sides
+        for x in range(2, width - 2):
+            if abs(excess[x]) > threshold:
+                near = row[x] - excess[x]
+                far = (image[y - 2, x] + image[y + 2, x] + row[x - 2] + row[x + 2]) / 4
+                # A spot goes on falling beyond its first ring of pixels; a speck does not.
+                own = excess[x] - (near - far) / 3
+                sharpest = abs(excess[x]) >= 2 * max(abs(excess[x - 1]), abs(excess[x + 1]))
+                if sharpest and abs(own) > max(threshold, 2 * abs(near - far)):
+                    out[y, x] = row[x] - own
+    return out

@@ -1,0 +1,75 @@
+"""Giving saturated spots a top again, so that they are found and split like any other."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
+from skimage import measure
+
+SHOULDER = 0.07  # film and silver level off softly, within this share of the darkest density
+_LEAST_PLATEAU = 6  # pixels
+_MOST_PLATEAU = 1500  # in σ²
+_MOST_ELONGATION = 10
+
+
+@dataclass(frozen=True)
+class Plateaus:
+    """The flat tops of an image."""
+
+    restored: np.ndarray  # the image with a dome on each saturated spot
+    tops: np.ndarray  # mask of those domes
+    bands: np.ndarray  # mask of plateaus too long or large for spots: borders, labels, fronts
+    floor: float  # the median density
+    top: float  # the highest density that several pixels reach
+
+
+def restore_tops(image: np.ndarray, ceiling: float, sigma: float) -> Plateaus:
+    """Raise a dome over each plateau at the top of the range, as steep as the slopes around it.
+
+    The dome is a membrane inflated over the plateau, so two spots that ran together get a summit
+    each wherever the plateau has a neck.
+    """
+    floor = float(np.median(image[::4, ::4]))
+    darkest = image[image > floor + 0.25 * (min(image.max(), ceiling) - floor)]
+    top = min(np.sort(darkest)[-_LEAST_PLATEAU:].min(initial=image.max()), ceiling)
+    tops, bands = np.zeros((2, *image.shape), bool)
+    result = Plateaus(image.copy(), tops, bands, floor, top)
+    flat = np.zeros(image.shape, bool)
+    flat[2:-2, 2:-2] = image[2:-2, 2:-2] >= top - SHOULDER * (top - floor)
+    pixels = np.flatnonzero(flat)
+    plateau = measure.label(flat, connectivity=1).flat[pixels]
+    size = np.bincount(plateau)[plateau]
+    result.bands.flat[pixels[size > _MOST_PLATEAU * sigma**2]] = True
+    fitting = (size >= _LEAST_PLATEAU) & (size <= _MOST_PLATEAU * sigma**2)
+    if fitting.any():
+        pixels = pixels[fitting]
+        dome, elongation = _inflate(image, pixels, np.unique_inverse(plateau[fitting])[1])
+        long = elongation > _MOST_ELONGATION
+        result.bands.flat[pixels[long]] = result.tops.flat[pixels[~long]] = True
+        result.restored.flat[pixels[~long]] = np.maximum(image.flat[pixels], dome)[~long]
+    return result
+
+
+def _inflate(
+    image: np.ndarray, pixels: np.ndarray, plateau: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Solve Poisson's equation over `pixels`, with the pressure that continues the rim's slope.
+
+    Returns, for each pixel, the dome's height and its plateau's length over its width.
+    """
+    steps = np.array([-1, 1, -image.shape[1], image.shape[1]])
+    beside = pixels[:, None] + steps
+    place = np.minimum(np.searchsorted(pixels, beside), len(pixels) - 1)
+    inside = pixels[place] == beside
+    rim = np.where(inside, 0, image.flat[beside])
+    inflow = np.where(inside, 0, np.maximum(rim - image.flat[beside + steps], 0)).sum(axis=1)
+    links = (np.ones(inside.sum()), (np.nonzero(inside)[0], place[inside]))
+    laplacian = 4 * sparse.eye_array(len(pixels)) - sparse.coo_array(links, (len(pixels),) * 2)
+    loads = np.column_stack([np.ones(len(pixels)), rim.sum(axis=1)])
+    bulge, base = spsolve(laplacian.tocsc(), loads).T
+    area, highest = np.bincount(plateau), np.zeros(plateau.max() + 1)
+    np.maximum.at(highest, plateau, bulge)
+    pressure = np.bincount(plateau, inflow) / area
+    # Under unit pressure a strip of width w rises by w²/8.
+    return base + pressure[plateau] * bulge, (area / (8 * highest))[plateau]

@@ -1,0 +1,46 @@
+"""An image as its file holds it, and as the stages use it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+Window = tuple[int, int, int, int]  # x1, y1, x2, y2; both corners lie inside
+
+
+@dataclass(frozen=True)
+class Scan:
+    """The pixels of an image file, with what the file says about them."""
+
+    values: np.ndarray  # (height, width), or (height, width, 3) for RGB
+    format: str
+    bits: int
+    full_scale: float | None  # the highest value that the file can hold; None for floats
+    high_is_dark: bool = False
+    holds_signal: bool = False  # the format promises that values rise with protein
+    lossy: bool = False
+    units: str = "grayscale"
+    pixel_size_microns: float | None = None
+    window: Window | None = None
+    wedge_greys: tuple[float, ...] = ()
+    wedge_densities: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Everything that was decided about how a scan becomes density."""
+
+    window: Window
+    polarity: str
+    channel_weights: tuple[float, ...] = ()
+    wedge_greys: tuple[float, ...] = ()
+    wedge_densities: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class GelImage:
+    """The computing window of a scan, in units of density."""
+
+    density: np.ndarray  # float32, (height, width)
+    origin: tuple[int, int] = (0, 0)  # where density[0, 0] lies in the scan, as (x, y)
+    ceiling: float = float("inf")  # pixels at or above this density are saturated
+    step: float = 0.0  # the density of one grey level near the background

@@ -1,0 +1,104 @@
+"""The `curvature` method of the segment stage: from a gel's density to its spot list."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from o2pdb.errors import SampleError
+from o2pdb.imaging import filters, noise
+from o2pdb.imaging.accession import LEAST_SIDE
+from o2pdb.imaging.boundary import keep_connected
+from o2pdb.imaging.cores import LEAST_WIDTH, Cores, find_cores
+from o2pdb.imaging.edges import edge_lines
+from o2pdb.imaging.features import measure_spots
+from o2pdb.imaging.regions import enlarge_labels, grow
+from o2pdb.imaging.saturation import SHOULDER, Plateaus, restore_tops
+from o2pdb.imaging.scan import GelImage
+from o2pdb.imaging.sizing import apply_limits
+from o2pdb.imaging.spot_size import typical_sigma
+
+_WORKING_SIGMA = 1.6  # images are shrunk for the search until spots are no smaller than this
+_ROUNDING_NOISE = 0.3  # in grey levels
+_LEAST_AREA = 1.5  # in σ²
+_NO_SPOTS = (
+    "no spot stands out of the noise. Check that this is a scan of a gel, and check its "
+    "computing window and polarity"
+)
+
+
+@dataclass(frozen=True)
+class Search:
+    """The cores of an image, found on a copy shrunk by `factor`."""
+
+    density: np.ndarray  # at full size, without single-pixel specks
+    noise: float
+    sigma: float  # at full size
+    factor: int
+    plateaus: Plateaus
+    cores: Cores
+
+
+def segment(
+    image: GelImage, *, spot_sigma: float | None = None, threshold: float = 4.0, **limits: Any
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Return the spots in the scan's coordinates, and the SSF's preface and epilogue.
+
+    `limits` are those of `sizing.apply_limits`.
+    """
+    found = search(image, spot_sigma, threshold)
+    spots = outline(found, image)
+    limits = {"min_area": max(4.0, round(_LEAST_AREA * found.sigma**2)), "min_density": 0.0} | {
+        name: limit for name, limit in limits.items() if limit is not None
+    }
+    spots, statistics = apply_limits(spots, limits)
+    if spots.empty:
+        raise SampleError("every spot fails the size limits. Widen them under [segment]")
+    preface = {
+        "spot_sigma": found.sigma,
+        "noise": found.noise,
+        "saturation_percent": 100 * (1 - SHOULDER),
+        "min_core_area": int(np.pi * (LEAST_WIDTH * found.sigma) ** 2) + 1,
+        "background_filter_size": round(7 * found.sigma),
+    }
+    return spots, preface | limits | statistics
+
+
+def search(image: GelImage, spot_sigma: float | None, threshold: float) -> Search:
+    """Estimate noise and spot size, and find the cores that are `threshold` times the noise."""
+    extent = float(image.density.max() - image.density.min())
+    least_noise = max(_ROUNDING_NOISE * image.step, 1e-5 * extent)
+    pixel_noise = max(noise.pixel_noise(image.density), least_noise)
+    density = noise.despeckle(image.density, pixel_noise)
+    sigma = extent and (spot_sigma or typical_sigma(density, least_noise))
+    if not sigma:
+        raise SampleError(_NO_SPOTS)
+    factor = max(1, min(int(sigma / _WORKING_SIGMA), min(density.shape) // LEAST_SIDE))
+    small = filters.shrink(noise.remove_dust(density, sigma, pixel_noise), factor)
+    plateaus = restore_tops(small, image.ceiling, sigma / factor)
+    edges = edge_lines(filters.shrink(density, factor), sigma / factor)
+    cores = find_cores(plateaus, edges, sigma / factor, threshold, least_noise)
+    if not len(cores):
+        raise SampleError(_NO_SPOTS)
+    return Search(density, pixel_noise, sigma, factor, plateaus, cores)
+
+
+def outline(found: Search, image: GelImage) -> pd.DataFrame:
+    """Grow and measure the cores. The frame is in reading order, and indexed by core."""
+    factor, shape = found.factor, found.density.shape
+    cores = found.cores
+    labels, background = grow(
+        found.plateaus, cores, found.sigma / factor, 0.5 * found.noise / factor
+    )
+    labels = keep_connected(enlarge_labels(labels, factor, shape), len(cores))
+    background = filters.enlarge(background, factor, shape)
+    spots = measure_spots(found.density, background, labels, image.ceiling)
+    spots.index -= 1
+    # The core's centre moves less with tails and neighbours than the whole spot's centroid.
+    centres = filters.to_full(cores.points[spots.index], factor)
+    for axis, centre, origin in zip("xy", centres.T, image.origin, strict=True):
+        low, high = spots[f"mer_{axis}1"], spots[f"mer_{axis}2"]
+        spots[axis] = np.where((low <= centre) & (centre <= high), centre, spots[axis]) + origin
+        spots[f"mer_{axis}1"], spots[f"mer_{axis}2"] = low + origin, high + origin
+    return spots.sort_values(["y", "x"])

@@ -1,0 +1,61 @@
+"""The size of a typical spot, found in scale space."""
+
+import numpy as np
+
+from o2pdb.imaging.curvature import Curvature
+from o2pdb.imaging.filters import blur, shrink, to_full, to_shrunk
+
+_FINEST = 0.8
+_STEP = np.sqrt(2)
+_SIGNIFICANCE = 6.0
+_LEAST_SIDE = 16
+
+
+def typical_sigma(image: np.ndarray, least_noise: float = 0.0) -> float | None:
+    """Return the SD in pixels of a typical spot, or None if nothing stands out of the noise."""
+    factor = max(1, min(image.shape) // 900)
+    sigma = _typical_sigma(shrink(image, factor), least_noise / factor)
+    if factor > 1 and (sigma is None or sigma < 1.5):
+        return _typical_sigma(image, least_noise)
+    return None if sigma is None else float(np.sqrt((sigma * factor) ** 2 - (factor**2 - 1) / 12))
+
+
+def _typical_sigma(image: np.ndarray, least_noise: float) -> float | None:
+    levels = _pyramid(image, least_noise)
+    sizes, weights = [], []
+    for finer, level, coarser in zip(levels, levels[1:], levels[2:], strict=False):
+        curvature, factor = level
+        points = to_full(curvature.peaks(_SIGNIFICANCE), factor)
+        before, at, after = (_response(each, points) for each in (finer, level, coarser))
+        best = (at > before) & (at >= after)
+        before, at, after = before[best], at[best], after[best]
+        offset = 0.5 * (before - after) / (before - 2 * at + after)
+        size = curvature.scale * factor * _STEP**offset
+        sizes.append(size)
+        # Specks are many and clusters are heavy: this weight lets neither decide.
+        weights.append(np.sqrt(at * size))
+    if not sum(map(len, sizes)):
+        return None
+    return float(
+        np.quantile(
+            np.concatenate(sizes), 0.4, weights=np.concatenate(weights), method="inverted_cdf"
+        )
+    )
+
+
+def _pyramid(image: np.ndarray, least_noise: float) -> list[tuple[Curvature, int]]:
+    levels: list[tuple[Curvature, int]] = []
+    smooth, scale, factor = blur(image, _FINEST), _FINEST, 1
+    while min(smooth.shape) >= _LEAST_SIDE and len(levels) < 12:
+        levels.append((Curvature.of(smooth, scale, least_noise / factor), factor))
+        smooth, scale = blur(smooth, scale * np.sqrt(_STEP**2 - 1)), scale * _STEP
+        if scale > 3:
+            smooth, scale, factor = shrink(smooth, 2), np.hypot(scale, 0.5) / 2, factor * 2
+    return levels
+
+
+def _response(level: tuple[Curvature, int], points: np.ndarray) -> np.ndarray:
+    """The roundness at `points`, scaled so that it is highest at a blob's own size."""
+    curvature, factor = level
+    weak, strong, _ = curvature.axes(to_shrunk(points, factor))
+    return np.sqrt(np.maximum(weak, 0) * np.maximum(strong, 0)) * (curvature.scale**2 + 1 / 6)

@@ -1,0 +1,22 @@
+"""One-to-one choice among candidate pairs."""
+
+import numpy as np
+
+from o2pdb.jit import kernel
+
+
+def take_best(r_index: np.ndarray, s_index: np.ndarray, cost: np.ndarray) -> np.ndarray:
+    """Accept offers from the cheapest up, each spot once. Returns a mask of those accepted."""
+    sides = np.stack([r_index, s_index]).astype(np.int64)
+    return _take_in_order(sides, np.argsort(cost, kind="stable"), sides.max(initial=0) + 1)
+
+
+@kernel
+def _take_in_order(sides: np.ndarray, order: np.ndarray, count: int) -> np.ndarray:
+    taken = np.zeros((2, count), np.bool_)
+    accepted = np.zeros(len(order), np.bool_)
+    for offer in order:
+        i, j = sides[0, offer], sides[1, offer]
+        if not taken[0, i] and not taken[1, j]:
+            accepted[offer] = taken[0, i] = taken[1, j] = True
+    return accepted

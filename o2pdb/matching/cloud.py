@@ -1,0 +1,80 @@
+"""A spot list, reduced to what matching needs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import spatial
+
+from o2pdb.matching.orientation import upright
+
+
+@dataclass(frozen=True)
+class Cloud:
+    """Positions, log quantities and sizes of the spots of one sample."""
+
+    points: np.ndarray
+    level: np.ndarray  # log of D′
+    sizes: np.ndarray  # each spot's SD, in the units of the points
+
+    @classmethod
+    def of(cls, spots: pd.DataFrame) -> "Cloud":
+        """Take a frame with x and y, and as far as it has them density_prime, sx and sy."""
+        x, y, quantity, sx, sy = (
+            spots[name].to_numpy(float, na_value=np.nan)
+            if name in spots
+            else np.nan * np.ones(len(spots))
+            for name in ("x", "y", "density_prime", "sx", "sy")
+        )
+        points = np.column_stack([x, y])
+        known = quantity > 0
+        level = np.log(np.where(known, quantity, quantity[known].min() if known.any() else 1))
+        sizes = np.sqrt((sx**2 + sy**2) / 2)
+        sized = sizes > 0
+        typical = np.median(sizes[sized]) if sized.any() else spacing(points) / 6
+        return cls(
+            points, level, np.where(sized, np.clip(sizes, typical / 1.3, typical * 3), typical)
+        )
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    @cached_property
+    def size(self) -> float:
+        return float(np.median(self.sizes))
+
+    @cached_property
+    def tree(self) -> spatial.KDTree:
+        return spatial.KDTree(self.points)
+
+    @cached_property
+    def crowding(self) -> np.ndarray:
+        """Spots per unit of area around each spot."""
+        return crowding(self.tree)
+
+    def strongest(self, count: int) -> np.ndarray:
+        """Indices of the `count` spots with the most protein, the strongest first."""
+        return np.argsort(-self.level, kind="stable")[:count]
+
+    def turned(self, orientation: str) -> "Cloud":
+        return Cloud(upright(self.points, orientation), self.level, self.sizes)
+
+
+def spacing(points: np.ndarray) -> float:
+    """The median distance from a point to its nearest neighbour."""
+    distinct = np.unique(points, axis=0)
+    if len(distinct) < 2:
+        return 1.0
+    return float(np.median(spatial.KDTree(distinct).query(distinct, k=2)[0][:, 1]))
+
+
+def crowding(tree: spatial.KDTree) -> np.ndarray:
+    neighbours = min(10, tree.n - 1)
+    reach = tree.query(tree.data, k=[neighbours + 1])[0][:, 0]
+    return max(neighbours, 1) / (np.pi * np.maximum(reach, 1e-3 * reach.max() + 1e-9) ** 2)
+
+
+def nearest(tree: spatial.KDTree, points: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Distances to, and indices of, up to `count` neighbours; both of shape (n, count)."""
+    return tree.query(points, k=range(1, min(count, tree.n) + 1))

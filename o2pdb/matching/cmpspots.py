@@ -1,0 +1,139 @@
+"""The CmpSpots method: spots are paired by their offsets from the nearest landmark."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import spatial
+
+from o2pdb.jit import kernel
+from o2pdb.matching.assignment import take_best
+from o2pdb.matching.cloud import nearest
+from o2pdb.matching.landmarks import positions
+from o2pdb.matching.pspots import AP, NONE, PP, SP, US, pass_counts, pspot_frame
+
+
+def pair(
+    r_spots: pd.DataFrame,
+    s_spots: pd.DataFrame,
+    landmarks: pd.DataFrame,
+    *,
+    thr_sp: float = 5.0,
+    thr_pp: float = 10.0,
+    alternate_landmarks: int = 3,
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Return the Pspots, and the SPF's parameters and counts."""
+    marks = np.stack(positions(landmarks))
+    r, s = (np.ascontiguousarray(spots[["x", "y"]], float) for spots in (r_spots, s_spots))
+    r_sets, s_sets = (
+        np.ascontiguousarray(nearest(spatial.KDTree(own), points, 1 + alternate_landmarks)[1])
+        for own, points in zip(marks, (r, s), strict=True)
+    )
+    limits = (effective_radii(marks), thr_sp, thr_pp)
+
+    # Primary pairing: nearest neighbours, both ways, within each landmark set.
+    r_set, s_set = r_sets[:, 0].copy(), s_sets[:, 0].copy()
+    r_offsets, s_offsets = r - marks[0, r_set], s - marks[1, s_set]
+    r_choice = _nearest_in_set(r_offsets, r_set, s_offsets, s_set, thr_pp)
+    s_choice = _nearest_in_set(s_offsets, s_set, r_offsets, r_set, thr_pp)
+    r_all, s_all = np.arange(len(r)), np.arange(len(s))
+    r_mutual = (r_choice != NONE) & (s_choice[r_choice] == r_all)
+    s_mutual = np.isin(s_all, r_choice[r_mutual])
+    paired = np.column_stack([r_all, r_choice, r_set])[r_mutual]
+    r_rest = np.column_stack([r_all, r_choice, r_set])[~r_mutual]
+    s_rest = np.column_stack([s_choice, s_all, s_set])[~s_mutual]
+    primary, _ = _label(r, s, marks, paired, np.vstack([r_rest, s_rest]), *limits)
+
+    # Secondary pairing: AP and US spots try again, from the adjacent landmarks too.
+    offers, dp = _offers(
+        r, s, marks, r_rest[:, 0].copy(), s_rest[:, 1].copy(), r_sets, s_sets, thr_pp
+    )
+    upgraded = offers[take_best(offers[:, 0], offers[:, 1], dp)]
+    rest = [
+        rows[~np.isin(rows[:, side], upgraded[:, side])]
+        for side, rows in enumerate((r_rest, s_rest))
+    ]
+    links, distances = _label(r, s, marks, np.vstack([paired, upgraded]), np.vstack(rest), *limits)
+
+    summary = {"thr_sp": thr_sp, "thr_pp": thr_pp, "alternate_landmarks": alternate_landmarks}
+    summary |= pass_counts("primary", primary[:, 2])
+    return pspot_frame(r_spots, s_spots, landmarks, links, distances), summary
+
+
+def effective_radii(marks: np.ndarray) -> np.ndarray:
+    """Half of each landmark's distance to the next, in whichever sample that is shorter."""
+    gaps = [spatial.KDTree(own).query(own, k=2)[0][:, 1] for own in marks]
+    return np.minimum(*gaps) / 2
+
+
+def _label(
+    r: np.ndarray,
+    s: np.ndarray,
+    marks: np.ndarray,
+    paired: np.ndarray,
+    rest: np.ndarray,
+    radii: np.ndarray,
+    thr_sp: float,
+    thr_pp: float,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give each row (r index, s index, landmark) its code, dP and dL, as in the manual's figure 3."""
+    r_index, s_index, landmark = np.vstack([paired, rest]).T
+    r_offset = np.where(r_index[:, None] == NONE, np.nan, r[r_index] - marks[0, landmark])
+    s_offset = np.where(s_index[:, None] == NONE, np.nan, s[s_index] - marks[1, landmark])
+    dp = np.hypot(*(r_offset - s_offset).T)
+    dl = np.fmin(np.hypot(*r_offset.T), np.hypot(*s_offset.T))
+    is_pair = np.arange(len(dp)) < len(paired)
+    code = np.select(
+        [is_pair & (dl <= radii[landmark]) & (dp <= thr_sp), is_pair, dp <= thr_pp],
+        [SP, PP, AP],
+        US,
+    )
+    return np.column_stack([r_index, s_index, code, landmark]), np.column_stack([dp, dl])
+
+
+@kernel
+def _nearest_in_set(
+    own: np.ndarray, own_set: np.ndarray, other: np.ndarray, other_set: np.ndarray, limit: float
+) -> np.ndarray:
+    choice = np.full(len(own), NONE)
+    for i in range(len(own)):
+        least = np.inf
+        for j in range(len(other)):
+            if other_set[j] == own_set[i]:
+                dp = np.hypot(own[i, 0] - other[j, 0], own[i, 1] - other[j, 1])
+                if dp <= limit and dp < least:
+                    least, choice[i] = dp, j
+    return choice
+
+
+@kernel
+def _offers(
+    r: np.ndarray,
+    s: np.ndarray,
+    marks: np.ndarray,
+    r_free: np.ndarray,
+    s_free: np.ndarray,
+    r_sets: np.ndarray,
+    s_sets: np.ndarray,
+    limit: float,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each two free spots that a landmark of both brings within `limit`, in the set of least dL."""
+    found = [(0, 0, 0, 0.0) for _ in range(0)]
+    for i in r_free:
+        for j in s_free:
+            least_dl, offer = np.inf, (i, j, 0, 0.0)
+            for k in r_sets[i]:
+                r_dx, r_dy = r[i, 0] - marks[0, k, 0], r[i, 1] - marks[0, k, 1]
+                s_dx, s_dy = s[j, 0] - marks[1, k, 0], s[j, 1] - marks[1, k, 1]
+                if abs(r_dx - s_dx) > limit or abs(r_dy - s_dy) > limit or k not in s_sets[j]:
+                    continue
+                dp = np.hypot(r_dx - s_dx, r_dy - s_dy)
+                dl = min(np.hypot(r_dx, r_dy), np.hypot(s_dx, s_dy))
+                if dp <= limit and dl < least_dl:
+                    least_dl, offer = dl, (i, j, k, dp)
+            if least_dl < np.inf:
+                found.append(offer)
+    offers, distances = np.empty((len(found), 3), np.int64), np.empty(len(found))
+    for row in range(len(found)):
+        offers[row, 0], offers[row, 1], offers[row, 2], distances[row] = found[row]
+    return offers, distances

@@ -1,0 +1,168 @@
+"""The methods of the landmark stage.
+
+A landmark frame has the columns r_x, r_y, s_x, s_y, r_spot_nbr, s_spot_nbr (null where it sits
+on no spot), is_given and landmark_nbr.
+"""
+
+import numpy as np
+import pandas as pd
+
+from o2pdb.errors import SampleError, warn
+from o2pdb.matching import spline
+from o2pdb.matching.alignment import Alignment, align
+from o2pdb.matching.cloud import Cloud, spacing
+from o2pdb.matching.orientation import ORIENTATIONS
+from o2pdb.matching.patterns import seed_matches
+
+_LEAST_SPOTS = 8
+# How many of the strongest spots of the Rsample and of the sample to match, cheapest first.
+# The uneven counts are for a scan that shows only a part of the other.
+_ATTEMPTS = ((90, 90), (220, 220), (240, 70), (70, 240), (450, 450))
+_LEAST_EVIDENCE = 15.0  # unrelated lists score below 0
+_CLEAR_EVIDENCE_PER_SPOT = 1.5
+_LEAST_MATCHED = 0.15  # of the shorter list
+
+
+def find_landmarks(
+    r_spots: pd.DataFrame,
+    s_spots: pd.DataFrame,
+    given: pd.DataFrame,
+    *,
+    max_landmarks: int = 120,
+    latch_distance: float | None = None,
+) -> pd.DataFrame:
+    """Return the given landmarks, and well-spread ones found from the pattern of the spots."""
+    r, s = Cloud.of(r_spots), Cloud.of(s_spots)
+    own = _latched(r_spots, s_spots, given, latch_distance)
+    alignment = search(r, s)
+    if alignment is None:
+        if len(own) < 3:
+            raise SampleError(_why_not(r, s))
+        warn("only the given landmarks align it, so check its overlay")
+        return _numbered(own)
+    found = _choose(r_spots, s_spots, alignment, max_landmarks)
+    if own.empty:
+        return _numbered(found)
+    return _numbered(pd.concat([own, found[_yields_to(found, own, r.size)]]))
+
+
+def use_given(
+    r_spots: pd.DataFrame,
+    s_spots: pd.DataFrame,
+    given: pd.DataFrame,
+    *,
+    latch_distance: float | None = None,
+) -> pd.DataFrame:
+    """Return the given landmarks alone."""
+    if given.empty:
+        raise SampleError(
+            "it has no given landmarks. Add some to landmarks.csv, or use the method 'auto'"
+        )
+    return _numbered(_latched(r_spots, s_spots, given, latch_distance))
+
+
+def can_align(r_spots: pd.DataFrame, s_spots: pd.DataFrame) -> bool:
+    """A quick try, which may miss an alignment that `find_landmarks` would find."""
+    return search(Cloud.of(r_spots), Cloud.of(s_spots), attempts=1) is not None
+
+
+def search(r: Cloud, s: Cloud, attempts: int = len(_ATTEMPTS)) -> Alignment | None:
+    """Return the alignment that the spots support best, or None if chance could explain it."""
+    shorter = min(len(r), len(s))
+    if shorter < _LEAST_SPOTS:
+        return None
+    best = None
+    counts = dict.fromkeys((min(a, len(r)), min(b, len(s))) for a, b in _ATTEMPTS[:attempts])
+    for tried, (r_count, s_count) in enumerate(counts):
+        r_seeds, s_seeds = seed_matches(r, s, r_count, s_count)
+        if spline.spans_plane(s.points[s_seeds]):
+            alignment = align(r, s, r_seeds, s_seeds)
+            enough = len(alignment.r_matched) >= max(_LEAST_MATCHED * shorter, _LEAST_SPOTS - 2)
+            if enough and alignment.evidence > (best.evidence if best else _LEAST_EVIDENCE):
+                best = alignment
+        if best and (tried or best.evidence > _CLEAR_EVIDENCE_PER_SPOT * shorter):
+            break
+    return best
+
+
+def positions(landmarks: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """Return the landmarks' points in the Rsample and in the sample."""
+    points = landmarks[["r_x", "r_y", "s_x", "s_y"]].to_numpy(float)
+    return points[:, :2].copy(), points[:, 2:].copy()
+
+
+def _why_not(r: Cloud, s: Cloud) -> str:
+    if min(len(r), len(s)) < _LEAST_SPOTS:
+        return (
+            f"it cannot be aligned: that takes {_LEAST_SPOTS} spots in it and in the Rsample. "
+            "Give three or more landmarks in landmarks.csv"
+        )
+    for orientation in list(ORIENTATIONS)[1:]:
+        if search(r, s.turned(orientation), attempts=1):
+            return (
+                f"it lies {orientation} against the Rsample. Put '{orientation}' in a column "
+                "'orientation' of samples.csv for this sample"
+            )
+    return (
+        "it cannot be aligned: its spots match those of the Rsample no better than chance. Check "
+        "that it belongs to this experiment, name another Rsample with --reference, or give three "
+        "or more landmarks in landmarks.csv"
+    )
+
+
+def _choose(
+    r_spots: pd.DataFrame, s_spots: pd.DataFrame, alignment: Alignment, count: int
+) -> pd.DataFrame:
+    sureness = alignment.odds[alignment.s_matched].max(axis=1)
+    order = np.argsort(-sureness, kind="stable")[: max(count, len(sureness) * 3 // 4)]
+    r_rows = r_spots.iloc[alignment.r_matched[order]]
+    s_rows = s_spots.iloc[alignment.s_matched[order]]
+    columns = {
+        f"{side}_{name}": rows[name].to_numpy()
+        for side, rows in (("r", r_rows), ("s", s_rows))
+        for name in ("x", "y", "spot_nbr")
+    }
+    found = pd.DataFrame(columns).assign(is_given=False)
+    spread = spline.spread_out(positions(found)[0], min(count, max(len(found) // 3, 6)))
+    return found.iloc[spread].sort_values(["r_y", "r_x"])
+
+
+def _latched(
+    r_spots: pd.DataFrame, s_spots: pd.DataFrame, given: pd.DataFrame, limit: float | None
+) -> pd.DataFrame:
+    """Move each end of each given landmark onto the nearest spot, if one is near enough."""
+    columns = {}
+    for side, spots, points in zip("rs", (r_spots, s_spots), positions(given), strict=True):
+        cloud = Cloud.of(spots)
+        distance, spot = cloud.tree.query(points)
+        near = distance <= (2.5 * cloud.sizes[spot] if limit is None else limit)
+        by_distance = np.argsort(distance, kind="stable")
+        near[by_distance[pd.Index(spot[by_distance]).duplicated()]] = False
+        columns[f"{side}_x"], columns[f"{side}_y"] = np.where(near, cloud.points[spot].T, points.T)
+        numbers = pd.Series(spots["spot_nbr"].to_numpy()[spot], dtype="Int64")
+        columns[f"{side}_spot_nbr"] = numbers.where(near)
+    return pd.DataFrame(columns).assign(is_given=True)
+
+
+def _yields_to(found: pd.DataFrame, given: pd.DataFrame, spot_size: float) -> np.ndarray:
+    """Mask of the found landmarks that neither repeat nor contradict a given one."""
+    (r_found, s_found), (r_given, s_given) = positions(found), positions(given)
+    miss = np.hypot(*(spline.Warp(s_found, r_found, spot_size)(s_given) - r_given).T)
+    contradicts = miss > 4 * spot_size
+    if contradicts.any():
+        warn(
+            f"{contradicts.sum()} of its given landmarks contradict the pattern of the spots, "
+            f"the worst by {miss.max():.0f} pixels. They take precedence, so check them"
+        )
+    if len(given) >= 3 and contradicts.all():
+        return np.zeros(len(found), bool)
+    clearance = np.where(contradicts, np.maximum(2 * miss, 1.5 * spacing(r_found)), 3 * spot_size)
+    gaps = [
+        np.linalg.norm(ours[:, None] - theirs, axis=2)
+        for ours, theirs in ((r_found, r_given), (s_found, s_given))
+    ]
+    return (np.minimum(*gaps) > clearance).all(axis=1)
+
+
+def _numbered(landmarks: pd.DataFrame) -> pd.DataFrame:
+    return landmarks.reset_index(drop=True).assign(landmark_nbr=np.arange(1, len(landmarks) + 1))

@@ -1,0 +1,58 @@
+"""What the pairing methods share: the codes, the Pspot frame and the SPF's statistics."""
+
+import numpy as np
+import pandas as pd
+
+SP, PP, AP, US = range(4)
+CODES = np.array(["SP", "PP", "AP", "US"])
+NONE = -1  # in place of a spot's index on the empty side of a US row
+
+
+def pspot_frame(
+    r_spots: pd.DataFrame,
+    s_spots: pd.DataFrame,
+    landmarks: pd.DataFrame,
+    links: np.ndarray,
+    distances: np.ndarray,
+) -> pd.DataFrame:
+    """Name the rows of `links` (r index, s index, code, landmark index) and `distances` (dP, dL)."""
+    order = np.lexsort((links[:, 1], links[:, 0], links[:, 2], links[:, 3]))
+    (r_index, s_index, code, landmark), (dp, dl) = links[order].T, distances[order].T
+    numbers = {
+        f"{side}_spot_nbr": pd.arrays.IntegerArray(
+            spots["spot_nbr"].to_numpy(np.int64)[index], index == NONE
+        )
+        for side, spots, index in (("r", r_spots, r_index), ("s", s_spots, s_index))
+    }
+    return pd.DataFrame(
+        {
+            "pspot_nbr": np.arange(1, len(order) + 1),
+            **numbers,
+            "code": CODES[code],
+            "landmark_nbr": landmarks["landmark_nbr"].to_numpy()[landmark],
+            "dp": np.where(code == US, np.nan, dp),
+            "dl": dl,
+        }
+    )
+
+
+def pass_counts(name: str, codes: np.ndarray) -> dict[str, float]:
+    """Count the rows of each code after the pass called `name`."""
+    counts = np.bincount(codes, minlength=len(CODES))
+    return {f"{name}_{code.lower()}": int(n) for code, n in zip(CODES, counts, strict=True)}
+
+
+def epilogue(
+    r_spots: pd.DataFrame, s_spots: pd.DataFrame, pspots: pd.DataFrame, summary: dict[str, float]
+) -> dict[str, float]:
+    """Complete a method's summary. A method with one pass has the same counts after both."""
+    final = pd.Index(CODES).get_indexer(pspots["code"])
+    summary = pass_counts("primary", final) | pass_counts("secondary", final) | summary
+    for name in ("primary", "secondary"):
+        paired = 2 * (summary[f"{name}_sp"] + summary[f"{name}_pp"])
+        summary[f"{name}_pair_rate"] = 100 * paired / (len(r_spots) + len(s_spots))
+    pairs = pspots[final <= PP].merge(r_spots, left_on="r_spot_nbr", right_on="spot_nbr")
+    weights = pairs["density_prime"].clip(lower=0)
+    if weights.sum() > 0:
+        summary["mean_dp_prime"] = (pairs["dp"] * weights).sum() / weights.sum()
+    return summary | {"mean_dp": pairs["dp"].mean()}

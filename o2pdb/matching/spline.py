@@ -1,0 +1,144 @@
+"""Thin-plate splines that choose their own smoothness and know how sure they are."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from o2pdb.jit import kernel
+
+_MOST_KNOTS = 180
+# Prior SDs of the bending, as shares of the spread of the targets. No gel is free of it.
+_BENDINGS = np.geomspace(0.02, 2.0, 21)
+
+
+class Basis:
+    """Spline functions over a set of points: three affine ones, then those that bend."""
+
+    def __init__(self, points: np.ndarray) -> None:
+        self._centre = points.mean(axis=0)
+        self._unit = max(float(np.sqrt(points.var(axis=0).sum())), 1e-9)
+        scaled = (points - self._centre) / self._unit
+        self._knots = scaled[spread_out(scaled, _MOST_KNOTS, 1e-2)]
+        affine = np.column_stack([np.ones(len(self._knots)), self._knots])
+        free = linalg.qr(affine)[0][:, 3:]
+        energies, shapes = np.linalg.eigh(free.T @ _radial(self._knots, self._knots) @ free)
+        usable = energies > 1e-10
+        # In these coordinates the bending energy is the plain sum of squares.
+        self._whiten = free @ shapes[:, usable] / np.sqrt(energies[usable])
+
+    def at(self, points: np.ndarray) -> np.ndarray:
+        """Return each function's value at each point."""
+        scaled = (points - self._centre) / self._unit
+        bending = _radial(scaled, self._knots) @ self._whiten
+        return np.column_stack([np.ones(len(points)), scaled, bending])
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Coefficients for a `Basis`, with their uncertainty."""
+
+    coefficients: np.ndarray
+    root_covariance: np.ndarray
+    noise: float  # SD of a target about the spline, per axis
+
+    def mean(self, design: np.ndarray) -> np.ndarray:
+        return design @ self.coefficients
+
+    def variance(self, design: np.ndarray) -> np.ndarray:
+        """Variance of the spline itself, per axis."""
+        spread = design @ self.root_covariance
+        return np.einsum("ij,ij->i", spread, spread)
+
+
+def fit(design: np.ndarray, targets: np.ndarray, weights: np.ndarray, noises: np.ndarray) -> Fit:
+    """Fit rows of `Basis.at` to `targets`, at the most likely of `noises` and of smoothnesses."""
+    root = np.sqrt(weights)[:, None]
+    flat, bent, targets = design[:, :3] * root, design[:, 3:] * root, targets
+    extent = max(np.sqrt(targets.var(axis=0).sum()), 10 * noises[0])
+    targets = targets * root
+    inverse = np.linalg.inv(flat.T @ flat + 1e-9 * np.eye(3))
+    affine, coupling = inverse @ (flat.T @ targets), inverse @ (flat.T @ bent)
+    residual, bent = targets - flat @ affine, bent - flat @ coupling
+    gains, modes = np.linalg.eigh(bent.T @ bent)
+    gains, pull = np.maximum(gains, 0), modes.T @ (bent.T @ residual)
+
+    noise2, prior2 = np.meshgrid(noises**2, (0.25 * extent * _BENDINGS) ** 2)
+    ridge = (noise2 / prior2)[..., None]
+    misfit = (residual**2).sum() - ((pull**2).sum(axis=1) / (gains + ridge)).sum(axis=-1)
+    cost = misfit / (2 * noise2) + (len(design) - 3) * np.log(noise2)
+    best = np.unravel_index(np.argmin(cost + np.log1p(gains / ridge).sum(axis=-1)), cost.shape)
+
+    damping = gains + ridge[best]
+    bending = modes @ (pull / damping[:, None])
+    spread = modes / np.sqrt(damping)
+    root_covariance = np.block(
+        [[np.linalg.cholesky(inverse), -coupling @ spread], [np.zeros((len(modes), 3)), spread]]
+    )
+    noise = float(np.sqrt(noise2[best]))
+    return Fit(np.vstack([affine - coupling @ bending, bending]), noise * root_covariance, noise)
+
+
+def noise_range(spot_size: float) -> np.ndarray:
+    """The scatter that positions may have, for spots of this SD."""
+    return spot_size * np.geomspace(0.05, 1.5, 20)
+
+
+class Warp:
+    """A smooth map from one sample's coordinates to another's, through corresponding points."""
+
+    def __init__(self, sources: np.ndarray, targets: np.ndarray, spot_size: float) -> None:
+        self._shift = (targets - sources).mean(axis=0)
+        self._basis = None
+        if spans_plane(sources):
+            self._basis = Basis(sources)
+            design, weights = self._basis.at(sources), np.ones(len(sources))
+            for _ in range(2):
+                self._fit = fit(design, targets, weights, noise_range(spot_size))
+                misses = np.hypot(*(self._fit.mean(design) - targets).T)
+                weights = robust_weights(misses / self._fit.noise)
+
+    def __call__(self, points: np.ndarray) -> np.ndarray:
+        if self._basis is None:
+            return points + self._shift
+        return self._fit.mean(self._basis.at(points))
+
+
+def robust_weights(misses_in_sd: np.ndarray) -> np.ndarray:
+    """Weights that treat the scatter as Student's t with four degrees of freedom."""
+    return 6 / (4 + misses_in_sd**2)
+
+
+def spans_plane(points: np.ndarray) -> bool:
+    """Whether the points fix an affine map: three or more, and not in one line."""
+    if len(points) < 3:
+        return False
+    least, most = np.linalg.eigvalsh(np.cov(points.T))
+    return bool(least > 1e-4 * most)
+
+
+def spread_out(points: np.ndarray, count: int, least_gap: float = 0.0) -> np.ndarray:
+    """Return the indices of up to `count` points, each as far as can be from those before."""
+    return _spread_out(np.ascontiguousarray(points), count, least_gap**2)
+
+
+def _radial(points: np.ndarray, knots: np.ndarray) -> np.ndarray:
+    squared = (points**2).sum(axis=1)[:, None] + (knots**2).sum(axis=1) - 2 * points @ knots.T
+    np.maximum(squared, 1e-30, out=squared)
+    return 0.5 * squared * np.log(squared)
+
+
+@kernel
+def _spread_out(points: np.ndarray, count: int, least_gap2: float) -> np.ndarray:
+    chosen = np.zeros(min(count, len(points)), np.int64)
+    gap2 = np.full(len(points), np.inf)
+    for done in range(1, len(chosen)):
+        x, y = points[chosen[done - 1], 0], points[chosen[done - 1], 1]
+        widest = least_gap2
+        for i in range(len(points)):
+            gap2[i] = min(gap2[i], (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2)
+            if gap2[i] > widest:
+                widest, chosen[done] = gap2[i], i
+        if widest == least_gap2:
+            return chosen[:done]
+    return chosen

@@ -1,0 +1,1 @@
+"""The stages from files to the composite sample database, and their scheduler."""

@@ -1,0 +1,64 @@
+"""The stages over all samples: build the Rspots, then normalise."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from o2pdb.pipeline.stage import Job, Spread, Stage, Step, Tables
+from o2pdb.pipeline.study import Sample, Study
+from o2pdb.store import ledger
+from o2pdb.store.database import Database
+from o2pdb.store.ledger import ALL_SAMPLES
+
+
+def members(study: Study) -> list[Sample]:
+    """The samples of the composite database: the Rsample first, then those paired with it."""
+    if study.rsample is None or not study.result("segment", study.rsample.id):
+        return []
+    paired = [s for s in study.samples if s != study.rsample and study.result("pair", s.id)]
+    return [study.rsample, *paired]
+
+
+class BuildStage(Stage):
+    name = "build"
+
+    def plan(self, study: Study) -> list[Step]:
+        inputs = [
+            (sample.id, study.result("segment", sample.id), study.result("pair", sample.id))
+            for sample in members(study)
+        ]
+        return [self.step(None, ("pairs", 1, {}), ledger.hash_values(inputs))] if inputs else []
+
+    def job(self, study: Study, step: Step, spread: Spread) -> Job:
+        from o2pdb.pipeline.composite import build_from_pairs
+
+        return partial(build_from_pairs, study.db, [s.id for s in members(study)], spread)
+
+    def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
+        db.execute("delete from rspot_members; delete from rspots; delete from quantities")
+        NormalizeStage().clear(db, sample_ids)
+        super().clear(db, sample_ids)
+
+    def store(self, study: Study, step: Step, tables: Tables) -> None:
+        super().store(study, step, tables)
+        study.db.execute(
+            "update csd_state "
+            "set last_rspot_id = greatest(last_rspot_id, (select max(rspot_id) from rspots))"
+        )
+
+
+class NormalizeStage(Stage):
+    name = "normalize"
+
+    def plan(self, study: Study) -> list[Step]:
+        built = study.result("build", ALL_SAMPLES)
+        method = study.db.value("select normalization from csd_state")
+        return [self.step(None, (method, 1, {}), built)] if built else []
+
+    def job(self, study: Study, step: Step, spread: Spread) -> Job:
+        from o2pdb.analysis.normalization import normalization_tables
+
+        return partial(normalization_tables, study.db)
+
+    def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
+        db.execute("delete from normalization_factors")
+        super().clear(db, sample_ids)

@@ -1,0 +1,156 @@
+"""The stages that read one image each: accession and segment."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
+from pathlib import Path
+
+from o2pdb.imaging.scan import GelImage, Reading
+from o2pdb.methods import Choice
+from o2pdb.pipeline.pair_stages import LandmarkStage
+from o2pdb.pipeline.stage import Job, Spread, Stage, Step, Tables
+from o2pdb.pipeline.study import Sample, Study
+from o2pdb.sample_fields import ImageOptions, parse_options
+from o2pdb.store import ledger
+from o2pdb.store.database import Database
+
+
+@dataclass(frozen=True)
+class ImageSource:
+    """All that it takes to load a sample's density again."""
+
+    path: Path
+    reading: Reading
+    content_hash: str
+
+    def load(self) -> GelImage:
+        from o2pdb.imaging.accession import to_density
+        from o2pdb.importers.images import read_scan
+
+        return to_density(read_scan(self.path), self.reading)
+
+
+def image_sources(study: Study) -> dict[int, ImageSource]:
+    """By sample_id, the images whose accession is up to date."""
+    readings = read_readings(study.db)
+    return {
+        sample.id: ImageSource(
+            study.folder.root / sample.file,
+            readings[sample.id],
+            ledger.hash_values(sample.file_hash, asdict(readings[sample.id])),
+        )
+        for sample in study.samples
+        if sample.file and sample.id in readings and study.result("accession", sample.id)
+    }
+
+
+def read_readings(db: Database) -> dict[int, Reading]:
+    """By sample_id, how each accessioned image becomes density."""
+    rows = db.rows(
+        """
+        select sample_id, [cwx1, cwy1, cwx2, cwy2], polarity,
+            if(red_weight is null, [], [red_weight, green_weight, blue_weight]),
+            coalesce(greys, []), coalesce(densities, [])
+        from accessions
+        left join (
+            select sample_id, list(grey order by step_nbr) as greys,
+                list(density order by step_nbr) as densities
+            from wedge_steps group by sample_id
+        ) using (sample_id)
+        where polarity is not null
+        """
+    )
+    return {
+        sample_id: Reading(tuple(window), polarity, *map(tuple, lists))
+        for sample_id, window, polarity, *lists in rows
+    }
+
+
+class AccessionStage(Stage):
+    name = "accession"
+    tables = ("accessions", "wedge_steps")
+
+    def plan(self, study: Study) -> list[Step]:
+        return [
+            self.step(sample, ("image", 1, asdict(_options(sample))), sample.file_hash)
+            for sample in study.samples
+            if sample.kind == "gel" and sample.file_hash
+        ]
+
+    def job(self, study: Study, step: Step, spread: Spread) -> Job:
+        assert step.sample and step.sample.file
+        return partial(_accession, study.folder.root / step.sample.file, _options(step.sample))
+
+
+class SegmentStage(Stage):
+    name = "segment"
+    tables = ("segmentations", "spots")
+
+    def plan(self, study: Study) -> list[Step]:
+        self._sources = image_sources(study)
+        return [
+            self.step(sample, study.settings.methods[self.name], source.content_hash)
+            for sample in study.samples
+            if (source := self._sources.get(sample.id))
+        ]
+
+    def job(self, study: Study, step: Step, spread: Spread) -> Job:
+        source = self._sources[step.plan.sample_id]
+        return partial(_segment, source, study.settings.methods[self.name])
+
+    def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
+        """Spot numbers change, so all that names one goes too. Positions stay, to pass on ids."""
+        ids = list(sample_ids)
+        aligned = db.rows(
+            "select sample_id from landmarks where list_contains($1, rsample_id) "
+            "union select sample_id from pairings where list_contains($1, rsample_id)",
+            ids,
+        )
+        LandmarkStage().clear(db, [*ids, *(sample_id for (sample_id,) in aligned)])
+        db.execute(
+            "update rspot_members set spot_nbr = null, code = null "
+            "where list_contains(?, sample_id)",
+            ids,
+        )
+        ledger.forget(db, "build", [ledger.ALL_SAMPLES])
+        super().clear(db, ids)
+
+
+def _options(sample: Sample) -> ImageOptions:
+    return parse_options(sample.attributes, f"The settings of '{sample.name}'")
+
+
+def _accession(path: Path, options: ImageOptions) -> Tables:
+    import pandas as pd
+
+    from o2pdb.imaging.accession import decide
+    from o2pdb.importers.images import read_scan
+
+    scan = read_scan(path)
+    reading = decide(scan, options)
+    weights = ("red_weight", "green_weight", "blue_weight")
+    accession = {
+        "format": scan.format,
+        "width": scan.values.shape[1],
+        "height": scan.values.shape[0],
+        "bits": scan.bits,
+        "is_lossy": scan.lossy,
+        "polarity": reading.polarity,
+        **dict(zip(weights, reading.channel_weights, strict=False)),
+        **dict(zip(("cwx1", "cwy1", "cwx2", "cwy2"), reading.window, strict=True)),
+        "pixel_size_microns": options.pixel_size_microns or scan.pixel_size_microns,
+        "density_units": options.density_units or ("OD" if reading.wedge_greys else scan.units),
+    }
+    steps = {
+        "step_nbr": range(1, len(reading.wedge_greys) + 1),
+        "grey": reading.wedge_greys,
+        "density": reading.wedge_densities,
+    }
+    return {"accessions": pd.DataFrame([accession]), "wedge_steps": pd.DataFrame(steps)}
+
+
+def _segment(source: ImageSource, method: Choice) -> Tables:
+    import pandas as pd
+
+    spots, summary = method(source.load())
+    return {"spots": spots, "segmentations": pd.DataFrame([summary])}

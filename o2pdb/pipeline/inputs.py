@@ -1,0 +1,73 @@
+"""Finding the input files of a project, and hashing them."""
+
+import hashlib
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from o2pdb.errors import O2pdbError, warn
+from o2pdb.importers.image_formats import HEAD_BYTES, IMAGE_SUFFIXES, image_format
+
+_LITTER = {"thumbs.db", "desktop.ini", "__macosx"}
+_NOTES = {".txt", ".md", ".csv", ".xlsx", ".xml", ".inf", ".log", ".pdf", ".docx"}
+_GENERIC_SUFFIXES = (".dat", ".img", ".bin")
+_UNREADABLE = "unreadable"
+
+
+@dataclass(frozen=True)
+class InputFile:
+    name: str  # of the sample
+    kind: str
+    file: str  # relative to the project folder, with forward slashes
+
+
+def find_inputs(root: Path) -> list[InputFile]:
+    """The scans in the folder itself and anywhere under ppx/, by name."""
+    found: dict[str, InputFile] = {}
+    for path in _candidates(root):
+        if not _is_scan(path):
+            if path.parent != root and path.suffix.lower() not in _NOTES:
+                warn(f"{path} is in no image format that o2pdb reads, and is ignored.")
+            continue
+        file = path.relative_to(root).as_posix()
+        if file != file.encode(errors="replace").decode():
+            raise O2pdbError(f"The name of {file!r} is not valid Unicode. Rename the file.")
+        has_suffix = path.suffix.lower() in IMAGE_SUFFIXES + _GENERIC_SUFFIXES
+        name = unicodedata.normalize("NFC", path.stem if has_suffix else path.name).strip()
+        if twin := found.get(name.casefold()):
+            raise O2pdbError(
+                f"{twin.file} and {file} in {root} would both be the sample '{name}'. Rename or "
+                "remove one."
+            )
+        found[name.casefold()] = InputFile(name, "gel", file)
+    return sorted(found.values(), key=lambda each: each.name)
+
+
+def hash_file(path: Path) -> str:
+    """SHA-256 of the content. A file that cannot be read is left for its stage to report."""
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return _UNREADABLE
+
+
+def _candidates(root: Path) -> Iterator[Path]:
+    for path in sorted([*root.glob("*"), *(root / "ppx").rglob("*")]):
+        parts = path.relative_to(root).parts
+        hidden = any(part.startswith((".", "~$")) or part.lower() in _LITTER for part in parts)
+        if not hidden and (path.is_file() or not path.exists()):
+            yield path
+
+
+def _is_scan(path: Path) -> bool:
+    """By content; or by name, so that a damaged scan is reported rather than passed over."""
+    try:
+        with path.open("rb") as file:
+            head = file.read(HEAD_BYTES)
+    except OSError:
+        head = b""
+    if b"Software\0Matplotlib" in head:  # a plot that was saved into the project
+        return False
+    return image_format(head) is not None or path.suffix.lower() in IMAGE_SUFFIXES

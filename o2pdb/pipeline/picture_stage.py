@@ -1,0 +1,94 @@
+"""The pictures in tmp/ by which a user checks a run."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from o2pdb.files import replacing, safe_name
+from o2pdb.folder import Folder
+from o2pdb.pipeline.image_stages import ImageSource, image_sources
+from o2pdb.pipeline.stage import Job, Spread, Stage, Step, Tables
+from o2pdb.pipeline.study import Study
+from o2pdb.store.database import Database
+from o2pdb.store.ledger import hash_values
+from o2pdb.store.spots import read_matches
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from o2pdb.imaging.pictures import Preview
+
+
+class PictureStage(Stage):
+    name = "picture"
+
+    def plan(self, study: Study) -> list[Step]:
+        self._folder, self._sources = study.folder, image_sources(study)
+        self._r_source = self._sources.get(study.rsample.id) if study.rsample else None
+        self._r_preview: Preview | None = None
+        steps = []
+        for sample in study.samples:
+            if (source := self._sources.get(sample.id)) and study.result("segment", sample.id):
+                inputs = [source.content_hash, study.result("segment", sample.id)]
+                if self._r_source and (pairs := study.result("pair", sample.id)):
+                    inputs += [self._r_source.content_hash, pairs]
+                files = _paths(study.folder, sample.name)[: len(inputs) // 2]
+                intact = all(file.exists() for file in files)
+                steps.append(self.step(sample, ("png", 1, {}), hash_values(inputs), intact))
+        return steps
+
+    def job(self, study: Study, step: Step, spread: Spread) -> Job:
+        from o2pdb.imaging.pictures import Preview
+
+        sample = step.sample
+        assert sample
+        spots = study.db.frame(
+            "select boundary, mer_x1, mer_y1 from spots where sample_id = ? "
+            "and regexp_full_match(boundary, '[0-7]+') and mer_x1 + mer_y1 is not null",
+            sample.id,
+        )
+        under = None
+        if study.rsample and self._r_source and study.result("pair", sample.id):
+            self._r_preview = self._r_preview or Preview.of(self._r_source.load())
+            under = self._r_preview, read_matches(study.db, study.rsample.id, sample.id)
+        return partial(_draw, self._sources[sample.id], spots, under)
+
+    def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
+        names = db.rows("select name from samples where list_contains(?, sample_id)", sample_ids)
+        for (name,) in names:
+            for path in _paths(self._folder, name):
+                path.unlink(missing_ok=True)
+        super().clear(db, sample_ids)
+
+    def store(self, study: Study, step: Step, tables: Tables) -> None:
+        assert step.sample
+        paths = _paths(study.folder, step.sample.name)
+        for path, png in zip(paths, tables["files"]["png"], strict=False):
+            with replacing(path) as partial_path:
+                partial_path.write_bytes(png)
+
+
+def _paths(folder: Folder, sample: str) -> list[Path]:
+    return [folder.pictures / f"{safe_name(sample)}-{kind}.png" for kind in ("outlines", "overlay")]
+
+
+def _draw(
+    source: ImageSource, spots: pd.DataFrame, under: tuple[Preview, pd.DataFrame] | None
+) -> Tables:
+    import pandas as pd
+
+    from o2pdb.imaging import pictures
+    from o2pdb.matching.cloud import spacing
+    from o2pdb.matching.landmarks import positions
+    from o2pdb.matching.spline import Warp
+
+    preview = pictures.Preview.of(source.load())
+    drawn = [pictures.outlines(preview, spots)]
+    if under:
+        r_points, s_points = positions(under[1])
+        warp = Warp(r_points, s_points, spacing(s_points) / 6)
+        drawn.append(pictures.overlay(under[0], preview, warp))
+    return {"files": pd.DataFrame({"png": list(map(pictures.as_png, drawn))}, dtype=object)}

@@ -1,0 +1,48 @@
+"""Telling the user how a run is going, on standard error."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+class Progress:
+    """Says nothing. `ConsoleProgress` does."""
+
+    @contextmanager
+    def stage(self, name: str, steps: int) -> Iterator[Callable[[], None]]:
+        """Yield a function to call after each step."""
+        yield lambda: None
+
+    def compiling(self) -> None:
+        """Numba has begun to compile a kernel."""
+
+
+class ConsoleProgress(Progress):
+    """A bar while a stage runs, if there is a terminal, and a line when it ends."""
+
+    def __init__(self) -> None:
+        from rich.console import Console
+
+        self._console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
+        self._explained = threading.Lock()
+
+    @contextmanager
+    def stage(self, name: str, steps: int) -> Iterator[Callable[[], None]]:
+        from rich.progress import Progress as Bars
+
+        start = time.perf_counter()
+        with Bars(
+            console=self._console, transient=True, disable=not self._console.is_terminal
+        ) as bars:
+            bar = bars.add_task(f"{name:<10}", total=steps if steps > 1 else None)
+            yield lambda: bars.advance(bar)
+        count = f"{steps} step{'s' * (steps != 1)}"
+        self._console.print(f"{name:<10}{count:>10}{time.perf_counter() - start:7.1f} s")
+
+    def compiling(self) -> None:
+        if self._explained.acquire(blocking=False):
+            self._console.print(
+                "Compiling the numerical kernels for this computer. This takes up to a minute, "
+                "and only the first time."
+            )

@@ -1,0 +1,56 @@
+"""Choosing the Rsample. Once chosen it stays, so that coordinates and ids do."""
+
+from functools import partial
+
+from o2pdb.errors import O2pdbError, warn
+from o2pdb.pipeline.stage import Spread
+from o2pdb.pipeline.study import Sample, Study
+from o2pdb.store.spots import read_spots
+
+_CANDIDATES = 4
+_PROBES = 4
+
+
+def settle_rsample(study: Study, named: Sample | None, spread: Spread) -> None:
+    """Make `named` the Rsample; else keep the stored one if it has spots; else choose one."""
+    stored = study.db.value("select rsample_id from csd_state")
+    usable = [sample for sample in study.samples if study.result("segment", sample.id)]
+    wanted = named or study.rsample
+    if wanted and (error := study.error(wanted.id, "accession", "segment")):
+        raise O2pdbError(
+            f"The Rsample '{wanted.name}' cannot be used: {error}. Or name another "
+            "Rsample with --reference."
+        )
+    if wanted is None and usable:
+        wanted = _most_typical(study, usable, spread)
+        if stored:
+            warn(f"The Rsample has left the project. '{wanted.name}' takes its place.")
+    study.rsample = wanted
+    if wanted and wanted.id != stored:
+        study.db.execute("update csd_state set rsample_id = ?, is_current = false", wanted.id)
+
+
+def _most_typical(study: Study, usable: list[Sample], spread: Spread) -> Sample:
+    """A sample rich in spots, that most others align with; the very richest may be so by noise."""
+    from o2pdb.matching.landmarks import can_align
+
+    if study.given_landmarks:
+        named = [rsample for rsample, _ in study.given_landmarks]
+        usable = sorted(usable, key=lambda sample: -named.count(sample.name))
+        if usable[0].name in named:
+            return usable[0]
+    counts = dict(study.db.rows("select sample_id, count(*) from spots group by sample_id"))
+    by_count = sorted(usable, key=lambda sample: -counts.get(sample.id, 0))
+    first = len(by_count) // 5
+    best, most = by_count[first], -1
+    for candidate in (by_count[first:] + by_count[:first])[:_CANDIDATES]:
+        others = [sample for sample in by_count if sample != candidate]
+        probes = others[:: max(1, len(others) // _PROBES)][:_PROBES]
+        r_spots = read_spots(study.db, candidate.id)
+        jobs = (partial(can_align, r_spots, read_spots(study.db, probe.id)) for probe in probes)
+        aligned = sum(spread(jobs))
+        if aligned > most:
+            best, most = candidate, aligned
+        if 2 * aligned >= len(probes):
+            break
+    return best

@@ -1,0 +1,142 @@
+"""Doing what is missing or stale, and nothing else.
+
+Each stage names the steps that it wants from the results before it. A step is up to date if the
+ledger holds the same input hash, method, version and parameters. Jobs run side by side; their
+results are stored here, in order, one transaction each.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+from o2pdb.errors import O2pdbError, SampleError, collect_warnings, suggest
+from o2pdb.pipeline.build_stages import BuildStage, NormalizeStage
+from o2pdb.pipeline.image_stages import AccessionStage, SegmentStage
+from o2pdb.pipeline.pair_stages import LandmarkStage, PairStage
+from o2pdb.pipeline.picture_stage import PictureStage
+from o2pdb.pipeline.progress import Progress
+from o2pdb.pipeline.reference import settle_rsample
+from o2pdb.pipeline.stage import Job, Spread, Stage, Step, Tables
+from o2pdb.pipeline.study import Study, register
+from o2pdb.pipeline.workers import workers
+from o2pdb.store import ledger
+
+STAGES = (AccessionStage, SegmentStage, LandmarkStage, PairStage, BuildStage, NormalizeStage)
+STAGE_NAMES = tuple(stage.name for stage in STAGES)
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    tables: Tables
+    warnings: list[str]
+    output_hash: str | None = None
+    error: str | None = None
+    may_pass: bool = False  # the next run tries again
+
+
+def run(
+    study: Study, reference: str | None, until: str | None, jobs: int, progress: Progress
+) -> int:
+    """Bring the database up to date, as far as the stage `until`. Returns the steps done."""
+    if until is not None and until not in STAGE_NAMES:
+        raise O2pdbError(f"There is no stage '{until}'. {suggest(until, STAGE_NAMES)}")
+    named = study.sample(reference) if reference is not None else None
+    last = STAGE_NAMES.index(until or STAGE_NAMES[-1])
+    register(study)
+    done = 0
+    with workers(jobs, progress.compiling) as spread:
+        for index, stage in enumerate(STAGES):
+            if stage is LandmarkStage and (index <= last or named):
+                settle_rsample(study, named, spread)
+            if index <= last:
+                done += _run_stage(study, stage(), spread, progress)
+            else:
+                outstanding(study, stage())
+        if until in (None, STAGE_NAMES[-1]) and not study.db.value(
+            "select is_current from csd_state"
+        ):
+            study.db.execute("update csd_state set is_current = true")
+        if last > 0:
+            done += _run_stage(study, PictureStage(), spread, progress)
+    return done
+
+
+def assess(study: Study) -> None:
+    """Fill in `study.current` without doing or writing anything."""
+    for stage in STAGES:
+        outstanding(study, stage())
+
+
+def outstanding(study: Study, stage: Stage) -> tuple[list[Step], list[int]]:
+    """Note what is up to date. Returns the steps to do, and the samples with unwanted results."""
+    records = ledger.read_records(study.db, stage.name)
+    current = {sample_id: record for sample_id, record in records.items() if record.is_imported}
+    steps, to_do = stage.plan(study), []
+    for step in steps:
+        record = records.get(step.plan.sample_id)
+        if record and record.is_result_of(step.plan) and step.is_intact:
+            current[record.sample_id] = record
+        else:
+            to_do.append(step)
+    study.current |= {(stage.name, sample_id): record for sample_id, record in current.items()}
+    return to_do, sorted(records.keys() - current.keys() - {s.plan.sample_id for s in steps})
+
+
+def _run_stage(study: Study, stage: Stage, spread: Spread, progress: Progress) -> int:
+    to_do, unwanted = outstanding(study, stage)
+    if unwanted:
+        with study.db.transaction():
+            stage.clear(study.db, unwanted)
+            _mark_behind(study, stage)
+    if not to_do:
+        return 0
+    before = ledger.read_records(study.db, stage.name)
+    with progress.stage(stage.name, len(to_do)) as advance:
+        jobs = (partial(_attempt, stage.job(study, s, spread), bool(s.sample)) for s in to_do)
+        outcomes = spread(jobs if to_do[0].sample else [])
+        if not to_do[0].sample:  # such a job reads the database, so it stays on this thread
+            outcomes = (job() for job in jobs)
+        for step, outcome in zip(to_do, outcomes, strict=True):
+            _commit(study, stage, step, outcome, before.get(step.plan.sample_id))
+            advance()
+    return len(to_do)
+
+
+def _attempt(job: Job, for_one_sample: bool) -> _Outcome:
+    with collect_warnings() as warnings:
+        try:
+            tables = job()
+        except SampleError as error:
+            if not for_one_sample:
+                raise
+            return _Outcome({}, warnings, error=str(error))
+        except MemoryError:
+            if not for_one_sample:
+                raise
+            advice = "memory ran out. Close other programs, or run with --jobs 1"
+            return _Outcome({}, warnings, error=advice, may_pass=True)
+    return _Outcome(tables, warnings, ledger.hash_tables(tables))
+
+
+def _commit(
+    study: Study, stage: Stage, step: Step, outcome: _Outcome, before: ledger.Record | None
+) -> None:
+    record = replace(step.plan, output_hash=outcome.output_hash, error=outcome.error)
+    if outcome.may_pass:
+        record = replace(record, input_hash="")
+    unchanged = before and before.output_hash == record.output_hash and step.is_intact
+    with study.db.transaction():
+        if not unchanged:
+            if before or not step.sample:
+                stage.clear(study.db, [record.sample_id])
+            if outcome.error is None:
+                stage.store(study, step, outcome.tables)
+            _mark_behind(study, stage)
+        ledger.write_record(study.db, record, outcome.warnings)
+    study.current[stage.name, record.sample_id] = record
+
+
+def _mark_behind(study: Study, stage: Stage) -> None:
+    if stage.name in STAGE_NAMES:
+        study.db.execute("update csd_state set is_current = false where is_current")

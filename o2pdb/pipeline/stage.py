@@ -1,0 +1,68 @@
+"""What a stage is to the scheduler."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from o2pdb.methods import Choice
+from o2pdb.pipeline.study import Sample, Study
+from o2pdb.store import ledger
+from o2pdb.store.database import Database
+from o2pdb.store.ledger import ALL_SAMPLES, Record
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Tables = dict[str, "pd.DataFrame"]
+Job = Callable[[], Any]  # pure and picklable: it may run on another thread or machine
+Spread = Callable[[Iterable[Job]], Iterator[Any]]  # runs jobs side by side; results in order
+
+
+@dataclass(frozen=True)
+class Step:
+    """A piece of work that is wanted, whether or not it has been done."""
+
+    plan: Record
+    sample: Sample | None
+    is_intact: bool = True  # False if a file that it wrote is missing
+
+
+class Stage:
+    """A stage plans its steps, makes a job of each, and stores the tables that the job returns."""
+
+    name: str
+    tables: tuple[str, ...] = ()  # hold its results, by sample_id
+
+    def plan(self, study: Study) -> list[Step]:
+        """The steps whose inputs are up to date. This must be quick, and write nothing."""
+        raise NotImplementedError
+
+    def job(self, study: Study, step: Step, spread: Spread) -> Job:
+        """Fetch a step's inputs. A step over all samples may `spread` its own parts."""
+        raise NotImplementedError
+
+    def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
+        """Delete results that are about to change, and all that would be left dangling."""
+        ledger.delete_samples(db, self.tables, sample_ids)
+        ledger.forget(db, self.name, sample_ids)
+
+    def store(self, study: Study, step: Step, tables: Tables) -> None:
+        for table, frame in tables.items():
+            study.db.insert(table, frame.assign(sample_id=step.sample.id) if step.sample else frame)
+
+    def step(
+        self,
+        sample: Sample | None,
+        method: Choice | tuple[str, int, Mapping[str, Any]],
+        input_hash: str,
+        is_intact: bool = True,
+    ) -> Step:
+        """Describe a step of this stage. `method` is a choice, or a name, version and parameters."""
+        if isinstance(method, Choice):
+            method = (method.name, method.method.version, method.parameters)
+        name, version, parameters = method
+        sample_id = sample.id if sample else ALL_SAMPLES
+        plan = Record(self.name, sample_id, name, version, ledger.as_json(parameters), input_hash)
+        return Step(plan, sample, is_intact)

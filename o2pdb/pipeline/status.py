@@ -1,0 +1,77 @@
+"""What exists, what is stale and what looks wrong, sample by sample."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from o2pdb.pipeline.scheduler import STAGE_NAMES
+from o2pdb.pipeline.study import Sample, Study
+from o2pdb.store import design
+from o2pdb.store.ledger import ALL_SAMPLES
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_COUNTS = """
+select
+    sample_id,
+    (select nullif(count(*), 0) from spots where spots.sample_id = samples.sample_id),
+    (select nullif(count(*), 0) from landmarks where landmarks.sample_id = samples.sample_id),
+    (
+        select nullif(count(*), 0) from pspots
+        where pspots.sample_id = samples.sample_id and code in ('SP', 'PP')
+    )
+from samples
+"""
+
+
+def status_frame(study: Study) -> pd.DataFrame:
+    """One row per sample, after the scheduler has run or assessed the study."""
+    import pandas as pd
+
+    db = study.db
+    counts = {sample_id: values for sample_id, *values in db.rows(_COUNTS)}
+    recorded = set(db.rows("select stage, sample_id from steps"))
+    warnings: dict[int, list[str]] = {}
+    for stage, sample_id, message in db.rows(
+        "select stage, sample_id, message from step_warnings order by all"
+    ):
+        if (stage, sample_id) in study.current:
+            warnings.setdefault(sample_id, []).append(message)
+    conditions: dict[int, dict[str, None]] = {}
+    layers = [study.sheet_conditions, *(design.read_conditions(db, o) for o in ("import", "edit"))]
+    for layer in layers:
+        for name, sample_ids in layer.items():
+            for sample_id in sample_ids:
+                conditions.setdefault(sample_id, {})[name] = None
+
+    rows = []
+    for sample in study.samples:
+        row: dict[str, Any] = {
+            "sample": sample.name,
+            "condition": ", ".join(conditions.get(sample.id, {})) or None,
+            "is_rsample": sample == study.rsample,
+        }
+        row["state"], row["stage"] = _state(study, sample, recorded)
+        row["spots"], row["landmarks"], row["pairs"] = counts.get(sample.id, [None] * 3)
+        row["problem"] = study.error(sample.id, *STAGE_NAMES)
+        row["warnings"] = "; ".join(warnings.get(sample.id, [])) or None
+        rows.append(row)
+    return pd.DataFrame(rows).astype(dict.fromkeys(["spots", "landmarks", "pairs"], "Int64"))
+
+
+def _state(study: Study, sample: Sample, recorded: set[tuple[Any, ...]]) -> tuple[str, str | None]:
+    """The first stage that is not up to date, and why: failed, stale or missing."""
+    for stage in STAGE_NAMES:
+        if study.error(sample.id, stage):
+            return "failed", stage
+        key = (stage, ALL_SAMPLES if stage in ("build", "normalize") else sample.id)
+        if key not in study.current and _needs(study, sample, stage):
+            return "stale" if key in recorded else "missing", stage
+    return "done", None
+
+
+def _needs(study: Study, sample: Sample, stage: str) -> bool:
+    if stage in ("accession", "segment"):
+        return sample.file is not None
+    return stage not in ("landmark", "pair") or sample != study.rsample

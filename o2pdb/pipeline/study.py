@@ -1,0 +1,145 @@
+"""A project as it is now: its files and sheets, set against its database."""
+
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+
+from o2pdb.errors import O2pdbError, suggest, warn
+from o2pdb.folder import Folder
+from o2pdb.importers.sample_sheet import SampleSheet, read_sample_sheet
+from o2pdb.pipeline.inputs import find_inputs, hash_file
+from o2pdb.settings import Settings, read_settings
+from o2pdb.store import design
+from o2pdb.store.database import Database
+from o2pdb.store.ledger import Record
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+
+
+@dataclass(frozen=True)
+class Sample:
+    id: int
+    name: str
+    kind: str
+    file: str | None  # relative to the project folder
+    file_hash: str | None = None
+    attributes: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass
+class Study:
+    """All that planning needs. Making one reads the project and writes nothing."""
+
+    folder: Folder
+    db: Database
+    settings: Settings
+    samples: list[Sample]  # in the order of their ids
+    sheet_fields: dict[int, dict[str, str]]
+    sheet_conditions: dict[str, list[int]]
+    given_landmarks: dict[tuple[str, str], list[list[float]]]
+    rsample: Sample | None = None
+    # By stage and sample_id, the steps known to be up to date. The scheduler fills it in.
+    current: dict[tuple[str, int], Record] = field(default_factory=dict)
+
+    def result(self, stage: str, sample_id: int) -> str | None:
+        """The hash of a result that is up to date and did not fail."""
+        record = self.current.get((stage, sample_id))
+        return record.output_hash if record else None
+
+    def error(self, sample_id: int, *stages: str) -> str | None:
+        """Why the sample failed at one of `stages`, if it did."""
+        records = (self.current.get((stage, sample_id)) for stage in stages)
+        return next((record.error for record in records if record and record.error), None)
+
+    def sample(self, name: str) -> Sample:
+        for sample in self.samples:
+            if name in (sample.name, sample.file, (sample.file or "").rpartition("/")[2]):
+                return sample
+        names = [sample.name for sample in self.samples]
+        raise O2pdbError(f"There is no sample '{name}'. {suggest(name, names)}")
+
+
+def survey(folder: Folder, db: Database) -> Study:
+    settings = read_settings(folder)
+    samples = _samples(folder, db)
+    ids = {sample.name: sample.id for sample in samples}
+    sheet_path = folder.find("samples", *TABLE_SUFFIXES)
+    sheet = read_sample_sheet(sheet_path, ids) if sheet_path else SampleSheet()
+    sheet_fields = {ids[name]: fields for name, fields in sheet.attributes.items() if fields}
+    layers = [design.read_fields(db, "import"), sheet_fields, design.read_fields(db, "edit")]
+    with ThreadPoolExecutor(4) as pool:
+        hashes = list(pool.map(lambda s: s.file and hash_file(folder.root / s.file), samples))
+    for index, sample in enumerate(samples):
+        attributes = dict(settings.accession)
+        for layer in layers:
+            attributes |= layer.get(sample.id, {})
+        samples[index] = Sample(
+            sample.id, sample.name, sample.kind, sample.file, hashes[index], attributes
+        )
+    conditions = {name: sorted(map(ids.__getitem__, own)) for name, own in sheet.conditions.items()}
+    given = {}
+    if landmarks_path := folder.find("landmarks", *TABLE_SUFFIXES):
+        from o2pdb.importers.landmark_table import read_landmark_table
+
+        given = read_landmark_table(landmarks_path, ids)
+    rsample_id = db.value("select rsample_id from csd_state")
+    rsample = next((sample for sample in samples if sample.id == rsample_id), None)
+    return Study(folder, db, settings, samples, sheet_fields, conditions, given, rsample)
+
+
+def register(study: Study) -> None:
+    """Write the samples, their fields and their conditions, as far as they have changed."""
+    db = study.db
+    present = {(s.id, s.name, s.kind, s.file) for s in study.samples}
+    stored = set(db.rows("select sample_id, name, kind, file from samples where not is_removed"))
+    new_fields = study.sheet_fields != design.read_fields(db, "sheet")
+    new_conditions = study.sheet_conditions != design.read_conditions(db, "sheet")
+    if present == stored and not new_fields and not new_conditions:
+        return
+    with db.transaction():
+        if present != stored:
+            _write_samples(db, sorted(present))
+        design.replace_fields(db, "sheet", study.sheet_fields)
+        design.replace_conditions(db, "sheet", study.sheet_conditions)
+    design.drop_empty_conditions(db)
+    for name in sorted({row[1] for row in stored} - {row[1] for row in present}):
+        warn(f"The file of '{name}' is gone, so the sample has left the analysis.")
+
+
+def _samples(folder: Folder, db: Database) -> list[Sample]:
+    """The samples that have a file now, or that were imported and need none."""
+    stored = db.rows(
+        "select sample_id, name, kind, "
+        "file is null or sample_id in (select sample_id from steps where is_imported) "
+        "from samples"
+    )
+    ids = {name: sample_id for sample_id, name, _, _ in stored}
+    samples = {name: Sample(id_, name, kind, None) for id_, name, kind, kept in stored if kept}
+    last_id = max(ids.values(), default=0)
+    for found in find_inputs(folder.root):
+        if found.name not in ids:
+            ids[found.name] = last_id = last_id + 1
+        samples[found.name] = Sample(ids[found.name], found.name, found.kind, found.file)
+    if not samples:
+        raise O2pdbError(
+            f"There are no scans in {folder.root} or in its folder ppx. Put the gel images there "
+            "(TIFF, .gel, PNG, JPEG, GIF or PPX)."
+        )
+    return sorted(samples.values(), key=lambda sample: sample.id)
+
+
+def _write_samples(db: Database, rows: list[tuple[int, str, str, str | None]]) -> None:
+    known = {sample_id for (sample_id,) in db.rows("select sample_id from samples")}
+    columns = ["sample_id", "name", "kind", "file"]
+    db.insert_rows("samples", columns, [row for row in rows if row[0] not in known])
+    ids, _, kinds, files = map(list, zip(*rows, strict=True))
+    db.execute("update samples set is_removed = not list_contains(?, sample_id)", ids)
+    db.execute(
+        "update samples set kind = now.kind, file = now.file "
+        "from (select unnest(?) as id, unnest(?) as kind, unnest(?::varchar[]) as file) as now "
+        "where sample_id = now.id",
+        ids,
+        kinds,
+        files,
+    )
+    db.execute("update csd_state set is_current = false")

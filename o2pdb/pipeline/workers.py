@@ -1,0 +1,76 @@
+"""Running jobs side by side.
+
+Threads suffice, because kernels and array libraries release the GIL. They also spare each worker
+the imports and the compiling, and need no `__main__` guard on Windows.
+"""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from o2pdb.pipeline.stage import Job, Spread
+
+_MOST_BY_DEFAULT = 8  # each holds a few copies of an image
+
+
+def default_jobs() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_BY_DEFAULT)
+
+
+@contextmanager
+def workers(jobs: int, on_compile: Callable[[], None]) -> Iterator[Spread]:
+    """Yield a function that runs jobs and gives their results in order. Nothing starts until used."""
+    with ExitStack() as stack:
+        pools: list[Executor] = []
+
+        def spread(work: Iterable[Job]) -> Iterator[Any]:
+            if not pools:
+                stack.enter_context(_kernel_setup(on_compile))
+                pools.append(ThreadPoolExecutor(jobs, thread_name_prefix="o2pdb"))
+                stack.callback(pools[0].shutdown, wait=False, cancel_futures=True)
+            return in_order(pools[0], work, ahead=2 * jobs)
+
+        yield spread
+
+
+def in_order(executor: Executor, work: Iterable[Job], ahead: int) -> Iterator[Any]:
+    """Keep only `ahead` jobs under way, so that memory does not grow with their number."""
+    pending: deque[Future[Any]] = deque()
+    for job in work:
+        pending.append(executor.submit(job))
+        if len(pending) > ahead:
+            yield _result(pending.popleft())
+    while pending:
+        yield _result(pending.popleft())
+
+
+def _result(future: Future[Any]) -> Any:
+    # On Windows, Ctrl-C does not interrupt a wait that has no time limit.
+    while not future.done():
+        try:
+            future.exception(timeout=0.2)
+        except TimeoutError:
+            continue
+    return future.result()
+
+
+@contextmanager
+def _kernel_setup(on_compile: Callable[[], None]) -> Iterator[None]:
+    """One BLAS thread per job, which also makes results independent of the number of cores."""
+    import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be limited)
+    from numba.core import event
+    from threadpoolctl import threadpool_limits
+
+    class Listener(event.Listener):
+        def on_start(self, _: object) -> None:
+            on_compile()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with threadpool_limits(1), event.install_listener("numba:compile", Listener()):
+        yield

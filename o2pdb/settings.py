@@ -1,0 +1,75 @@
+"""o2pdb.toml: the parameters of a project."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from o2pdb.errors import O2pdbError, suggest
+from o2pdb.folder import Folder
+from o2pdb.importers.table import key
+from o2pdb.importers.text import read_text
+from o2pdb.methods import STAGES_WITH_METHODS, Choice, choose
+from o2pdb.sample_fields import FIELD_BY_KEY, parse_options
+
+_SECTIONS = ("accession", *STAGES_WITH_METHODS)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The checked contents of the file, with defaults for all that it leaves out."""
+
+    accession: Mapping[str, str]  # attributes for every sample that does not set its own
+    methods: Mapping[str, Choice]  # by stage
+
+
+def read_settings(folder: Folder) -> Settings:
+    path = folder.find("o2pdb", ".toml")
+    sections = _read_sections(path) if path else {}
+    return Settings(
+        _attributes(sections.get("accession", {}), f"{path}, [accession]"),
+        {
+            stage: choose(stage, sections.get(stage, {}), f"{path}, [{stage}]")
+            for stage in STAGES_WITH_METHODS
+        },
+    )
+
+
+def _read_sections(path: Path) -> dict[str, dict[str, Any]]:
+    try:
+        document = tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise O2pdbError(
+            f"{path}: {error}. Put text in straight quotes, and use a point as the decimal mark."
+        ) from error
+    sections = {}
+    for name, section in _folded(document, path).items():
+        if not isinstance(section, dict):
+            raise O2pdbError(f"{path}: '{name}' stands before any section. Put it under one.")
+        if name not in _SECTIONS:
+            raise O2pdbError(f"{path}: there is no section [{name}]. {suggest(name, _SECTIONS)}")
+        sections[name] = _folded(section, path)
+    return sections
+
+
+def _folded(table: dict[str, Any], path: Path) -> dict[str, Any]:
+    folded = {}
+    for name, value in table.items():
+        plain = name.strip().casefold().replace("-", "_")
+        if plain in folded:
+            raise O2pdbError(f"{path}: '{name}' is set twice. Keep one.")
+        folded[plain] = value
+    return folded
+
+
+def _attributes(section: Mapping[str, Any], place: str) -> dict[str, str]:
+    attributes = {}
+    for name, value in section.items():
+        if key(name) not in FIELD_BY_KEY:
+            known = FIELD_BY_KEY.values()
+            raise O2pdbError(f"{place}: there is no setting '{name}'. {suggest(name, known)}")
+        text = " ".join(map(str, value)) if isinstance(value, list) else str(value).strip()
+        attributes[FIELD_BY_KEY[key(name)]] = text
+    parse_options(attributes, place)
+    return attributes

@@ -1,0 +1,168 @@
+"""Opening a database for a short while, and moving data in and out in bulk."""
+
+from __future__ import annotations
+
+import shutil
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import duckdb
+
+from o2pdb.errors import O2pdbError, warn
+from o2pdb.files import replacing
+from o2pdb.store import schema
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+STORAGE_VERSION = "v1.0.0"  # any DuckDB from this one on opens the file
+LOCK_WAIT_SECONDS = 5.0
+_LOCK_WORDS = ("lock", "being used by another process", "already open", "different configuration")
+
+
+class Database:
+    """An open database."""
+
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        self.connection = connection
+
+    def execute(self, sql: str, *parameters: object) -> None:
+        self.connection.execute(sql, parameters)
+
+    def rows(self, sql: str, *parameters: object) -> list[tuple[Any, ...]]:
+        return self.connection.execute(sql, parameters).fetchall()
+
+    def value(self, sql: str, *parameters: object) -> Any:
+        """The first column of the first row, or None if there is no row."""
+        rows = self.rows(sql, *parameters)
+        return rows[0][0] if rows else None
+
+    def frame(self, sql: str, *parameters: object) -> pd.DataFrame:
+        return self.connection.execute(sql, parameters).df()
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        self.connection.begin()
+        try:
+            yield
+        except BaseException:
+            with suppress(duckdb.Error):
+                self.connection.rollback()
+            raise
+        self.connection.commit()
+
+    @contextmanager
+    def registered(self, name: str, frame: pd.DataFrame) -> Iterator[None]:
+        """Let SQL select from `frame` under `name`."""
+        self.connection.register(name, frame)
+        try:
+            yield
+        finally:
+            with suppress(duckdb.Error):  # an aborted transaction refuses even this
+                self.connection.unregister(name)
+
+    def insert(self, table: str, frame: pd.DataFrame) -> None:
+        """Append a frame whose columns are named as the table's. NaN becomes null."""
+        if len(frame):
+            with self.registered("new_rows", frame):
+                self.execute(f"insert into {table} by name select * from new_rows")
+
+    def insert_rows(
+        self, table: str, columns: Sequence[str], rows: Sequence[Sequence[Any]]
+    ) -> None:
+        """Append a small list of rows in one statement."""
+        if rows:
+            values = ", ".join(["unnest(?)"] * len(columns))
+            self.execute(
+                f"insert into {table} ({', '.join(columns)}) select {values}",
+                *map(list, zip(*rows, strict=True)),
+            )
+
+
+@contextmanager
+def open_database(path: Path, *, write: bool = False, create: bool = False) -> Iterator[Database]:
+    """Open the file at the current schema, and close it again so that others can have it."""
+    if not path.exists():
+        if not create:
+            raise O2pdbError(
+                f'There is no database {path}. Make it with: o2pdb run "{path.parent.parent}"'
+            )
+        _create(path)
+    connection = _connect(path, write or create)
+    try:
+        if _needs_upgrade(connection, path):
+            connection.close()
+            _upgrade(path)
+            connection = _connect(path, write or create)
+        yield Database(connection)
+    finally:
+        connection.close()
+
+
+@contextmanager
+def empty_database() -> Iterator[Database]:
+    """A database in memory, standing in for one that has not been made yet."""
+    with duckdb.connect() as connection:
+        schema.upgrade(connection)
+        yield Database(connection)
+
+
+def _create(path: Path) -> None:
+    config: dict[str, Any] = {"storage_compatibility_version": STORAGE_VERSION}
+    with replacing(path) as partial, duckdb.connect(partial, config=config) as connection:
+        schema.upgrade(connection)
+    # A log left by a database that was deleted must not be replayed into this one.
+    path.with_name(f"{path.name}.wal").unlink(missing_ok=True)
+
+
+def _connect(path: Path, write: bool) -> duckdb.DuckDBPyConnection:
+    deadline = time.monotonic() + LOCK_WAIT_SECONDS
+    while True:
+        try:
+            connection = duckdb.connect(path, read_only=not write)
+        except duckdb.Error as error:
+            if not any(word in str(error).replace(str(path), "").lower() for word in _LOCK_WORDS):
+                raise O2pdbError(
+                    f"{path} cannot be opened ({error}). Restore it from a backup, or move it "
+                    "away and run again."
+                ) from error
+            if time.monotonic() > deadline:
+                raise O2pdbError(
+                    f"{path} is in use by another program. Wait for it to finish, or close its "
+                    "connection, and try again."
+                ) from error
+            time.sleep(0.1)
+        else:
+            connection.execute(
+                "set autoinstall_known_extensions = false; set enable_progress_bar = false; "
+                "set python_enable_replacements = false"
+            )
+            return connection
+
+
+def _needs_upgrade(connection: duckdb.DuckDBPyConnection, path: Path) -> bool:
+    version = schema.stored_version(connection)
+    if version == 0:
+        raise O2pdbError(f"{path} was not made by o2pdb. Move it away, or pick another with --csd.")
+    if version > schema.latest_version():
+        raise O2pdbError(
+            f"{path} was made by a newer o2pdb (schema {version}; this one knows "
+            f"{schema.latest_version()}). Upgrade o2pdb to open it."
+        )
+    return version < schema.latest_version() or schema.definitions_differ(connection)
+
+
+def _upgrade(path: Path) -> None:
+    with _connect(path, write=True) as connection:
+        version = schema.stored_version(connection)
+        connection.execute("checkpoint")
+    if version < schema.latest_version():
+        backup = path.with_name(f"{path.name}.schema{version}.bak")
+        with replacing(backup) as partial:
+            shutil.copyfile(path, partial)
+        warn(f"Upgrading {path.name} to a newer schema. The old file is kept as {backup.name}.")
+    with _connect(path, write=True) as connection:
+        schema.upgrade(connection)

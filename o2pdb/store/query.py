@@ -1,0 +1,37 @@
+"""Running a user's own SQL."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import duckdb
+
+from o2pdb.errors import O2pdbError, warn
+from o2pdb.store.database import Database
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def run_query(db: Database, query: str, parameters: Sequence[object] = ()) -> pd.DataFrame:
+    """Return the result of the last statement in `query`."""
+    warn_if_behind(db)
+    try:
+        if not db.connection.extract_statements(query):
+            raise O2pdbError("The query is empty. Try: select * from expression limit 10")
+        result = db.connection.execute(query, parameters)
+        types = [str(column[1]) for column in result.description]
+        frame = result.df()
+    except duckdb.Error as error:
+        raise O2pdbError(f"The query failed. {error}") from error
+    for column, kind in zip(frame.columns, types, strict=True):
+        # DuckDB hands sums of integers over as floats.
+        if kind == "HUGEINT" and not (frame[column].abs() > 2**53).any():
+            frame[column] = frame[column].astype("Int64")
+    return frame
+
+
+def warn_if_behind(db: Database) -> None:
+    if not db.value("select is_current from csd_state"):
+        warn("The Rspots are not up to date with the samples. Bring them up to date: o2pdb run")

@@ -1,0 +1,1 @@
+"""XML schemas of the Open2Dprot formats."""

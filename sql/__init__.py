@@ -1,0 +1,1 @@
+"""Migrations, views and macros, as SQL files."""
