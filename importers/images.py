@@ -36,7 +36,8 @@ def read_scan(path: Path) -> Scan:
     except OverflowError as error:
         raise SampleError(f"{path.name}: {error}") from error
     except Exception as error:  # decoders raise all kinds for a damaged file
+        cause = str(error) or type(error).__name__
         raise SampleError(
-            f"{path.name} is a damaged or incomplete {kind} file ({str(error) or type(error).__name__}). "
+            f"{path.name} is a damaged or incomplete {kind} file ({cause}). "
             "Copy it again from the scanner"
         ) from error

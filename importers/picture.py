@@ -1,10 +1,11 @@
 """PNG, JPEG and GIF."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import imagecodecs
 import numpy as np
-from PIL import ExifTags, GifImagePlugin, JpegImagePlugin, PngImagePlugin
+from PIL import ExifTags, GifImagePlugin, ImageFile, JpegImagePlugin, PngImagePlugin
 
 from o2pdb.errors import SampleError
 from o2pdb.imaging.scan import Scan
@@ -12,7 +13,7 @@ from o2pdb.importers.image_formats import HEAD_BYTES, check_size, image_format
 from o2pdb.importers.pixels import as_shown, pixel_size, without_alpha
 
 # Opened by class, because Image.open applies a size limit of its own.
-_OPENERS = {
+_OPENERS: dict[str, Callable[[Path], ImageFile.ImageFile]] = {
     "PNG": PngImagePlugin.PngImageFile,
     "JPEG": JpegImagePlugin.JpegImageFile,
     "GIF": GifImagePlugin.GifImageFile,

@@ -5,6 +5,7 @@ import datetime
 import io
 import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -19,6 +20,7 @@ Rows = list[tuple[int, list[str]]]  # each with its line number
 _DELIMITERS = ("\t", ";", ",", "|")
 _HEADER_WITHIN = 50  # rows
 _SPREADSHEET_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_OPEN_QUOTE = "\x1aopen quote"
 _BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "-"}
 _NUMBER = {
     mark: re.compile(
@@ -114,7 +116,7 @@ class Table:
 
 
 def read_table(path: Path, is_header: Callable[[Sequence[str]], bool], expected: str) -> Table:
-    """Read the table under the first row that `is_header` accepts; `expected` describes that row."""
+    """Read the table under the first row that `is_header` accepts and `expected` describes."""
     best: tuple[int, int, str | None, Rows] | None = None
     for delimiter, rows in read_grids(path):
         for index, (_, cells) in enumerate(rows[:_HEADER_WITHIN]):
@@ -142,6 +144,8 @@ def table_under(path: Path, header: list[str], body: Rows, delimiter: str | None
     """Square up the rows of `body` under `header`, leaving out repeats of the header."""
     body = [(line, cells) for line, cells in body if cells != header]
     for line, cells in body:
+        if cells == [_OPEN_QUOTE]:
+            raise O2pdbError(f"{path}, line {line}: a quote is never closed. Close or remove it.")
         if len(cells) > len(header):
             raise O2pdbError(
                 f"{path}, line {line}: {len(cells)} cells under a header of {len(header)}. Name "
@@ -165,14 +169,23 @@ def read_grids(path: Path) -> Iterable[tuple[str | None, Rows]]:
     text = read_text(path)
     head = text[:100_000]
     for delimiter in [each for each in _DELIMITERS if each in head] or [","]:
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        try:
-            rows = _tidy((reader.line_num, cells) for cells in reader)
-        except csv.Error as error:
-            raise O2pdbError(
-                f"{path}, line {reader.line_num}: {error}. Look for a quote that is not closed."
-            ) from error
-        yield delimiter, rows
+        yield delimiter, _tidy(_split(text, delimiter))
+
+
+def _split(text: str, delimiter: str) -> Iterable[tuple[int, list[str]]]:
+    # The mark comes out as a row of its own unless an open quote swallows it.
+    end = "\x1aend"
+    reader = csv.reader(io.StringIO(f"{text}\n{end}"), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    with suppress(csv.Error):
+        for cells in reader:
+            if cells == [end]:
+                return
+            if cells and cells[-1].endswith(end):
+                break
+            yield line, cells
+            line = reader.line_num + 1
+    yield line, [_OPEN_QUOTE]
 
 
 def _sheets(path: Path) -> list[Rows]:

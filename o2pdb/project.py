@@ -51,6 +51,7 @@ class Project:
         "failed".
         """
         from o2pdb.pipeline import scheduler
+        from o2pdb.pipeline.inputs import require_inputs
         from o2pdb.pipeline.progress import ConsoleProgress, Progress
         from o2pdb.pipeline.status import status_frame
         from o2pdb.pipeline.study import survey
@@ -60,6 +61,8 @@ class Project:
         if jobs is not None and jobs < 1:
             raise O2pdbError(f"jobs is {jobs}. Give 1 or more.")
         self._folder.require()
+        if not self.database.exists():
+            require_inputs(self.path)
         with open_database(self.database, create=True) as db:
             study = survey(self._folder, db)
             reporter = ConsoleProgress() if progress else Progress()

@@ -115,7 +115,7 @@ def _summarise(project: o2pdb.Project, samples: pd.DataFrame) -> None:
     if done := (samples["state"] == "done").sum():
         rspots, extra = project.sql("select count(*), count_if(is_erspot) from rspots").iloc[0]
         typer.echo(
-            f"{rspots} Rspots ({extra} of them not on the Rsample) in {done} of {len(samples)} samples."
+            f"{rspots} Rspots ({extra} not on the Rsample) in {done} of {len(samples)} samples."
         )
     typer.echo(f"Database: {project.database}")
     if (pictures := Folder.at(project.database).pictures).is_dir():

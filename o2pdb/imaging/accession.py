@@ -140,6 +140,8 @@ def _spots_are_high(grey: np.ndarray) -> bool:
         smooth = blur(preview, scale)
         for side, signed in enumerate((smooth, -smooth)):
             level = Curvature.of(signed, scale)
-            weak = np.maximum(level.axes(level.peaks(4))[0], 0) * scale**2
+            peaks = level.peaks(4)
+            summits = peaks[level.tilt(peaks) < 0.6 * scale]  # not the corners of a frame
+            weak = np.maximum(level.axes(summits)[0], 0) * scale**2
             scores[side] += (weak**1.5).sum()
     return bool(scores[0] > scores[1])

@@ -16,7 +16,7 @@ _STEPS = np.array([(1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1), (0, 1),
 def trace(labels: np.ndarray, starts: np.ndarray) -> list[str]:
     """Return the chain code of the region at each of `starts`, its first pixel as (x, y)."""
     starts = np.ascontiguousarray(starts, np.int64)
-    codes, ends = _trace(labels, starts, _STEPS, 4 * np.count_nonzero(labels) + 8)
+    codes, ends = _trace(labels, starts, _STEPS, 4 * int(np.count_nonzero(labels)) + 8)
     text = (codes + ord("0")).tobytes().decode("ascii")
     return [text[begin:end] for begin, end in zip([0, *ends], ends, strict=False)]
 

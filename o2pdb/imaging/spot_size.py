@@ -36,11 +36,10 @@ def _typical_sigma(image: np.ndarray, least_noise: float) -> float | None:
         weights.append(np.sqrt(at * size))
     if not sum(map(len, sizes)):
         return None
-    return float(
-        np.quantile(
-            np.concatenate(sizes), 0.4, weights=np.concatenate(weights), method="inverted_cdf"
-        )
-    )
+    size, weight = np.concatenate(sizes), np.concatenate(weights)
+    large = np.quantile(size, 0.65, weights=weight, method="inverted_cdf")
+    weight[size < 0.45 * large] = 0  # dust
+    return float(np.quantile(size, 0.35, weights=weight, method="inverted_cdf"))
 
 
 def _pyramid(image: np.ndarray, least_noise: float) -> list[tuple[Curvature, int]]:

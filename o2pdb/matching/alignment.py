@@ -106,4 +106,5 @@ def _likeness(
 def _sure_matches(candidates: np.ndarray, odds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Rows and columns of the odds that outweigh chance and all rivals on both sides."""
     claims = np.bincount(candidates.ravel(), odds.ravel())[candidates]
-    return np.nonzero(odds > _SURE * (1 + odds.sum(axis=1, keepdims=True) + claims - odds))
+    rows, ranks = np.nonzero(odds > _SURE * (1 + odds.sum(axis=1, keepdims=True) + claims - odds))
+    return rows, ranks

@@ -76,7 +76,7 @@ def _label(
     thr_sp: float,
     thr_pp: float,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Give each row (r index, s index, landmark) its code, dP and dL, as in the manual's figure 3."""
+    """Give each row (r index, s index, landmark) its code, dP and dL."""
     r_index, s_index, landmark = np.vstack([paired, rest]).T
     r_offset = np.where(r_index[:, None] == NONE, np.nan, r[r_index] - marks[0, landmark])
     s_offset = np.where(s_index[:, None] == NONE, np.nan, s[s_index] - marks[1, landmark])

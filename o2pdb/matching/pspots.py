@@ -15,7 +15,7 @@ def pspot_frame(
     links: np.ndarray,
     distances: np.ndarray,
 ) -> pd.DataFrame:
-    """Name the rows of `links` (r index, s index, code, landmark index) and `distances` (dP, dL)."""
+    """Tabulate `links` (r index, s index, code, landmark index) and `distances` (dP, dL)."""
     order = np.lexsort((links[:, 1], links[:, 0], links[:, 2], links[:, 3]))
     (r_index, s_index, code, landmark), (dp, dl) = links[order].T, distances[order].T
     numbers = {

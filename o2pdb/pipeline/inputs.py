@@ -44,6 +44,14 @@ def find_inputs(root: Path) -> list[InputFile]:
     return sorted(found.values(), key=lambda each: each.name)
 
 
+def require_inputs(root: Path) -> None:
+    if not any(map(_is_scan, _candidates(root))):
+        raise O2pdbError(
+            f"There are no scans in {root} or in its folder ppx. Put the gel images there "
+            "(TIFF, .gel, PNG, JPEG, GIF or PPX)."
+        )
+
+
 def hash_file(path: Path) -> str:
     """SHA-256 of the content. A file that cannot be read is left for its stage to report."""
     try:

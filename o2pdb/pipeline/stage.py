@@ -59,7 +59,7 @@ class Stage:
         input_hash: str,
         is_intact: bool = True,
     ) -> Step:
-        """Describe a step of this stage. `method` is a choice, or a name, version and parameters."""
+        """Describe a step. `method` is a choice, or a name, version and parameters."""
         if isinstance(method, Choice):
             method = (method.name, method.method.version, method.parameters)
         name, version, parameters = method

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from o2pdb.errors import O2pdbError, suggest, warn
 from o2pdb.folder import Folder
 from o2pdb.importers.sample_sheet import SampleSheet, read_sample_sheet
-from o2pdb.pipeline.inputs import find_inputs, hash_file
+from o2pdb.pipeline.inputs import find_inputs, hash_file, require_inputs
 from o2pdb.settings import Settings, read_settings
 from o2pdb.store import design
 from o2pdb.store.database import Database
@@ -121,10 +121,7 @@ def _samples(folder: Folder, db: Database) -> list[Sample]:
             ids[found.name] = last_id = last_id + 1
         samples[found.name] = Sample(ids[found.name], found.name, found.kind, found.file)
     if not samples:
-        raise O2pdbError(
-            f"There are no scans in {folder.root} or in its folder ppx. Put the gel images there "
-            "(TIFF, .gel, PNG, JPEG, GIF or PPX)."
-        )
+        require_inputs(folder.root)
     return sorted(samples.values(), key=lambda sample: sample.id)
 
 

@@ -23,7 +23,7 @@ def default_jobs() -> int:
 
 @contextmanager
 def workers(jobs: int, on_compile: Callable[[], None]) -> Iterator[Spread]:
-    """Yield a function that runs jobs and gives their results in order. Nothing starts until used."""
+    """Yield a function that runs jobs and gives their results in order. It starts lazily."""
     with ExitStack() as stack:
         pools: list[Executor] = []
 

@@ -1,0 +1,65 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import array_shapes, arrays
+from scipy import ndimage
+from skimage import measure
+
+from o2pdb.imaging import boundary, filters
+from o2pdb.imaging.resample import warp_image
+
+shapes = array_shapes(min_dims=2, max_dims=2, max_side=24)
+images = arrays(np.float32, shapes, elements=st.floats(-100, 100, width=32))
+
+
+@given(images, st.floats(0.5, 4))
+def test_blur_is_scipys(image, sigma):
+    expected = ndimage.gaussian_filter(image, sigma, mode="nearest", truncate=3.5)
+    np.testing.assert_allclose(filters.blur(image, sigma), expected, atol=1e-3)
+
+
+@given(images, st.integers(0, 4))
+def test_opening_is_scipys(image, radius):
+    expected = ndimage.grey_opening(image, 2 * radius + 1, mode="nearest")
+    np.testing.assert_array_equal(filters.opening(image, radius), expected)
+
+
+@given(images, st.integers(1, 5))
+def test_shrink_is_the_mean_of_blocks(image, factor):
+    expected = measure.block_reduce(image, factor, np.nanmean, cval=np.nan)
+    np.testing.assert_allclose(filters.shrink(image, factor), expected, atol=1e-3)
+
+
+@given(st.integers(2, 5))
+def test_enlarge_restores_a_slope(factor):
+    slope = np.add.outer(np.arange(60.0), 2 * np.arange(60.0))
+    restored = filters.enlarge(filters.shrink(slope, factor), factor, slope.shape)
+    np.testing.assert_allclose(restored[3:-3, 3:-3], slope[3:-3, 3:-3], atol=1e-3)
+
+
+def test_warp_image_is_scipys_and_is_nan_outside():
+    image = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=(90, 130)), 2)
+    warped = warp_image(image, lambda at: at * [1.1, 0.9] + [2.5, 1.25], (80, 125))
+    rows, columns = np.mgrid[:80, :110]
+    expected = ndimage.map_coordinates(image, [0.9 * rows + 1.25, 1.1 * columns + 2.5], order=1)
+    np.testing.assert_allclose(warped[:, :110], expected, atol=1e-4)
+    assert np.isnan(warped[:, 117:]).all()
+
+
+def test_chain_code_of_a_small_shape():
+    labels = np.array([[0, 1, 1], [1, 1, 1], [0, 1, 0]], np.int32)
+    assert boundary.trace(labels, np.array([[1, 0]])) == ["06531"]
+
+
+@given(arrays(np.int32, shapes, elements=st.integers(0, 1), fill=st.nothing()))
+def test_a_chain_encloses_its_region(labels):
+    pieces = measure.label(labels, connectivity=1)
+    labels = boundary.keep_connected(labels.copy(), 1)
+    assert labels.sum() == np.bincount(pieces.ravel())[1:].max(initial=0)
+    pixels = np.argwhere(labels)[:, ::-1]
+    if len(pixels) > 1:
+        points, _ = boundary.decode(boundary.trace(labels, pixels[:1]), pixels.min(axis=0)[None])
+        drawn = np.zeros(labels.shape, bool)
+        drawn[points[:, 1], points[:, 0]] = True
+        assert labels[drawn].all()
+        assert ndimage.binary_fill_holes(drawn)[labels > 0].all()
