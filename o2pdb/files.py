@@ -3,12 +3,13 @@
 import hashlib
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 _UNSAFE = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^[. ]|[. ]$')
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+_LITTER = {"thumbs.db", "desktop.ini", "__macosx"}
 _LONGEST_NAME = 180  # bytes, which leaves room for a suffix
 
 
@@ -18,6 +19,15 @@ def safe_name(name: str) -> str:
     if name and cleaned == name and not _RESERVED.match(name):
         return name
     return f"_{cleaned}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+
+
+def visible_files(root: Path, paths: Iterable[Path]) -> Iterator[Path]:
+    """The files among `paths`, in order, without what systems and editors leave lying about."""
+    for path in sorted(paths):
+        parts = path.relative_to(root).parts
+        hidden = any(part.startswith((".", "~$")) or part.lower() in _LITTER for part in parts)
+        if not hidden and (path.is_file() or not path.exists()):
+            yield path
 
 
 @contextmanager

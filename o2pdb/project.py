@@ -99,3 +99,16 @@ class Project:
         self._folder.require()
         with open_database(self.database) as db:
             return run_query(db, query, parameters)
+
+    def import_files(self, *paths: str | os.PathLike[str]) -> pd.DataFrame:
+        """Import files or folders, all or nothing, and return one row per file."""
+        from o2pdb.importers.dispatch import import_files
+
+        return import_files(self._folder, [Path(path) for path in paths])
+
+    def export(self, format: str, out: str | os.PathLike[str], **options: object) -> None:
+        """Write the file or folder `out`. The options depend on the format."""
+        from o2pdb.exporters.dispatch import export
+
+        self._folder.require()
+        export(self._folder, format, Path(out), **options)

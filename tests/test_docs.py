@@ -53,7 +53,7 @@ def test_the_example_files_are_accepted(fresh):
 
 @pytest.mark.parametrize("name", typer.main.get_command(app).commands)
 def test_every_command_is_documented(name):
-    assert f"\n## {name}\n" in (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    assert f"\no2pdb {name} " in MANUAL
     assert f"o2pdb {name} " in cli(name, "--help").stdout.partition("Example")[2]
 
 
@@ -63,9 +63,8 @@ def test_every_method_of_a_project_is_documented():
 
 
 def test_every_table_and_view_is_documented(analysed):
-    page = (ROOT / "docs" / "database.md").read_text(encoding="utf-8")
     names = analysed.sql("show tables")["name"]
-    assert [name for name in names if f"`{name}`" not in page] == []
+    assert [name for name in names if f"`{name}`" not in MANUAL] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -8,6 +8,13 @@ from o2pdb.store.database import Database
 _LEAST_COMPLETE = 10
 
 
+def renormalize(db: Database) -> None:
+    """Bring `expression.normalized` up to date, within the caller's transaction."""
+    db.execute("delete from normalization_factors")
+    for table, frame in normalization_tables(db).items():
+        db.insert(table, frame)
+
+
 def normalization_tables(db: Database) -> dict[str, pd.DataFrame]:
     """The rows of `normalization_factors` for the quantities as they are now."""
     long = db.frame(

@@ -101,7 +101,7 @@ def _best_patterns(
                             gap2 = dx * dx + dy * dy
                             miss2 = gap2 if gap2 < miss2 else miss2
                         variance = 0.25 * size**2 + 0.0036 * (x * x + y * y)
-                        closeness = max(0.0, 1 - float(miss2) / (8 * variance)) ** 3
+                        closeness = np.maximum(0.0, 1 - miss2 / (8 * variance)) ** 3
                         odds *= 0.5 + 0.5 * closeness / (2 * np.pi * variance * r_crowding[j])
                         if k == 5 and odds < 0.2:
                             break

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from o2pdb.errors import O2pdbError, warn
+from o2pdb.files import visible_files
 from o2pdb.importers.image_formats import HEAD_BYTES, IMAGE_SUFFIXES, image_format
 
-_LITTER = {"thumbs.db", "desktop.ini", "__macosx"}
 _NOTES = {".txt", ".md", ".csv", ".xlsx", ".xml", ".inf", ".log", ".pdf", ".docx"}
 _GENERIC_SUFFIXES = (".dat", ".img", ".bin")
 _UNREADABLE = "unreadable"
@@ -62,11 +62,7 @@ def hash_file(path: Path) -> str:
 
 
 def _candidates(root: Path) -> Iterator[Path]:
-    for path in sorted([*root.glob("*"), *(root / "ppx").rglob("*")]):
-        parts = path.relative_to(root).parts
-        hidden = any(part.startswith((".", "~$")) or part.lower() in _LITTER for part in parts)
-        if not hidden and (path.is_file() or not path.exists()):
-            yield path
+    return visible_files(root, [*root.glob("*"), *(root / "ppx").rglob("*")])
 
 
 def _is_scan(path: Path) -> bool:

@@ -11,8 +11,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from o2pdb.errors import O2pdbError, SampleError, collect_warnings, suggest
-from o2pdb.pipeline.build_stages import BuildStage, NormalizeStage
+from o2pdb.pipeline.build_stage import BuildStage
 from o2pdb.pipeline.image_stages import AccessionStage, SegmentStage
+from o2pdb.pipeline.normalize_stage import NormalizeStage
 from o2pdb.pipeline.pair_stages import LandmarkStage, PairStage
 from o2pdb.pipeline.picture_stage import PictureStage
 from o2pdb.pipeline.progress import Progress

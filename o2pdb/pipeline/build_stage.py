@@ -1,13 +1,13 @@
-"""The stages over all samples: build the Rspots, then normalise."""
+"""The stage that gathers all samples into Rspots."""
 
 from collections.abc import Sequence
 from functools import partial
 
+from o2pdb.pipeline.normalize_stage import NormalizeStage
 from o2pdb.pipeline.stage import Job, Spread, Stage, Step, Tables
 from o2pdb.pipeline.study import Sample, Study
 from o2pdb.store import ledger
 from o2pdb.store.database import Database
-from o2pdb.store.ledger import ALL_SAMPLES
 
 
 def members(study: Study) -> list[Sample]:
@@ -44,21 +44,3 @@ class BuildStage(Stage):
             "update csd_state "
             "set last_rspot_id = greatest(last_rspot_id, (select max(rspot_id) from rspots))"
         )
-
-
-class NormalizeStage(Stage):
-    name = "normalize"
-
-    def plan(self, study: Study) -> list[Step]:
-        built = study.result("build", ALL_SAMPLES)
-        method = study.db.value("select normalization from csd_state")
-        return [self.step(None, (method, 1, {}), built)] if built else []
-
-    def job(self, study: Study, step: Step, spread: Spread) -> Job:
-        from o2pdb.analysis.normalization import normalization_tables
-
-        return partial(normalization_tables, study.db)
-
-    def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
-        db.execute("delete from normalization_factors")
-        super().clear(db, sample_ids)

@@ -1,0 +1,44 @@
+"""Finding the module that writes a format.
+
+The format `miape-ge` is the module `miape_ge`, if that defines `export(db, folder, out, ...)`. Its
+further, keyword-only parameters are the format's options.
+"""
+
+import inspect
+import pkgutil
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+
+from o2pdb import exporters
+from o2pdb.errors import O2pdbError, suggest
+from o2pdb.folder import Folder
+from o2pdb.store.database import open_database
+from o2pdb.store.query import warn_if_behind
+
+
+def export(folder: Folder, name: str, out: Path, **options: object) -> None:
+    write = _writer(name.strip().lower())
+    if write is None:
+        raise O2pdbError(f"There is no format '{name}'. {suggest(name, formats())}")
+    given = {option: value for option, value in options.items() if value is not None}
+    for option in sorted(given.keys() - inspect.signature(write).parameters.keys()):
+        raise O2pdbError(f"The format '{name}' has no option '{option}'. Leave it out.")
+    with open_database(folder.database) as db:
+        warn_if_behind(db)
+        write(db, folder, out, **given)
+
+
+def formats() -> list[str]:
+    return [name for name in _modules() if _writer(name)]
+
+
+def _modules() -> list[str]:
+    names = (module.name for module in pkgutil.iter_modules(exporters.__path__))
+    return [name.replace("_", "-") for name in names if name != "dispatch"]
+
+
+def _writer(name: str) -> Callable[..., None] | None:
+    if name not in _modules():
+        return None
+    return getattr(import_module(f"{exporters.__name__}.{name.replace('-', '_')}"), "export", None)

@@ -1,0 +1,31 @@
+"""Importing scans, which are copied into the project's ppx/ for the next run."""
+
+import filecmp
+import shutil
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from o2pdb.errors import O2pdbError
+from o2pdb.files import replacing
+from o2pdb.folder import Folder
+from o2pdb.importers.dispatch import Imported, Importer
+from o2pdb.importers.image_formats import image_format
+from o2pdb.store.database import Database
+
+
+def _load(db: Database, folder: Folder, paths: Sequence[Path]) -> Iterator[Imported]:
+    sources: dict[Path, Path] = {}
+    for path in paths:
+        target = path if folder.root in path.absolute().parents else folder.root / "ppx" / path.name
+        rival = target if target.exists() else sources.setdefault(target, path)
+        if not filecmp.cmp(path, rival, shallow=False):
+            raise O2pdbError(f"{path} and {rival} differ but have one name. Rename one of them.")
+    for target, source in sources.items():
+        with replacing(target) as partial:
+            shutil.copyfile(source, partial)
+    for path in paths:
+        yield Imported(path, "image", "copied to ppx" if path in sources.values() else "unchanged")
+
+
+# Last, because a copy is not undone with the transaction.
+IMPORTER = Importer(lambda _, head: image_format(head) is not None, _load, specificity=0, order=99)
