@@ -59,6 +59,6 @@ def condition_ids(db: Database, names: Sequence[str]) -> dict[str, int]:
 def drop_empty_conditions(db: Database) -> None:
     """Call this outside the transaction that emptied them, where DuckDB would refuse."""
     db.execute(
-        "delete from conditions "
-        "where condition_id not in (select condition_id from condition_samples)"
+        "delete from conditions where condition_id not in (select condition_id from "
+        "condition_samples union select condition_id from condition_list_members)"
     )
