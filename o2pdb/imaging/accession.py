@@ -12,7 +12,7 @@ from o2pdb.imaging.wedge import calibrate, read_steps
 from o2pdb.sample_fields import ImageOptions
 
 _CHANNELS = ("red", "green", "blue")
-_PREVIEW_SIDE = 500
+_PREVIEW_SIDE = 330
 LEAST_SIDE = 16
 
 
@@ -136,7 +136,7 @@ def _channel_weights(values: np.ndarray, channel: str) -> tuple[float, ...]:
 def _spots_are_high(grey: np.ndarray) -> bool:
     """Whether round rises outweigh round dips. Borders, wedges and labels are not round."""
     preview, scores = _preview(grey), np.zeros(2)
-    for scale in (1.2, 2.5, 5):
+    for scale in (1.2, 3):
         smooth = blur(preview, scale)
         for side, signed in enumerate((smooth, -smooth)):
             level = Curvature.of(signed, scale)

@@ -29,11 +29,11 @@ def decode(chains: Sequence[str], corners: np.ndarray) -> tuple[np.ndarray, np.n
     lengths = np.fromiter(map(len, chains), int, len(chains))
     owner = np.repeat(np.arange(len(chains)), lengths)
     codes = np.frombuffer("".join(chains).encode("ascii"), np.uint8) - ord("0")
-    walk = np.cumsum(_STEPS[codes], axis=0)
-    least = np.full((len(chains), 2), np.iinfo(np.int64).max)
-    for axis in range(2):
-        np.minimum.at(least[:, axis], owner, walk[:, axis])
-    return walk - least[owner] + corners[owner], owner
+    starts = (np.cumsum(lengths) - lengths)[lengths > 0]
+    walks = [np.cumsum(steps[codes]) for steps in _STEPS.T]
+    for walk, corner in zip(walks, corners[lengths > 0].T, strict=True):
+        walk += np.repeat(corner - np.minimum.reduceat(walk, starts), lengths[lengths > 0])
+    return np.column_stack(walks), owner
 
 
 def keep_connected(labels: np.ndarray, count: int) -> np.ndarray:

@@ -1,12 +1,12 @@
 """Central cores: the part of each spot where the image is concave in every direction."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from scipy import sparse, spatial
 
 from o2pdb.imaging.curvature import Curvature
-from o2pdb.imaging.filters import blur, dilate
+from o2pdb.imaging.filters import blur, near, shrink, to_full
 from o2pdb.imaging.noise import noise_gain
 from o2pdb.imaging.saturation import Plateaus
 
@@ -49,6 +49,14 @@ class Cores:
         names = [field.name for field in fields(self)]
         return Cores(*(np.concatenate([getattr(self, n), getattr(other, n)]) for n in names))
 
+    def enlarged(self, factor: int) -> "Cores":
+        """The same cores on the image that theirs was shrunk from."""
+        # Differencing on coarse pixels smooths too, which the scale has to own up to.
+        scale = np.sqrt((self.scale * factor) ** 2 + (factor**2 - 1) / 6)
+        return replace(
+            self, points=to_full(self.points, factor), radii=self.radii * factor, scale=scale
+        )
+
     @property
     def sigmas(self) -> np.ndarray:
         """The four radii without the smoothing's share: SDs, if the spot is Gaussian."""
@@ -71,18 +79,21 @@ def find_cores(
     """
     image = plateaus.restored
     gain = noise_gain(image)
-    dark = plateaus.floor + _DARK * (plateaus.top - plateaus.floor)
-    near_top = dilate(plateaus.tops, round(sigma)) > 0
-    near_band = dilate(plateaus.bands | edges, round(2 * sigma)) > 0
+    span = (plateaus.floor, plateaus.top)
+    near_top = near(plateaus.tops, round(sigma))
+    near_band = near(plateaus.bands | edges, round(2 * sigma))
     found: Cores | None = None
-    smooth, done = image, 0.0
+    smooth, done, factor = image, 0.0, 1
     for multiple in _SCALES:
+        if done / factor >= 2 and min(smooth.shape) >= 32:  # smooth enough to do with fewer pixels
+            smooth, done, factor = shrink(smooth, 2), np.hypot(done, factor / 2), 2 * factor
         scale = max(multiple * sigma, _FINEST_PIXELS, 1.3 * done)
-        smooth, done = blur(smooth, np.sqrt(scale**2 - done**2)), scale
-        level = Curvature.of(smooth, scale, least_noise)
-        cores = _cores_at(level, sigma, threshold, gain, dark)
+        smooth, done = blur(smooth, np.sqrt(scale**2 - done**2) / factor), scale
+        level = Curvature.of(smooth, scale / factor, least_noise / factor)
+        cores = _cores_at(level, sigma / factor, threshold, gain, span)
         # The corners of a saturated spot bend like spots, but only its summits are level.
         is_summit = level.tilt(cores.points) < 0.8 * cores.radii.mean(axis=1)
+        cores = cores.enlarged(factor)
         cores = cores[is_summit | ~_at(near_top, cores.points)]
         found = cores if found is None else _combine(found, cores, multiple <= _COARSEST_NEW)
     assert found is not None
@@ -94,13 +105,13 @@ def _cores_at(
     sigma: float,
     threshold: float,
     gain: tuple[np.ndarray, np.ndarray],
-    dark: float,
+    span: tuple[float, float],
 ) -> Cores:
     points = level.peaks(threshold)
     noise = level.noise * np.interp(_at(level.smooth, points), *gain)
     weak, strong, _ = level.axes(points)
     clear = (weak > 0.75 * threshold * noise) & (weak * strong > (threshold * noise) ** 2)
-    points, strength = _join_flat_tops(level, points[clear], noise[clear], sigma, dark)
+    points, strength = _join_flat_tops(level, points[clear], noise[clear], sigma, span)
     weak, strong, angle = level.axes(points)
     radii = level.reach(points, angle[:, None] + np.arange(4) * np.pi / 2)
     spans = (radii[:, :2] + radii[:, 2:]) / 2
@@ -130,12 +141,12 @@ def _without_dwarfs(cores: Cores) -> Cores:
     if len(cores) < 30:
         return cores
     solid = volume >= np.median(volume)
-    _, near = spatial.KDTree(cores.points[solid]).query(cores.points, k=11)
-    return cores[size >= _LEAST_LOCAL_SIZE * np.median(size[solid][near], axis=1)]
+    _, closest = spatial.KDTree(cores.points[solid]).query(cores.points, k=11)
+    return cores[size >= _LEAST_LOCAL_SIZE * np.median(size[solid][closest], axis=1)]
 
 
 def _join_flat_tops(
-    level: Curvature, points: np.ndarray, noise: np.ndarray, sigma: float, dark: float
+    level: Curvature, points: np.ndarray, noise: np.ndarray, sigma: float, span: tuple[float, float]
 ) -> tuple[np.ndarray, np.ndarray]:
     """Merge peaks that belong to one spot, and return the centres and strengths of the groups.
 
@@ -144,11 +155,12 @@ def _join_flat_tops(
     weak, strong, _ = level.axes(points)
     first, second = spatial.KDTree(points).query_pairs(7 * level.scale, output_type="ndarray").T
     bend = level.dip(points[first], points[second])
-    on_rim, is_dark = weak < 0.5 * strong, _at(level.smooth, points) > dark
+    darkness = np.interp(_at(level.smooth, points), span, (0, 1))
+    on_rim, is_dark = (weak < 0.5 * strong) & (darkness > _DARK / 2), darkness > _DARK
     close = np.hypot(*(points[first] - points[second]).T) < 3 * sigma
     flat = bend < _LEAST_DIP * np.minimum(strong[first], strong[second])
     ends = np.minimum(weak[first], weak[second])
-    joined = bend + ends < 2.5 * noise[first]
+    joined = bend + ends < 1.5 * noise[first]
     joined |= flat & ((on_rim[first] & on_rim[second]) | (close & is_dark[first] & is_dark[second]))
     strength = np.sqrt(weak * strong)
     links = sparse.coo_array(
@@ -164,22 +176,22 @@ def _combine(finer: Cores, coarser: Cores, admit_new: bool) -> Cores:
     """Let a coarse core replace the one finer core in it, if it fits better, or stand alone."""
     if not len(finer) or not len(coarser):
         return finer + coarser if admit_new else finer
-    ranks = range(1, min(len(finer), 16) + 1)
-    _, near = spatial.KDTree(finer.points).query(coarser.points, k=ranks)
-    distance = _radial(coarser, finer.points[near])
+    ranks = range(1, min(len(finer), 10) + 1)
+    _, closest = spatial.KDTree(finer.points).query(coarser.points, k=ranks)
+    distance = _radial(coarser, finer.points[closest])
     inside = distance < 1
-    share = finer.strength[near] / coarser.strength[:, None]
+    share = finer.strength[closest] / coarser.strength[:, None]
     # Faint finer peaks in a strong core are ripples on it, not spots of their own.
-    rival = finer.is_spot[near] & (share > _RIPPLE)
-    outdone = share < np.where(finer.is_spot[near], 1 / _BETTER_FIT, _SHARPER)
+    rival = finer.is_spot[closest] & (share > _RIPPLE)
+    outdone = share < np.where(finer.is_spot[closest], 1 / _BETTER_FIT, _SHARPER)
     nearby = distance < _NEARBY
     replaces = (outdone | ~inside).all(axis=1) & ((inside & rival).sum(axis=1) == 1)
-    covered = _radial(finer[near[:, 0]], coarser.points[:, None])[:, 0] < 1.2
+    covered = _radial(finer[closest[:, 0]], coarser.points[:, None])[:, 0] < 1.2
     covered &= rival[:, 0] & ~inside[:, 0]
     new = ((outdone & ~rival) | ~nearby).all(axis=1) & ~covered
     admitted = coarser.is_spot & (replaces | (new & (admit_new | inside.any(axis=1))))
     kept = np.ones(len(finer), bool)
-    kept[near[inside & admitted[:, None]]] = False
+    kept[closest[inside & admitted[:, None]]] = False
     # What was no spot stays on as evidence against a blurrier view of the same thing.
     return finer[kept] + coarser[admitted | (new & ~coarser.is_spot)]
 

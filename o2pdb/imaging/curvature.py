@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from o2pdb.imaging.noise import quiet_sd
+from o2pdb.imaging.noise import SAMPLED_SIDE, quiet_sd
 from o2pdb.jit import kernel
 
 
@@ -20,7 +20,7 @@ class Curvature:
     @classmethod
     def of(cls, smooth: np.ndarray, scale: float, least_pixel_noise: float = 0.0) -> "Curvature":
         """Differentiate an image that is already smoothed."""
-        stride = max(1, min(smooth.shape) // 300)
+        stride = max(1, min(smooth.shape) // SAMPLED_SIDE)
         roundness, twist = _roundness(smooth, stride)
         # The mixed derivative is blind to streaks; for noise its SD is 1/√3 of the others'.
         white = least_pixel_noise * np.sqrt(3 / (16 * np.pi)) / scale**3

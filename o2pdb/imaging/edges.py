@@ -15,14 +15,19 @@ def edge_lines(image: np.ndarray, sigma: float) -> np.ndarray:
     sparse = image[::3, ::3]
     contrast = _LEAST_CONTRAST * (sparse.max() - np.median(sparse))
     thin = image - opening(image, round(2.5 * sigma)) > contrast
-    rows, columns = np.nonzero(thin)
-    if len(rows):
-        line = measure.label(thin)[rows, columns] - 1
-        places = np.column_stack([columns, rows]) / image.shape[::-1]
-        least, most = np.ones((line.max() + 1, 2)), np.zeros((line.max() + 1, 2))
-        np.minimum.at(least, line, places)
-        np.maximum.at(most, line, places)
-        outer = (np.abs(places - 0.5) > 0.5 - _MARGIN).any(axis=1)
-        keeps_out = np.bincount(line, outer) > 0.9 * np.bincount(line)
-        thin[rows, columns] = (keeps_out & ((most - least).max(axis=1) > _LEAST_LENGTH))[line]
+    margin_y, margin_x = (round(_MARGIN * side) for side in image.shape)
+    in_margin = np.count_nonzero(thin) - np.count_nonzero(
+        thin[margin_y:-margin_y, margin_x:-margin_x]
+    )
+    if in_margin < _LEAST_LENGTH * min(image.shape):
+        return np.zeros_like(thin)
+    rows, columns = np.divmod(np.flatnonzero(thin), image.shape[1])
+    line = measure.label(thin)[rows, columns] - 1
+    places = np.column_stack([columns, rows]) / image.shape[::-1]
+    least, most = np.ones((line.max() + 1, 2)), np.zeros((line.max() + 1, 2))
+    np.minimum.at(least, line, places)
+    np.maximum.at(most, line, places)
+    outer = (np.abs(places - 0.5) > 0.5 - _MARGIN).any(axis=1)
+    keeps_out = np.bincount(line, outer) > 0.9 * np.bincount(line)
+    thin[rows, columns] = (keeps_out & ((most - least).max(axis=1) > _LEAST_LENGTH))[line]
     return thin

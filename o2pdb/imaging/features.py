@@ -1,7 +1,6 @@
 """The features that an SSF lists for each spot."""
 
 import numpy as np
-import pandas as pd
 
 from o2pdb.imaging.boundary import trace
 from o2pdb.jit import kernel
@@ -13,21 +12,20 @@ _MOST = ("max_density", "mer_x2", "mer_y2")
 
 def measure_spots(
     density: np.ndarray, background: np.ndarray, labels: np.ndarray, ceiling: float
-) -> pd.DataFrame:
-    """Measure each labelled region. The frame is indexed by label.
+) -> dict[str, np.ndarray]:
+    """Measure each labelled region. Returns columns of `spots`, with the label as core_nbr.
 
     Centroids and moments are weighted by the density above the background.
     """
     tallies = np.hstack(_tally(density, background, labels, labels.max(), ceiling))
-    raw = pd.DataFrame(tallies, columns=[*_SUMS, *_LEAST, *_MOST]).iloc[1:]
-    raw = raw[raw["w"] > 0]
-    column = {name: raw[name].to_numpy() for name in raw}
+    kept = np.flatnonzero(tallies[:, _SUMS.index("w")] > 0)
+    column = dict(zip([*_SUMS, *_LEAST, *_MOST], tallies[kept].T, strict=True))
     area, weight = column["area"], column["w"]
     x, y = column["wx"] / weight, column["wy"] / weight
     sx = np.sqrt(np.maximum(column["wxx"] / weight - x * x, 0))
     sy = np.sqrt(np.maximum(column["wyy"] / weight - y * y, 0))
     starts = np.column_stack(np.divmod(column["first_pixel"], labels.shape[1])[::-1])
-    features = {
+    return {
         "x": x,
         "y": y,
         "area": area,
@@ -43,11 +41,10 @@ def measure_spots(
         "sx": sx,
         "sy": sy,
         "sxy": column["wxy"] / weight - x * y,
-        "core_nbr": raw.index,
+        "core_nbr": kept,
         "saturated_share": column["clipped"] / area,
-        "boundary": trace(labels, starts),
+        "boundary": np.array(trace(labels, starts), object),
     }
-    return pd.DataFrame(features, index=raw.index)
 
 
 @kernel

@@ -1,36 +1,37 @@
 """Separable float32 filters and resampling."""
 
+from typing import TypeVar
+
 import numpy as np
 
 from o2pdb.jit import kernel
 
-
-def blur(image: np.ndarray, sigma: float) -> np.ndarray:
-    """Smooth with a Gaussian of `sigma` pixels. Edge pixels are repeated outwards."""
-    offsets = np.arange(max(1, int(3.5 * sigma + 0.5)) + 1)
-    half = np.exp(-0.5 * (offsets / sigma) ** 2)
-    half /= 2 * half.sum() - half[0]
-    return _convolve(as_image(image), half.astype(np.float32))
+Both = TypeVar("Both", int, float)
 
 
-def dilate(image: np.ndarray, radius: int) -> np.ndarray:
-    """Return the maximum over a square that reaches `radius` pixels each way."""
-    return _extreme(as_image(image), radius, np.float32(1))
+def blur(image: np.ndarray, sigma: float | tuple[float, float]) -> np.ndarray:
+    """Smooth with a Gaussian of `sigma` pixels, or of (x, y). Edge pixels are repeated outwards."""
+    return _convolve(as_image(image), *map(_half_gaussian, _both(sigma)))
+
+
+def near(mask: np.ndarray, radius: int) -> np.ndarray:
+    """Widen a mask by `radius` pixels each way."""
+    return _widen(np.ascontiguousarray(mask), radius)
 
 
 def opening(image: np.ndarray, radius: int) -> np.ndarray:
     """Remove every rise that a square of 2 × `radius` + 1 pixels does not fit into."""
-    return dilate(_extreme(as_image(image), radius, np.float32(-1)), radius)
+    return _extreme(_extreme(as_image(image), radius, np.float32(-1)), radius, np.float32(1))
 
 
-def shrink(image: np.ndarray, factor: int) -> np.ndarray:
-    """Average blocks of `factor` × `factor` pixels. Blocks at the far edges may be partial."""
-    return as_image(image) if factor == 1 else _shrink(as_image(image), factor)
+def shrink(image: np.ndarray, factor: int | tuple[int, int]) -> np.ndarray:
+    """Average blocks of `factor` pixels a side, or of (x, y). The last blocks may be partial."""
+    return as_image(image) if factor == 1 else _shrink(as_image(image), *_both(factor))
 
 
-def enlarge(image: np.ndarray, factor: int, shape: tuple[int, ...]) -> np.ndarray:
+def enlarge(image: np.ndarray, factor: int | tuple[int, int], shape: tuple[int, ...]) -> np.ndarray:
     """Undo `shrink` by bilinear interpolation, giving an image of `shape`."""
-    return image if factor == 1 else _enlarge(as_image(image), factor, shape[0], shape[1])
+    return image if factor == 1 else _enlarge(as_image(image), *_both(factor), shape[0], shape[1])
 
 
 def to_full(position: np.ndarray, factor: int) -> np.ndarray:
@@ -44,16 +45,32 @@ def to_shrunk(position: np.ndarray, factor: int) -> np.ndarray:
 
 
 def fill_gaps(image: np.ndarray, known: np.ndarray, sigma: float) -> np.ndarray:
-    """Average the `known` pixels over about `sigma`, and over more where few are known."""
-    weight = known.astype(np.float32)
-    factor = max(1, int(sigma / 1.5))
+    """Average the pixels by the weights `known` over about `sigma`, and over more where few are."""
+    weight = as_image(known)
+    factor = max(1, int(sigma / 1.1))
     coarse = _pull_push(shrink(image * weight, factor), shrink(weight, factor), sigma / factor)
     return enlarge(coarse, factor, image.shape)
+
+
+def underside(image: np.ndarray, radius: float) -> np.ndarray:
+    """A quick, smooth background that lies under everything narrower than twice `radius`."""
+    factor = max(1, int(radius / 3))
+    reach = round(radius / factor)
+    return enlarge(blur(opening(shrink(image, factor), reach), reach / 2), factor, image.shape)
 
 
 def as_image(array: np.ndarray) -> np.ndarray:
     """Return `array` in the one layout that kernels are compiled for, copying only if needed."""
     return np.require(array, np.float32, ["C", "W"])
+
+
+def _both(value: Both | tuple[Both, Both]) -> tuple[Both, Both]:
+    return value if isinstance(value, tuple) else (value, value)
+
+
+def _half_gaussian(sigma: float) -> np.ndarray:
+    half = np.exp(-0.5 * (np.arange(max(1, int(3.5 * sigma + 0.5)) + 1) / sigma) ** 2)
+    return (half / (2 * half.sum() - half[0])).astype(np.float32)
 
 
 def _pull_push(total: np.ndarray, weight: np.ndarray, sigma: float) -> np.ndarray:
@@ -65,73 +82,96 @@ def _pull_push(total: np.ndarray, weight: np.ndarray, sigma: float) -> np.ndarra
 
 
 @kernel
-def _convolve(image: np.ndarray, half: np.ndarray) -> np.ndarray:
+def _convolve(image: np.ndarray, across: np.ndarray, down: np.ndarray) -> np.ndarray:
     height, width = image.shape
-    radius = len(half) - 1
+    radius = len(across) - 1
     out = np.empty((height, width), np.float32)
     padded = np.empty(width + 2 * radius, np.float32)
     middle = padded[radius : radius + width]
     for y in range(height):
-        source = image[y]
+        source, tap = image[y], down[0]
         for x in range(width):
-            middle[x] = half[0] * source[x]
-        for k in range(1, radius + 1):
-            above, below, tap = image[max(y - k, 0)], image[min(y + k, height - 1)], half[k]
+            middle[x] = tap * source[x]
+        for k in range(1, len(down)):
+            above, below, tap = image[max(y - k, 0)], image[min(y + k, height - 1)], down[k]
             for x in range(width):
                 middle[x] += tap * (above[x] + below[x])
         for k in range(radius):
             padded[k] = middle[0]
             padded[radius + width + k] = middle[width - 1]
-        row = out[y]
+        row, tap = out[y], across[0]
         for x in range(width):
-            row[x] = half[0] * middle[x]
+            row[x] = tap * middle[x]
         for k in range(1, radius + 1):
-            left, right, tap = padded[radius - k :], padded[radius + k :], half[k]
+            left, right, tap = padded[radius - k :], padded[radius + k :], across[k]
             for x in range(width):
                 row[x] += tap * (left[x] + right[x])
     return out
 
 
 @kernel
-def _shrink(image: np.ndarray, factor: int) -> np.ndarray:
+def _shrink(image: np.ndarray, across: int, down: int) -> np.ndarray:
     height, width = image.shape
-    out = np.empty((-(-height // factor), -(-width // factor)), np.float32)
-    sums = np.empty(width, np.float32)
+    out = np.zeros((-(-height // down), -(-width // across)), np.float32)
+    sums, whole = np.empty(width, np.float32), width // across
     for row in range(out.shape[0]):
-        top, bottom = row * factor, min((row + 1) * factor, height)
-        sums[:] = 0
-        for y in range(top, bottom):
+        top, bottom = row * down, min((row + 1) * down, height)
+        source, target = image[top], out[row]
+        for x in range(width):
+            sums[x] = source[x]
+        for y in range(top + 1, bottom):
             source = image[y]
             for x in range(width):
                 sums[x] += source[x]
-        for column in range(out.shape[1]):
-            left, right = column * factor, min((column + 1) * factor, width)
-            total = np.float32(0)
-            for x in range(left, right):
-                total += sums[np.uint64(x)]
-            out[row, column] = total / np.float32((bottom - top) * (right - left))
+        share = np.float32(1 / ((bottom - top) * across))
+        if across == 2:  # the usual case, which a constant stride lets the compiler vectorise
+            for column in range(whole):
+                target[column] = share * (sums[2 * column] + sums[2 * column + 1])
+        else:
+            for k in range(across):
+                for column in range(whole):
+                    target[column] += share * sums[np.uint64(across * column + k)]
+        for x in range(whole * across, width):
+            target[whole] += sums[x] / ((bottom - top) * (width - whole * across))
     return out
 
 
 @kernel
-def _enlarge(image: np.ndarray, factor: int, height: int, width: int) -> np.ndarray:
+def _enlarge(image: np.ndarray, across: int, down: int, height: int, width: int) -> np.ndarray:
     rows, columns = image.shape
     wide = np.empty((rows, width), np.float32)
-    lefts, shares = np.empty(width, np.uint32), np.empty(width, np.float32)
+    sides, shares = np.empty((2, width), np.uint32), np.empty(width, np.float32)
     for x in range(width):
-        at = min(max((x - (factor - 1) / 2) / factor, 0.0), columns - 1.0)
-        lefts[x], shares[x] = int(at), at - int(at)
+        at = min(max((x - (across - 1) / 2) / across, 0.0), columns - 1.0)
+        sides[0, x], sides[1, x], shares[x] = int(at), min(int(at) + 1, columns - 1), at - int(at)
     for y in range(rows):
+        source, row = image[y], wide[y]
         for x in range(width):
-            left = image[y, lefts[x]]
-            wide[y, x] = left + shares[x] * (image[y, min(lefts[x] + 1, columns - 1)] - left)
+            left = source[sides[0, x]]
+            row[x] = left + shares[x] * (source[sides[1, x]] - left)
     out = np.empty((height, width), np.float32)
     for y in range(height):
-        at = min(max((y - (factor - 1) / 2) / factor, 0.0), rows - 1.0)
+        at = min(max((y - (down - 1) / 2) / down, 0.0), rows - 1.0)
         above, below = wide[int(at)], wide[min(int(at) + 1, rows - 1)]
         share, row = np.float32(at - int(at)), out[y]
         for x in range(width):
             row[x] = above[x] + share * (below[x] - above[x])
+    return out
+
+
+@kernel
+def _widen(mask: np.ndarray, radius: int) -> np.ndarray:
+    height, width = mask.shape
+    out = np.zeros((height, width), np.bool_)
+    for y in range(height):
+        row = mask[y]
+        for x in range(width):
+            if row[x]:
+                # Only the column that the pixel before has not covered already.
+                first = x + radius if x and row[x - 1] else max(x - radius, 0)
+                for other in range(max(y - radius, 0), min(y + radius + 1, height)):
+                    for column in range(first, min(x + radius + 1, width)):
+                        out[other, column] = True
     return out
 
 
@@ -141,19 +181,22 @@ def _extreme(image: np.ndarray, radius: int, sign: np.float32) -> np.ndarray:
     height, width = image.shape
     out = np.empty((height, width), np.float32)
     padded = np.full(width + 2 * radius, -np.inf, np.float32)
-    middle, best = padded[radius : radius + width], np.empty(width, np.float32)
+    middle = padded[radius : radius + width]
     for y in range(height):
-        middle[:] = -np.inf
+        source, row = image[y], out[y]
+        for x in range(width):
+            middle[x] = sign * source[x]
         for other in range(max(y - radius, 0), min(y + radius + 1, height)):
             source = image[other]
             for x in range(width):
-                middle[x] = max(middle[x], sign * source[x])
-        best[:] = -np.inf
+                value = sign * source[x]
+                middle[x] = value if value > middle[x] else middle[x]
+        for x in range(width):
+            row[x] = middle[x]
         for k in range(2 * radius + 1):
             shifted = padded[k:]
             for x in range(width):
-                best[x] = max(best[x], shifted[x])
-        row = out[y]
+                row[x] = shifted[x] if shifted[x] > row[x] else row[x]
         for x in range(width):
-            row[x] = sign * best[x]
+            row[x] *= sign
     return out

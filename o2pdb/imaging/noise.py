@@ -1,13 +1,15 @@
 """How noisy an image is, and the removal of dust."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from o2pdb.imaging.filters import opening
 from o2pdb.jit import kernel
 
 _MAD_TO_SD = 1.4826
-_TILES_PER_SIDE = 12
-_SAMPLES_PER_SIDE = 24
+_SAMPLES_PER_SIDE = 16  # of a tile
+SAMPLED_SIDE = 10 * _SAMPLES_PER_SIDE  # an image is sampled on a grid about this wide
 _LEVELS = 12
 
 
@@ -17,20 +19,20 @@ def quiet_sd(response: np.ndarray) -> float:
     Spots inflate it in busy tiles, and it vanishes in blanked or clipped ones, so both are
     passed over.
     """
-    stride = max(1, min(response.shape) // (_TILES_PER_SIDE * _SAMPLES_PER_SIDE))
+    stride = max(1, min(response.shape) // SAMPLED_SIDE)
     sparse = np.abs(response[::stride, ::stride])
     side = min(_SAMPLES_PER_SIDE, *sparse.shape)
     rows, columns = sparse.shape[0] // side, sparse.shape[1] // side
     tiles = sparse[: rows * side, : columns * side].reshape(rows, side, columns, side)
     ordered = np.sort(tiles.swapaxes(1, 2).reshape(rows * columns, -1), axis=1)
-    spreads = _MAD_TO_SD * ordered[:, side * side // 2]
-    alive = spreads[spreads > 0.05 * np.quantile(spreads, 0.75)]
-    return float(np.quantile(alive, 0.35)) if len(alive) else 0.0
+    spreads = np.sort(_MAD_TO_SD * ordered[:, side * side // 2])
+    alive = spreads[spreads > 0.05 * _rank(spreads, 0.75)]
+    return _rank(alive, 0.38) if len(alive) else 0.0
 
 
 def pixel_noise(image: np.ndarray) -> float:
     """Return the SD of the noise of single pixels in the quieter parts of the image."""
-    return quiet_sd(_roughness(image)[0])
+    return quiet_sd(_roughness(image, SAMPLED_SIDE)[0])
 
 
 def noise_gain(image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -38,16 +40,16 @@ def noise_gain(image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
     Photon counting and optical density both make dark pixels noisier than light ones.
     """
-    rough, level = (part.ravel() for part in _roughness(image))
-    low, high = np.quantile(level, [0.5, 0.9995])
+    rough, level = (part.ravel() for part in _roughness(image, 260))
+    ordered = np.sort(level)
+    low, high = _rank(ordered, 0.5), _rank(ordered, 0.9995)
     edges = low + (high - low) * np.append(0, np.geomspace(0.01, 1, _LEVELS))
-    groups = np.searchsorted(edges, level)
     levels, spreads = [], []
-    for group in range(_LEVELS + 1):
-        members = groups == group
-        if members.sum() >= 100:
-            levels.append(np.median(level[members]))
-            spreads.append(np.quantile(np.abs(rough[members]), 0.6))
+    for least, most in pairwise([-np.inf, *edges.tolist()]):
+        members = np.sort(np.abs(rough[(level > least) & (level <= most)]))
+        if len(members) >= 60:
+            levels.append((max(least, low) + most) / 2)
+            spreads.append(_rank(members, 0.6))
     if not levels or max(spreads[:2]) == 0:
         return np.zeros(1), np.ones(1)
     return np.array(levels, float), np.maximum(np.array(spreads, float) / max(spreads[:2]), 1)
@@ -68,8 +70,12 @@ def remove_dust(image: np.ndarray, sigma: float, noise: float) -> np.ndarray:
     return np.minimum(image, cleared, out=cleared)
 
 
-def _roughness(image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    return _sample_roughness(image, max(1, min(image.shape) // 400))
+def _rank(ordered: np.ndarray, share: float) -> float:
+    return float(ordered[int(share * len(ordered))])
+
+
+def _roughness(image: np.ndarray, side: int) -> tuple[np.ndarray, np.ndarray]:
+    return _sample_roughness(image, max(1, min(image.shape) // side))
 
 
 @kernel

@@ -14,7 +14,7 @@ from o2pdb.imaging.boundary import decode
 from o2pdb.imaging.resample import warp_image
 from o2pdb.imaging.scan import GelImage
 
-_LONGEST_SIDE = 1700
+_LONGEST_SIDE = 1300
 _LEAST_SIDE = 900  # smaller pictures are magnified, so that outlines stay thin
 _OUTLINE = (213, 94, 0)
 _SHADES = 16
@@ -49,13 +49,13 @@ def outlines(preview: Preview, spots: pd.DataFrame) -> Image.Image:
     grey = (_magnify(preview.darkness, zoom) * 254).astype(np.uint8)
     points, owner = decode(spots["boundary"].tolist(), spots[["mer_x1", "mer_y1"]].to_numpy(int))
     if len(points):
-        first = np.searchsorted(owner, owner)
-        last = np.append(np.diff(owner) != 0, True)
-        following = points[np.where(last, first, np.arange(len(points)) + 1)]
-        for share in np.arange(zoom) / zoom:
-            at = filters.to_full(preview.from_scan(points + share * (following - points)), zoom)
-            x, y = np.clip(np.rint(at).astype(int), 0, np.array(grey.shape[::-1]) - 1).T
-            grey[y, x] = 255
+        at = filters.to_full(preview.from_scan(points), zoom)
+        if zoom > 1:
+            last = np.append(np.diff(owner) != 0, True)
+            following = at[np.where(last, np.searchsorted(owner, owner), np.arange(len(at)) + 1)]
+            at = np.vstack([at + share * (following - at) for share in np.arange(zoom) / zoom])
+        x, y = (np.clip(np.rint(at[:, i]).astype(int), 0, grey.shape[1 - i] - 1) for i in range(2))
+        grey[y, x] = 255
     shades = np.repeat(np.linspace(255, 0, 255)[:, None], 3, axis=1)
     return _paletted(grey, np.vstack([shades, _OUTLINE]))
 
@@ -90,10 +90,7 @@ def _shade(image: np.ndarray, white_share: float) -> np.ndarray:
 
 
 def _without_background(darkness: np.ndarray) -> np.ndarray:
-    small = filters.shrink(darkness, 4)
-    radius = max(2, max(small.shape) // 40)
-    under = filters.blur(filters.opening(small, radius), radius / 2)
-    flat = darkness - filters.enlarge(under, 4, darkness.shape)
+    flat = darkness - filters.underside(darkness, max(8, max(darkness.shape) / 40))
     low, high = np.quantile(flat[::5, ::5], [0.6, 0.997])
     return np.clip((flat - np.float32(low)) * np.float32(1 / max(high - low, 1e-6)), 0, 1)
 

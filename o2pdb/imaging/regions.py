@@ -3,7 +3,7 @@
 import numpy as np
 
 from o2pdb.imaging.cores import Cores
-from o2pdb.imaging.filters import blur, dilate, fill_gaps
+from o2pdb.imaging.filters import blur, fill_gaps, near
 from o2pdb.imaging.saturation import Plateaus
 from o2pdb.jit import kernel
 
@@ -20,7 +20,7 @@ def grow(
     reach = np.maximum(np.hypot(_EXTENT * cores.sigmas, 1.0), cores.radii)
     shapes = np.column_stack([cores.points, np.cos(cores.angle), np.sin(cores.angle)])
     # A saturated spot is no ellipse: it keeps its plateau, and may run down the slopes around.
-    freedom = (dilate(plateaus.tops, round(3 * sigma)) + plateaus.tops).astype(np.uint8)
+    freedom = near(plateaus.tops, round(3 * sigma)).view(np.uint8) + plateaus.tops
     free = (_paint(shapes, reach, *smooth.shape) == 0) & (freedom == 0) & ~plateaus.bands
     background = _background(smooth, free, sigma)
     height = smooth - background
@@ -129,9 +129,14 @@ def _enlarge_labels(labels: np.ndarray, factor: int, height: int, width: int) ->
             before, after = max(column, 0), min(column + 1, columns - 1)
             if above[before] | above[after] | below[before] | below[after] == 0:
                 continue
+            left = column * factor + factor // 2
+            if above[before] == above[after] == below[before] == below[after]:
+                for y in range(max(top, 0), min(top + factor, height)):
+                    for x in range(max(left, 0), min(left + factor, width)):
+                        out[y, x] = above[before]
+                continue
             corners[0], corners[1] = above[before], above[after]
             corners[2], corners[3] = below[before], below[after]
-            left = column * factor + factor // 2
             for y in range(max(top, 0), min(top + factor, height)):
                 down = (y - (factor - 1) / 2) / factor - row
                 for x in range(max(left, 0), min(left + factor, width)):

@@ -67,25 +67,36 @@ def segment(
 
 def search(image: GelImage, spot_sigma: float | None, threshold: float) -> Search:
     """Estimate noise and spot size, and find the cores that are `threshold` times the noise."""
-    extent = float(image.density.max() - image.density.min())
-    least_noise = max(_ROUNDING_NOISE * image.step, 1e-5 * extent)
-    pixel_noise = max(noise.pixel_noise(image.density), least_noise)
+    least = least_noise(image)
+    pixel_noise = max(noise.pixel_noise(image.density), least)
     density = noise.despeckle(image.density, pixel_noise)
-    sigma = extent and (spot_sigma or typical_sigma(density, least_noise))
+    sigma = least and (spot_sigma or typical_sigma(density, least))
     if not sigma:
         raise SampleError(_NO_SPOTS)
-    factor = max(1, min(int(sigma / _WORKING_SIGMA), min(density.shape) // LEAST_SIDE))
+    factor = working_factor(sigma, density.shape)
     small = filters.shrink(noise.remove_dust(density, sigma, pixel_noise), factor)
     plateaus = restore_tops(small, image.ceiling, sigma / factor)
     edges = edge_lines(filters.shrink(density, factor), sigma / factor)
-    cores = find_cores(plateaus, edges, sigma / factor, threshold, least_noise)
+    cores = find_cores(plateaus, edges, sigma / factor, threshold, least)
     if not len(cores):
         raise SampleError(_NO_SPOTS)
     return Search(density, pixel_noise, sigma, factor, plateaus, cores)
 
 
+def least_noise(image: GelImage) -> float:
+    """The noise that rounding alone causes; 0 for an image of one value."""
+    sparse = image.density[::2]
+    extent = float(sparse.max() - sparse.min())
+    return extent and max(_ROUNDING_NOISE * image.step, 1e-5 * extent)
+
+
+def working_factor(sigma: float, shape: tuple[int, ...]) -> int:
+    """By how much an image with spots of this SD can be shrunk without losing any."""
+    return max(1, min(int(sigma / _WORKING_SIGMA), min(shape) // LEAST_SIDE))
+
+
 def outline(found: Search, image: GelImage) -> pd.DataFrame:
-    """Grow and measure the cores. The frame is in reading order, and indexed by core."""
+    """Grow and measure the cores. The frame is in reading order."""
     factor, shape = found.factor, found.density.shape
     cores = found.cores
     labels, background = grow(
@@ -94,11 +105,11 @@ def outline(found: Search, image: GelImage) -> pd.DataFrame:
     labels = keep_connected(enlarge_labels(labels, factor, shape), len(cores))
     background = filters.enlarge(background, factor, shape)
     spots = measure_spots(found.density, background, labels, image.ceiling)
-    spots.index -= 1
     # The core's centre moves less with tails and neighbours than the whole spot's centroid.
-    centres = filters.to_full(cores.points[spots.index], factor)
+    centres = filters.to_full(cores.points[spots["core_nbr"] - 1], factor)
     for axis, centre, origin in zip("xy", centres.T, image.origin, strict=True):
         low, high = spots[f"mer_{axis}1"], spots[f"mer_{axis}2"]
         spots[axis] = np.where((low <= centre) & (centre <= high), centre, spots[axis]) + origin
         spots[f"mer_{axis}1"], spots[f"mer_{axis}2"] = low + origin, high + origin
-    return spots.sort_values(["y", "x"])
+    order = np.lexsort((spots["x"], spots["y"]))
+    return pd.DataFrame({name: column[order] for name, column in spots.items()})

@@ -14,30 +14,30 @@ def apply_limits(
     The limits are `min_` and `max_` of `area`, `density` (D′) and `range` (the highest density
     less the lowest). Area and range decide the "D spots"; of those, D′ accepts or omits.
     """
-    measures = {
-        "area": spots["area"],
-        "density": spots["density_prime"],
-        "range": spots["max_density"] - spots["min_density"],
-    }
+    area, density, prime, highest, lowest = (
+        spots[name].to_numpy()
+        for name in ("area", "density", "density_prime", "max_density", "min_density")
+    )
+    measures = {"area": area, "density": prime, "range": highest - lowest}
     below = {name: value < limits.get(f"min_{name}", -np.inf) for name, value in measures.items()}
     above = {name: value > limits.get(f"max_{name}", np.inf) for name, value in measures.items()}
     sized = ~(below["area"] | above["area"] | below["range"] | above["range"])
     passed = ~(below["density"] | above["density"])
-    accepted, omitted = spots[sized & passed], spots[sized & ~passed]
-    total = accepted["density_prime"].sum()
+    accepted, omitted = sized & passed, sized & ~passed
     statistics = {
         "sized_spots": sized.sum(),
-        "sized_density": spots["density"][sized].sum(),
-        "sized_area": spots["area"][sized].sum(),
-        "accepted_spots": len(accepted),
-        "accepted_density_prime": total,
-        "accepted_area": accepted["area"].sum(),
-        "omitted_spots": len(omitted),
-        "omitted_density_prime": omitted["density_prime"].sum(),
-        "omitted_area": omitted["area"].sum(),
-        "omitted_percent": 100 * (sized & below["density"]).sum() / max(len(accepted), 1),
+        "sized_density": density[sized].sum(),
+        "sized_area": area[sized].sum(),
+        "accepted_spots": accepted.sum(),
+        "accepted_density_prime": prime[accepted].sum(),
+        "accepted_area": area[accepted].sum(),
+        "omitted_spots": omitted.sum(),
+        "omitted_density_prime": prime[omitted].sum(),
+        "omitted_area": area[omitted].sum(),
+        "omitted_percent": 100 * (sized & below["density"]).sum() / max(accepted.sum(), 1),
         **{f"below_min_{name}": failed.sum() for name, failed in below.items()},
         **{f"above_max_{name}": failed.sum() for name, failed in above.items()},
     }
-    numbered = accepted.reset_index(drop=True).assign(spot_nbr=np.arange(1, len(accepted) + 1))
+    numbered = spots[accepted].reset_index(drop=True)
+    numbered["spot_nbr"] = np.arange(1, len(numbered) + 1)
     return numbered, {name: float(value) for name, value in statistics.items()}

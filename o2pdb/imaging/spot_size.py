@@ -13,14 +13,24 @@ _LEAST_SIDE = 16
 
 def typical_sigma(image: np.ndarray, least_noise: float = 0.0) -> float | None:
     """Return the SD in pixels of a typical spot, or None if nothing stands out of the noise."""
-    factor = max(1, min(image.shape) // 900)
-    sigma = _typical_sigma(shrink(image, factor), least_noise / factor)
+    width = image.shape[1]
+    if width > 1000:  # spots grow down a gel, but hardly across it, so its middle will do
+        sigma, count = _at_fitting_resolution(image[:, width // 3 : -(width // 3)], least_noise)
+        if count >= 100:
+            return sigma
+    return _at_fitting_resolution(image, least_noise)[0]
+
+
+def _at_fitting_resolution(image: np.ndarray, least_noise: float) -> tuple[float | None, int]:
+    factor = max(1, image.shape[0] // 900)
+    sigma, count = _typical_sigma(shrink(image, factor), least_noise / factor)
     if factor > 1 and (sigma is None or sigma < 1.5):
-        return _typical_sigma(image, least_noise)
-    return None if sigma is None else float(np.sqrt((sigma * factor) ** 2 - (factor**2 - 1) / 12))
+        return _typical_sigma(shrink(image, 1), least_noise)
+    return sigma and float(np.sqrt((sigma * factor) ** 2 - (factor**2 - 1) / 12)), count
 
 
-def _typical_sigma(image: np.ndarray, least_noise: float) -> float | None:
+def _typical_sigma(image: np.ndarray, least_noise: float) -> tuple[float | None, int]:
+    """The typical SD, and the number of blobs that it rests on."""
     levels = _pyramid(image, least_noise)
     sizes, weights = [], []
     for finer, level, coarser in zip(levels, levels[1:], levels[2:], strict=False):
@@ -35,11 +45,11 @@ def _typical_sigma(image: np.ndarray, least_noise: float) -> float | None:
         # Specks are many and clusters are heavy: this weight lets neither decide.
         weights.append(np.sqrt(at * size))
     if not sum(map(len, sizes)):
-        return None
+        return None, 0
     size, weight = np.concatenate(sizes), np.concatenate(weights)
     large = np.quantile(size, 0.65, weights=weight, method="inverted_cdf")
     weight[size < 0.45 * large] = 0  # dust
-    return float(np.quantile(size, 0.35, weights=weight, method="inverted_cdf"))
+    return float(np.quantile(size, 0.35, weights=weight, method="inverted_cdf")), len(size)
 
 
 def _pyramid(image: np.ndarray, least_noise: float) -> list[tuple[Curvature, int]]:

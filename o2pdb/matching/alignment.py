@@ -5,14 +5,17 @@ more likely than chance. A match is always judged by the fit without it, so none
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from o2pdb.matching import spline
 from o2pdb.matching.cloud import Cloud, nearest
+from o2pdb.matching.rescue import rescue
 
-_CANDIDATES = 4
+_CANDIDATES = 3
 _MOST_ROUNDS = 25
+_MOST_RESCUES = 4
 _SURE = 0.75  # probability at which a match joins the fit
 _FIXED_WEIGHT = 25.0
 
@@ -29,9 +32,13 @@ class Alignment:
     s_matched: np.ndarray
 
     @property
+    def support(self) -> np.ndarray:
+        """Each spot's log likelihood ratio for this warp against two unrelated lists."""
+        return np.log(0.6 + 0.4 * self.odds.sum(axis=1))
+
+    @property
     def evidence(self) -> float:
-        """Log likelihood ratio of this warp against two unrelated lists."""
-        return float(np.log(0.6 + 0.4 * self.odds.sum(axis=1)).sum())
+        return float(self.support.sum())
 
 
 def align(
@@ -46,8 +53,31 @@ def align(
     `fixed` holds positions in the Rsample and in the sample that the warp must respect.
     """
     basis = spline.Basis(np.vstack([s.points, fixed[1]]))
-    design, fixed_design = basis.at(s.points), basis.at(fixed[1])
-    r_matched, s_matched, weights = r_seeds, s_seeds, np.ones(len(r_seeds))
+    grow = partial(_grow, r, s, basis.at(s.points), basis.at(fixed[1]), fixed)
+    best = grow(r_seeds, s_seeds)
+    for _ in range(_MOST_RESCUES if best.evidence > 0 else 0):
+        r_new, s_new, is_lost = rescue(r, s, best.mapped, best.support, best.noise)
+        kept = ~is_lost[best.s_matched] & ~np.isin(best.r_matched, r_new)
+        s_seeds = np.append(best.s_matched[kept], s_new)
+        if not len(s_new) or not spline.spans_plane(np.vstack([s.points[s_seeds], fixed[1]])):
+            break
+        trial = grow(np.append(best.r_matched[kept], r_new), s_seeds)
+        if trial.evidence <= best.evidence + 1:
+            break
+        best = trial
+    return best
+
+
+def _grow(
+    r: Cloud,
+    s: Cloud,
+    design: np.ndarray,
+    fixed_design: np.ndarray,
+    fixed: tuple[np.ndarray, np.ndarray],
+    r_matched: np.ndarray,
+    s_matched: np.ndarray,
+) -> Alignment:
+    weights = np.ones(len(r_matched))
     noises = spline.noise_range(r.size)
     for _ in range(_MOST_ROUNDS):
         # A handful of matches says little about the scatter, and must not look exact.
@@ -73,8 +103,8 @@ def align(
         odds = likelihood * likeness / r.crowding[candidates]
         rows, ranks = _sure_matches(candidates, odds)
         alignment = Alignment(mapped, fit.noise, candidates, odds, candidates[rows, ranks], rows)
-        changed = len(np.setxor1d(rows, s_matched))
-        if changed <= 0.01 * len(rows) or not spline.spans_plane(
+        changed = len(np.setxor1d(rows, s_matched, assume_unique=True))
+        if changed <= min(0.015 * len(rows), 6) or not spline.spans_plane(
             np.vstack([s.points[rows], fixed[1]])
         ):
             break
@@ -100,7 +130,7 @@ def _likeness(
     level = r.level[candidates]
     as_partner = -0.5 * ((level - expected[:, None] - offset) / sd) ** 2 - np.log(sd)
     as_any = -0.5 * ((level - r.level.mean()) / r_sd) ** 2 - np.log(r_sd)
-    return 0.25 + 0.75 * np.exp(np.minimum(as_partner - as_any, 3))
+    return 0.15 + 0.85 * np.exp(np.minimum(as_partner - as_any, 3))
 
 
 def _sure_matches(candidates: np.ndarray, odds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

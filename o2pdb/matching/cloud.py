@@ -40,6 +40,9 @@ class Cloud:
     def __len__(self) -> int:
         return len(self.points)
 
+    def __getitem__(self, rows: np.ndarray) -> "Cloud":
+        return Cloud(self.points[rows], self.level[rows], self.sizes[rows])
+
     @cached_property
     def size(self) -> float:
         return float(np.median(self.sizes))
@@ -51,7 +54,18 @@ class Cloud:
     @cached_property
     def crowding(self) -> np.ndarray:
         """Spots per unit of area around each spot."""
-        return crowding(self.tree)
+        reach = self._nearest[0][:, -1]
+        count = max(self.neighbours.shape[1] - 1, 1)
+        return count / (np.pi * np.maximum(reach, 1e-3 * reach.max() + 1e-9) ** 2)
+
+    @property
+    def neighbours(self) -> np.ndarray:
+        """Indices of each spot itself and of the eight nearest."""
+        return self._nearest[1]
+
+    @cached_property
+    def _nearest(self) -> tuple[np.ndarray, np.ndarray]:
+        return nearest(self.tree, self.points, 9)
 
     def strongest(self, count: int) -> np.ndarray:
         """Indices of the `count` spots with the most protein, the strongest first."""
@@ -67,12 +81,6 @@ def spacing(points: np.ndarray) -> float:
     if len(distinct) < 2:
         return 1.0
     return float(np.median(spatial.KDTree(distinct).query(distinct, k=2)[0][:, 1]))
-
-
-def crowding(tree: spatial.KDTree) -> np.ndarray:
-    neighbours = min(10, tree.n - 1)
-    reach = tree.query(tree.data, k=[neighbours + 1])[0][:, 0]
-    return max(neighbours, 1) / (np.pi * np.maximum(reach, 1e-3 * reach.max() + 1e-9) ** 2)
 
 
 def nearest(tree: spatial.KDTree, points: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:

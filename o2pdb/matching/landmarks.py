@@ -9,7 +9,7 @@ import pandas as pd
 
 from o2pdb.errors import SampleError, warn
 from o2pdb.matching import spline
-from o2pdb.matching.alignment import Alignment, align
+from o2pdb.matching.alignment import align
 from o2pdb.matching.cloud import Cloud, spacing
 from o2pdb.matching.orientation import ORIENTATIONS
 from o2pdb.matching.patterns import seed_matches
@@ -17,7 +17,8 @@ from o2pdb.matching.patterns import seed_matches
 _LEAST_SPOTS = 8
 # How many of the strongest spots of the Rsample and of the sample to match, cheapest first.
 # The uneven counts are for a scan that shows only a part of the other.
-_ATTEMPTS = ((90, 90), (220, 220), (240, 70), (70, 240), (450, 450))
+_ATTEMPTS = ((70, 70), (200, 200), (240, 70), (70, 240), (450, 450))
+_QUICK_SPOTS = 600  # the first attempt aligns only this many of the strongest spots
 _LEAST_EVIDENCE = 15.0  # unrelated lists score below 0
 _CLEAR_EVIDENCE_PER_SPOT = 1.5
 _LEAST_MATCHED = 0.15  # of the shorter list
@@ -33,16 +34,16 @@ def find_landmarks(
 ) -> pd.DataFrame:
     """Return the given landmarks, and well-spread ones found from the pattern of the spots."""
     r, s = Cloud.of(r_spots), Cloud.of(s_spots)
-    own = _latched(r_spots, s_spots, given, latch_distance)
-    alignment = search(r, s)
-    if alignment is None:
-        if len(own) < 3:
+    matches = search(r, s)
+    if matches is None:
+        if len(given) < 3:
             raise SampleError(_why_not(r, s))
         warn("only the given landmarks align it, so check its overlay")
-        return _numbered(own)
-    found = _choose(r_spots, s_spots, alignment, max_landmarks)
-    if own.empty:
+        return use_given(r_spots, s_spots, given, latch_distance=latch_distance)
+    found = _choose(r_spots, s_spots, matches, max_landmarks)
+    if given.empty:
         return _numbered(found)
+    own = _latched(r_spots, s_spots, given, latch_distance)
     return _numbered(pd.concat([own, found[_yields_to(found, own, r.size)]]))
 
 
@@ -66,29 +67,32 @@ def can_align(r_spots: pd.DataFrame, s_spots: pd.DataFrame) -> bool:
     return search(Cloud.of(r_spots), Cloud.of(s_spots), attempts=1) is not None
 
 
-def search(r: Cloud, s: Cloud, attempts: int = len(_ATTEMPTS)) -> Alignment | None:
-    """Return the alignment that the spots support best, or None if chance could explain it."""
-    shorter = min(len(r), len(s))
-    if shorter < _LEAST_SPOTS:
+def search(r: Cloud, s: Cloud, attempts: int = len(_ATTEMPTS)) -> np.ndarray | None:
+    """Return matched indices into `r` and `s`, surest first; None if chance could explain them."""
+    if min(len(r), len(s)) < _LEAST_SPOTS:
         return None
-    best = None
+    best, most = None, _LEAST_EVIDENCE
     counts = dict.fromkeys((min(a, len(r)), min(b, len(s))) for a, b in _ATTEMPTS[:attempts])
     for tried, (r_count, s_count) in enumerate(counts):
-        r_seeds, s_seeds = seed_matches(r, s, r_count, s_count)
-        if spline.spans_plane(s.points[s_seeds]):
-            alignment = align(r, s, r_seeds, s_seeds)
-            enough = len(alignment.r_matched) >= max(_LEAST_MATCHED * shorter, _LEAST_SPOTS - 2)
-            if enough and alignment.evidence > (best.evidence if best else _LEAST_EVIDENCE):
-                best = alignment
-        if best and (tried or best.evidence > _CLEAR_EVIDENCE_PER_SPOT * shorter):
+        r_used, s_used = (c.strongest(len(c) if tried else _QUICK_SPOTS) for c in (r, s))
+        r_part, s_part, shorter = r[r_used], s[s_used], min(len(r_used), len(s_used))
+        r_seeds, s_seeds = seed_matches(r_part, s_part, r_count, s_count)
+        if spline.spans_plane(s_part.points[s_seeds]):
+            found = align(r_part, s_part, r_seeds, s_seeds)
+            enough = len(found.r_matched) >= max(_LEAST_MATCHED * shorter, _LEAST_SPOTS - 2)
+            if enough and found.evidence > most:
+                order = np.argsort(-found.odds[found.s_matched].max(axis=1), kind="stable")
+                best = np.column_stack([r_used[found.r_matched], s_used[found.s_matched]])[order]
+                most = found.evidence
+        if best is not None and (tried or most > _CLEAR_EVIDENCE_PER_SPOT * shorter):
             break
     return best
 
 
 def positions(landmarks: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     """Return the landmarks' points in the Rsample and in the sample."""
-    points = landmarks[["r_x", "r_y", "s_x", "s_y"]].to_numpy(float)
-    return points[:, :2].copy(), points[:, 2:].copy()
+    r_x, r_y, s_x, s_y = (landmarks[name].to_numpy(float) for name in ("r_x", "r_y", "s_x", "s_y"))
+    return np.column_stack([r_x, r_y]), np.column_stack([s_x, s_y])
 
 
 def _why_not(r: Cloud, s: Cloud) -> str:
@@ -98,7 +102,7 @@ def _why_not(r: Cloud, s: Cloud) -> str:
             "Give three or more landmarks in landmarks.csv"
         )
     for orientation in list(ORIENTATIONS)[1:]:
-        if search(r, s.turned(orientation), attempts=1):
+        if search(r, s.turned(orientation), attempts=1) is not None:
             return (
                 f"it lies {orientation} against the Rsample. Put '{orientation}' in a column "
                 "'orientation' of samples.csv for this sample"
@@ -111,20 +115,21 @@ def _why_not(r: Cloud, s: Cloud) -> str:
 
 
 def _choose(
-    r_spots: pd.DataFrame, s_spots: pd.DataFrame, alignment: Alignment, count: int
+    r_spots: pd.DataFrame, s_spots: pd.DataFrame, matches: np.ndarray, count: int
 ) -> pd.DataFrame:
-    sureness = alignment.odds[alignment.s_matched].max(axis=1)
-    order = np.argsort(-sureness, kind="stable")[: max(count, len(sureness) * 3 // 4)]
-    r_rows = r_spots.iloc[alignment.r_matched[order]]
-    s_rows = s_spots.iloc[alignment.s_matched[order]]
+    """Spread `count` landmarks over the surer matches."""
+    matches = matches[: max(count, len(matches) * 9 // 10)]
     columns = {
-        f"{side}_{name}": rows[name].to_numpy()
-        for side, rows in (("r", r_rows), ("s", s_rows))
+        f"{side}_{name}": spots[name].to_numpy()[rows]
+        for side, spots, rows in zip("rs", (r_spots, s_spots), matches.T, strict=True)
         for name in ("x", "y", "spot_nbr")
     }
-    found = pd.DataFrame(columns).assign(is_given=False)
-    spread = spline.spread_out(positions(found)[0], min(count, max(len(found) // 3, 6)))
-    return found.iloc[spread].sort_values(["r_y", "r_x"])
+    points = np.column_stack([columns["r_x"], columns["r_y"]])
+    chosen = spline.spread_out(points, min(count, max(len(points) // 3, 6)))
+    chosen = chosen[np.lexsort(points[chosen].T)]
+    return pd.DataFrame(
+        {name: values[chosen] for name, values in columns.items()} | {"is_given": False}
+    )
 
 
 def _latched(

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse, spatial
 
 from o2pdb.jit import kernel
-from o2pdb.matching.cloud import Cloud, crowding, nearest
+from o2pdb.matching.cloud import Cloud, nearest
 
 _PATTERN = 14  # neighbours that describe a spot of the sample
 _SURROUNDINGS = 32  # neighbours in the Rsample among which they are sought
@@ -24,7 +24,7 @@ def seed_matches(r: Cloud, s: Cloud, r_count: int, s_count: int) -> tuple[np.nda
     r_near = nearest(r_tree, r_tree.data, _SURROUNDINGS + 1)[1][:, 1:]
     s_near = nearest(s_tree, s_tree.data, _PATTERN + 1)[1][:, 1:]
     partner, factor, score = _best_patterns(
-        r_at[r_near] - r_at[:, None], s_at[s_near] - s_at[:, None], crowding(r_tree), r.size
+        r_at[r_near] - r_at[:, None], s_at[s_near] - s_at[:, None], r[r_top].crowding, r.size
     )
     own, guess = np.nonzero(score > 0)
     partner, factor = partner[own, guess], factor[own, guess]

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, spatial
 
 from o2pdb.jit import kernel
 
-_MOST_KNOTS = 180
+_MOST_KNOTS = 140
 # Prior SDs of the bending, as shares of the spread of the targets. No gel is free of it.
 _BENDINGS = np.geomspace(0.02, 2.0, 21)
 
@@ -15,11 +15,11 @@ _BENDINGS = np.geomspace(0.02, 2.0, 21)
 class Basis:
     """Spline functions over a set of points: three affine ones, then those that bend."""
 
-    def __init__(self, points: np.ndarray) -> None:
+    def __init__(self, points: np.ndarray, most_knots: int = _MOST_KNOTS) -> None:
         self._centre = points.mean(axis=0)
         self._unit = max(float(np.sqrt(points.var(axis=0).sum())), 1e-9)
         scaled = (points - self._centre) / self._unit
-        self._knots = scaled[spread_out(scaled, _MOST_KNOTS, 1e-2)]
+        self._knots = scaled[spread_out(scaled, most_knots, 1e-2)]
         affine = np.column_stack([np.ones(len(self._knots)), self._knots])
         free = linalg.qr(affine)[0][:, 3:]
         energies, shapes = np.linalg.eigh(free.T @ _radial(self._knots, self._knots) @ free)
@@ -30,8 +30,15 @@ class Basis:
     def at(self, points: np.ndarray) -> np.ndarray:
         """Return each function's value at each point."""
         scaled = (points - self._centre) / self._unit
-        bending = _radial(scaled, self._knots) @ self._whiten
-        return np.column_stack([np.ones(len(points)), scaled, bending])
+        design = np.ones((len(points), 3 + self._whiten.shape[1]))
+        design[:, 1:3], design[:, 3:] = scaled, _radial(scaled, self._knots) @ self._whiten
+        return design
+
+    def combine(self, points: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
+        """The same as `at(points) @ coefficients`, and much quicker."""
+        scaled = (points - self._centre) / self._unit
+        bending = _radial(scaled, self._knots) @ (self._whiten @ coefficients[3:])
+        return coefficients[0] + scaled @ coefficients[1:3] + bending
 
 
 @dataclass(frozen=True)
@@ -47,8 +54,8 @@ class Fit:
 
     def variance(self, design: np.ndarray) -> np.ndarray:
         """Variance of the spline itself, per axis."""
-        spread = design @ self.root_covariance
-        return np.einsum("ij,ij->i", spread, spread)
+        spread = design.astype(np.float32) @ self.root_covariance.astype(np.float32)
+        return np.einsum("ij,ij->i", spread, spread).astype(float)
 
 
 def fit(design: np.ndarray, targets: np.ndarray, weights: np.ndarray, noises: np.ndarray) -> Fit:
@@ -87,11 +94,17 @@ def noise_range(spot_size: float) -> np.ndarray:
 class Warp:
     """A smooth map from one sample's coordinates to another's, through corresponding points."""
 
-    def __init__(self, sources: np.ndarray, targets: np.ndarray, spot_size: float) -> None:
+    def __init__(
+        self,
+        sources: np.ndarray,
+        targets: np.ndarray,
+        spot_size: float,
+        most_knots: int = _MOST_KNOTS,
+    ) -> None:
         self._shift = (targets - sources).mean(axis=0)
         self._basis = None
         if spans_plane(sources):
-            self._basis = Basis(sources)
+            self._basis = Basis(sources, most_knots)
             design, weights = self._basis.at(sources), np.ones(len(sources))
             for _ in range(2):
                 self._fit = fit(design, targets, weights, noise_range(spot_size))
@@ -101,7 +114,7 @@ class Warp:
     def __call__(self, points: np.ndarray) -> np.ndarray:
         if self._basis is None:
             return points + self._shift
-        return self._fit.mean(self._basis.at(points))
+        return self._basis.combine(points, self._fit.coefficients)
 
 
 def robust_weights(misses_in_sd: np.ndarray) -> np.ndarray:
@@ -123,9 +136,12 @@ def spread_out(points: np.ndarray, count: int, least_gap: float = 0.0) -> np.nda
 
 
 def _radial(points: np.ndarray, knots: np.ndarray) -> np.ndarray:
-    squared = (points**2).sum(axis=1)[:, None] + (knots**2).sum(axis=1) - 2 * points @ knots.T
-    np.maximum(squared, 1e-30, out=squared)
-    return 0.5 * squared * np.log(squared)
+    squared = spatial.distance.cdist(points, knots, "sqeuclidean")
+    squared += 1e-30
+    values = np.log(squared)
+    values *= squared
+    values *= 0.5
+    return values
 
 
 @kernel

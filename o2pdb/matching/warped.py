@@ -14,6 +14,7 @@ from o2pdb.matching.landmarks import positions
 from o2pdb.matching.pspots import AP, NONE, PP, SP, US, pspot_frame
 
 _LEAST_ODDS = 0.25  # below this, chance explains a neighbour far better than a partner does
+_BLEND = 0.015  # this far below the usual odds, one end is likely a blend of two spots
 _RIVAL = 0.3  # a pair is not sure if another candidate has this share of its odds
 
 
@@ -86,7 +87,9 @@ def _assign(
     """Pair the likeliest candidates first. Returns r indices, s indices and codes."""
     candidates = alignment.candidates
     dp = np.linalg.norm(r.points[candidates] - alignment.mapped[:, None], axis=2)
-    plausible = (alignment.odds > _LEAST_ODDS) | (dp <= thr_sp[candidates])
+    matched = alignment.odds[alignment.s_matched].max(axis=1, initial=0)
+    least = max(_LEAST_ODDS, _BLEND * np.median(matched) if len(matched) else 0)
+    plausible = (alignment.odds > least) | (dp <= 0.5 * thr_sp[candidates])
     possible = (dp <= thr_pp[candidates]) & plausible
     r_index, s_index = candidates[possible], np.nonzero(possible)[0]
     odds = alignment.odds[possible]

@@ -88,7 +88,7 @@ def _draw(
     preview = pictures.Preview.of(source.load())
     drawn = [pictures.outlines(preview, spots)]
     if under:
-        r_points, s_points = positions(under[1])
-        warp = Warp(r_points, s_points, spacing(s_points) / 6)
+        r_points, s_points = positions(under[1].iloc[:: 1 + len(under[1]) // 900])
+        warp = Warp(r_points, s_points, spacing(s_points) / 6, most_knots=100)
         drawn.append(pictures.overlay(under[0], preview, warp))
     return {"files": pd.DataFrame({"png": list(map(pictures.as_png, drawn))}, dtype=object)}

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import ndimage, spatial
 from skimage import measure
@@ -46,13 +47,14 @@ def test_saturated_spots_are_whole_when_alone_and_split_when_run_together():
 
 
 def test_dust_streaks_scratches_and_edges_are_not_spots():
-    density = gaussians(GRID)
+    rows = GRID + [(x, y, 2.4, 2, 40) for x in (40, 80) for y in (12, 30, 85, 108)]
+    density = gaussians(rows)
     density[[40, 45, 80, 21], [30, 90, 50, 62]] += 150
     density[70:72, 30:32] += 100
     density += 25 * np.exp(-0.5 * ((np.arange(120)[:, None] - 55) / 2.5) ** 2)
     density[np.arange(30, 50), np.arange(70, 90)] += 60
     density[:, :4] += 120
-    assert_finds(density, GRID, within=0.8)
+    assert_finds(density, rows, within=0.8)
 
 
 @pytest.mark.parametrize("noise", [0, 3])
@@ -87,7 +89,7 @@ def test_features_are_those_of_regionprops():
     density = np.random.default_rng(1).uniform(3, 9, (30, 40)).astype("f4")
     labels = np.zeros(density.shape, np.int32)
     labels[2:9, 3:15], labels[9:12, 3:6], labels[15:28, 20:26] = 1, 1, 2
-    spots = measure_spots(density, np.full_like(density, 2), labels, ceiling=8.5)
+    spots = pd.DataFrame(measure_spots(density, np.full_like(density, 2), labels, ceiling=8.5))
     for spot, region in zip(
         spots.itertuples(), measure.regionprops(labels, density - 2), strict=True
     ):
