@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from o2pdb.errors import O2pdbError, warn
 from o2pdb.folder import Folder
@@ -100,6 +100,31 @@ class Project:
         with open_database(self.database) as db:
             return run_query(db, query, parameters)
 
+    def compare(
+        self,
+        *conditions: str,
+        test: str = "moderated",
+        normalize: str | None = None,
+        paired: str | None = None,
+        batch: str | Sequence[str] = (),
+        covariate: str | Sequence[str] = (),
+        ignore_dye: bool = False,
+        filters: Mapping[str, object] | None = None,
+    ) -> pd.DataFrame:
+        """Test each Rspot between conditions A and B, among more, or along a condition list.
+
+        `test` is moderated, moderated-trend, welch, wilcoxon or presence. `paired`, `batch` and
+        `covariate` name columns of the sample sheet. The most significant Rspot comes first, fold
+        changes are B over A, and `attrs["parameters"]` says what was done.
+        """
+        from o2pdb.analysis.compare import Request, compare
+        from o2pdb.analysis.covariates import Adjustments
+        from o2pdb.analysis.session import analyse
+
+        adjustments = Adjustments(paired, _listed(batch), _listed(covariate), not ignore_dye)
+        request = Request(conditions, test, normalize, adjustments, filters)
+        return analyse(self._folder, lambda db: compare(db, request))
+
     def import_files(self, *paths: str | os.PathLike[str]) -> pd.DataFrame:
         """Import files or folders, all or nothing, and return one row per file."""
         from o2pdb.importers.dispatch import import_files
@@ -112,3 +137,8 @@ class Project:
 
         self._folder.require()
         export(self._folder, format, Path(out), **options)
+
+
+def _listed(given: Any) -> list[Any]:
+    """One name or id, or any collection of them, as a list."""
+    return [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)

@@ -1,42 +1,123 @@
 """Putting the samples on one scale. Primary data is never changed."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
+from o2pdb.analysis import scaling
+from o2pdb.errors import O2pdbError, warn
+from o2pdb.store import ledger, normalization
 from o2pdb.store.database import Database
+from o2pdb.store.matrix import Matrix, log2_or_nan, read_matrix
+from o2pdb.store.wide import renew_expression_matrix
 
-_LEAST_COMPLETE = 10
+_CURVED = ("quantile", "loess")  # more than a factor per sample
+
+
+def choose_normalization(db: Database, text: str) -> None:
+    """Switch `expression.normalized` to another method, within the caller's transaction."""
+    method, listed = normalization.parse(db, text)
+    db.execute("update csd_state set normalization = ?, normalization_list = ?", method, listed)
+    renormalize(db)
 
 
 def renormalize(db: Database) -> None:
     """Bring `expression.normalized` up to date, within the caller's transaction."""
-    db.execute("delete from normalization_factors")
-    for table, frame in normalization_tables(db).items():
+    tables = normalization_tables(db)
+    normalization.clear(db)
+    for table, frame in tables.items():
         db.insert(table, frame)
+    renew_expression_matrix(db.connection)
+    ledger.forget(db, "normalize", [ledger.ALL_SAMPLES])
+    if built := db.value("select output_hash from steps where stage = 'build'"):
+        method, version, parameters = normalization.described(db)
+        step = (method, version, ledger.as_json(parameters), built, ledger.hash_tables(tables))
+        ledger.write_record(db, ledger.Record("normalize", ledger.ALL_SAMPLES, *step))
 
 
 def normalization_tables(db: Database) -> dict[str, pd.DataFrame]:
-    """The rows of `normalization_factors` for the quantities as they are now."""
-    long = db.frame(
-        "select sample_id, rspot_id, quantity from expression join samples on name = sample"
-    )
-    wide = long.pivot(index="rspot_id", columns="sample_id", values="quantity")
-    factors = pd.DataFrame(
-        {"sample_id": wide.columns, "factor": median_ratio(wide.to_numpy(float))}
-    )
-    return {"normalization_factors": factors.dropna()}
+    """The rows of `normalization_factors` and `normalized_quantities` for the data as it is."""
+    method, listed = normalization.chosen(db)
+    matrix = read_matrix(db, "quantity")
+    factors, values = _normalize(db, matrix, method, listed)
+    if len(lost := matrix.samples[np.isnan(factors) & ~matrix.is_excluded]):
+        warn(_cannot_normalize(lost, normalization.as_text(method, listed)))
+    table = pd.DataFrame({"sample_id": matrix.sample_ids, "factor": factors})
+    tables = {"normalization_factors": table.dropna()}
+    if method in _CURVED:
+        columns, rows = np.nonzero(values.T > 0)
+        tables["normalized_quantities"] = pd.DataFrame(
+            {
+                "sample_id": matrix.sample_ids[columns],
+                "rspot_id": matrix.rspot_ids[rows],
+                "normalized": values[rows, columns],
+            }
+        )
+    return tables
 
 
-def median_ratio(quantities: np.ndarray) -> np.ndarray:
-    """Each sample's median ratio to the Rspots' geometric means, from a matrix Rspots × samples.
+def read_normalized(db: Database, text: str | None) -> tuple[Matrix, str]:
+    """The values under a normalisation, or under the current one, and its name."""
+    method, listed = normalization.chosen(db) if text is None else normalization.parse(db, text)
+    name = normalization.as_text(method, listed)
+    if text is None and db.value("select count(*) from steps where stage = 'normalize'"):
+        return read_matrix(db, "normalized"), name
+    matrix = read_matrix(db, "quantity")
+    return replace(matrix, values=_normalize(db, matrix, method, listed)[1]), name
 
-    It uses the Rspots that are positive in every sample, or if those are too few, in half of them.
-    A sample that has none of these gets NaN.
+
+def require_normalized(matrix: Matrix, name: str) -> None:
+    """Refuse samples that would otherwise drop out of an analysis unnoticed."""
+    lacks_values = ~(matrix.values > 0).any(axis=0)
+    if len(lost := matrix.samples[lacks_values & matrix.present.any(axis=0)]):
+        raise O2pdbError(_cannot_normalize(lost, name))
+    if lacks_values.any():
+        raise O2pdbError(
+            f"{', '.join(matrix.samples[lacks_values])}: no quantity is above 0, so every spot "
+            "would count as absent. Correct the data, or leave the sample out with: o2pdb exclude"
+        )
+
+
+def median_ratio(quantities: np.ndarray, used: np.ndarray | None = None) -> np.ndarray:
+    """Each sample's median ratio to the geometric means of the most complete Rspots.
+
+    The matrix is Rspots × samples. A sample that has none of those Rspots gets NaN.
     """
-    logs = pd.DataFrame(np.log(np.where(quantities > 0, quantities, np.nan)))
-    present, samples = logs.count(axis=1), logs.shape[1]
-    usable = present == samples
-    if usable.sum() < min(_LEAST_COMPLETE, len(logs) / 2):
-        usable = present >= samples / 2
-    logs = logs[usable]
-    return np.exp(logs.sub(logs.mean(axis=1), axis=0).median().to_numpy())
+    used = np.ones(quantities.shape[1], bool) if used is None else used
+    rows = scaling.most_complete(quantities[:, used] > 0)
+    return np.exp2(scaling.median_shifts(log2_or_nan(quantities[rows]), used))
+
+
+def _normalize(
+    db: Database, matrix: Matrix, method: str, listed: str | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each sample's factor, and the normalised values."""
+    used = ~matrix.is_excluded
+    # What is measured where a spot is absent is noise, which does not follow the loading.
+    trusted = np.where(matrix.present, matrix.values, np.nan)
+    if method == "none":
+        factors = np.ones(len(used))
+    elif method == "total":
+        factors = scaling.total_factors(matrix.values, used)
+    elif method == "reference":
+        ids = db.arrays("select rspot_id from listed_rspots where rspot_list = ?", listed)
+        logs = log2_or_nan(trusted[np.isin(matrix.rspot_ids, ids["rspot_id"])])
+        factors = np.exp2(scaling.median_shifts(logs, used))
+    else:
+        factors = median_ratio(trusted, used)
+    values = matrix.values / factors
+    if method == "quantile":
+        curved = scaling.quantile(matrix.logs(), used)
+    elif method == "loess":
+        curved = scaling.loess(log2_or_nan(values), matrix.present, used)
+    else:
+        return factors, values
+    return factors, np.where(np.isnan(curved), values, np.exp2(curved))
+
+
+def _cannot_normalize(samples: np.ndarray, name: str) -> str:
+    return (
+        f"The normalisation {name} has no spot to go by in {', '.join(samples)}, which therefore "
+        "has no normalised values. Choose another with o2pdb normalize, or use o2pdb exclude."
+    )

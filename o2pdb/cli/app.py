@@ -6,7 +6,7 @@ import functools
 import os
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -92,6 +92,18 @@ def command(
 def say(message: str) -> None:
     """Write to standard error, where all goes that is not a result."""
     typer.echo(message, err=True)
+
+
+def assignments(words: Sequence[str] | None, example: str) -> dict[str, str]:
+    """Read arguments of the form NAME=VALUE."""
+    found: dict[str, str] = {}
+    for word in words or ():
+        name, sign, value = map(str.strip, word.partition("="))
+        if not (name and sign):
+            raise O2pdbError(f"'{word}' is not of the form NAME=VALUE, such as {example}.")
+        if found.setdefault(name, value) != value:
+            raise O2pdbError(f"'{name}' is given twice. Keep one.")
+    return found
 
 
 def show(frame: pd.DataFrame, style: Format) -> None:

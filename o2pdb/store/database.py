@@ -6,6 +6,7 @@ import shutil
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,11 +17,13 @@ from o2pdb.files import replacing
 from o2pdb.store import schema
 
 if TYPE_CHECKING:
+    import numpy as np
     import pandas as pd
 
 STORAGE_VERSION = "v1.0.0"  # any DuckDB from this one on opens the file
 LOCK_WAIT_SECONDS = 5.0
 _LOCK_WORDS = ("lock", "being used by another process", "already open", "different configuration")
+_FORBIDDEN_WORDS = ("permission denied", "access is denied", "read-only file", "write protected")
 
 
 class Database:
@@ -42,6 +45,11 @@ class Database:
 
     def frame(self, sql: str, *parameters: object) -> pd.DataFrame:
         return self.connection.execute(sql, parameters).df()
+
+    def arrays(self, sql: str, *parameters: object) -> dict[str, np.ndarray]:
+        """The columns by name. One that holds a null is a masked array."""
+        columns: dict[str, Any] = self.connection.execute(sql, parameters).fetchnumpy()
+        return columns
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -82,16 +90,26 @@ class Database:
             )
 
 
+def utc_now() -> datetime:
+    """The time as the tables hold it."""
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
 @contextmanager
-def open_database(path: Path, *, write: bool = False, create: bool = False) -> Iterator[Database]:
-    """Open the file at the current schema, and close it again so that others can have it."""
+def open_database(
+    path: Path, *, write: bool = False, create: bool = False, wait: float | None = None
+) -> Iterator[Database]:
+    """Open the file at the current schema, and close it again so that others can have it.
+
+    `wait` is how many seconds to wait for another program to let go of it.
+    """
     if not path.exists():
         if not create:
             raise O2pdbError(
                 f'There is no database {path}. Make it with: o2pdb run "{path.parent.parent}"'
             )
         _create(path)
-    connection = _connect(path, write or create)
+    connection = _connect(path, write or create, wait)
     try:
         if _needs_upgrade(connection, path):
             connection.close()
@@ -118,13 +136,19 @@ def _create(path: Path) -> None:
     path.with_name(f"{path.name}.wal").unlink(missing_ok=True)
 
 
-def _connect(path: Path, write: bool) -> duckdb.DuckDBPyConnection:
-    deadline = time.monotonic() + LOCK_WAIT_SECONDS
+def _connect(path: Path, write: bool, wait: float | None = None) -> duckdb.DuckDBPyConnection:
+    deadline = time.monotonic() + (LOCK_WAIT_SECONDS if wait is None else wait)
     while True:
         try:
             connection = duckdb.connect(path, read_only=not write)
         except duckdb.Error as error:
-            if not any(word in str(error).replace(str(path), "").lower() for word in _LOCK_WORDS):
+            cause = str(error).replace(str(path), "").lower()
+            if any(word in cause for word in _FORBIDDEN_WORDS):
+                raise O2pdbError(
+                    f"{path} may not be {'written' if write else 'read'}. Check its permissions, "
+                    "or work on a copy of the project."
+                ) from error
+            if not any(word in cause for word in _LOCK_WORDS):
                 raise O2pdbError(
                     f"{path} cannot be opened ({error}). Restore it from a backup, or move it "
                     "away and run again."

@@ -9,6 +9,7 @@ from importlib.resources import files
 import duckdb
 
 from o2pdb._version import VERSION
+from o2pdb.store.wide import renew_expression_matrix
 
 _VERSIONS_TABLE = """
 create table if not exists schema_migrations (
@@ -69,6 +70,7 @@ def upgrade(connection: duckdb.DuckDBPyConnection) -> None:
         )
     for name in _in_order():
         connection.execute(scripts("views")[name])
+    renew_expression_matrix(connection)
     connection.execute("update csd_state set definitions_hash = ?", [_hash()])
     connection.commit()
 

@@ -1,35 +1,19 @@
 -- One row per Rspot and sample of the composite database.
 create view expression as
-with measured as (
-    select
-        members.rspot_id,
-        members.sample_id,
-        members.x,
-        members.y,
-        members.code,
-        members.spot_nbr,
-        spots.area,
-        if(members.code = 'EP', 0, spots.density_prime) as density_prime,
-        if(quantities.rspot_id is null, spots.density_prime, quantities.quantity) as quantity
-    from rspot_members as members
-    left join spots using (sample_id, spot_nbr)
-    left join quantities using (sample_id, rspot_id)
-)
-
 select
-    measured.rspot_id,
+    members.rspot_id,
     samples.name as sample,
-    measured.x,
-    measured.y,
-    measured.code,
-    measured.density_prime,
-    measured.quantity,
-    measured.quantity / factors.factor as normalized,
-    measured.spot_nbr,
-    measured.area
-from measured
-join samples using (sample_id)
-left join normalization_factors as factors using (sample_id);
+    members.x,
+    members.y,
+    members.code,
+    members.density_prime,
+    members.quantity,
+    members.normalized,
+    members.spot_nbr,
+    members.area,
+    members.is_present
+from member_values as members
+join samples using (sample_id);
 
 comment on view expression is 'One row per Rspot and sample of the composite database.';
 comment on column expression.rspot_id is 'The Rspot.';
@@ -43,3 +27,5 @@ comment on column expression.quantity is 'The best measurement that the data all
 comment on column expression.normalized is 'The quantity under the current normalisation.';
 comment on column expression.spot_nbr is 'The sample''s own spot. Null in an EP row.';
 comment on column expression.area is 'Of the sample''s own spot, in pixels.';
+comment on column expression.is_present is
+    'The sample has a spot of its own here, above 0. Null if that could not be seen.';

@@ -1,0 +1,90 @@
+"""Comparing conditions, Rspot by Rspot."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from o2pdb.analysis.covariates import Adjustments, build_model
+from o2pdb.analysis.differences import TESTS, differences
+from o2pdb.analysis.selection import resolve_conditions, select, with_names
+from o2pdb.errors import O2pdbError, warn
+from o2pdb.store import names
+from o2pdb.store.database import Database
+from o2pdb.store.results import Result, stored_parameters
+
+SIGNIFICANT = 0.05  # the q-value that summaries and plots mark
+
+
+@dataclass(frozen=True)
+class Request:
+    """A comparison as it was asked for. It is stored, so that it can be made again."""
+
+    conditions: Sequence[str]
+    test: str = TESTS[0]
+    normalize: str | None = None
+    adjustments: Adjustments = field(default_factory=Adjustments)
+    filters: Mapping[str, Any] | None = None
+
+
+def compare(db: Database, request: Request) -> Result:
+    """The table has a row per Rspot, the most significant first."""
+    conditions = resolve_conditions(db, request.conditions)
+    test = names.choose("test", request.test, TESTS)
+    can_adjust = _check(conditions, test, request.adjustments)
+    selection = select(db, conditions, request.normalize, request.filters)
+    model, allowed_for = build_model(db, selection, request.adjustments, can_adjust)
+    table, estimates = differences(selection.matrix, model, conditions, test)
+    if not estimates["is_replicated"]:
+        warn(
+            "There are fold changes but no p-values: "
+            + (
+                "with one sample in each condition, "
+                if len(model.groups) == len(conditions)
+                else "the pairs, batches and covariates use up all the replicates, so "
+            )
+            + "the variation between replicates cannot be estimated."
+        )
+    elif table["p_value"].isna().all():
+        warn(f"No Rspot could be tested with {test}: {table['note'].mode()[0]}.")
+    order = np.lexsort([-table["log2_fold_change"].abs(), table["p_value"]])
+
+    options = [test] * (test != TESTS[0])
+    options += [f"paired by {allowed_for['paired']}"] * bool(allowed_for["paired"])
+    options += [f"batch {each}" for each in request.adjustments.batches]
+    options += [f"covariate {each}" for each in allowed_for["covariates"]]
+    options += ["dye ignored"] * (not request.adjustments.dye)
+    settled = replace(
+        request, conditions=conditions, test=test, filters=selection.parameters["filters"]
+    )
+    parameters = {"conditions": conditions, "test": test, "request": asdict(settled)}
+    return Result(
+        "compare",
+        selection.name(" vs ".join(reversed(conditions)), *options),
+        parameters | selection.parameters | allowed_for | estimates,
+        with_names(db, table.iloc[order]),
+    )
+
+
+def stored_requests(db: Database) -> dict[str, Request]:
+    """What the stored comparisons asked for, by name and the newest first."""
+    requests = {name: each["request"] for name, each in stored_parameters(db, "compare").items()}
+    return {
+        name: Request(**asked | {"adjustments": Adjustments(**asked["adjustments"])})
+        for name, asked in requests.items()
+    }
+
+
+def _check(conditions: Sequence[str], test: str, wanted: Adjustments) -> bool:
+    """Refuse what the test cannot do. Returns whether it takes batches and covariates."""
+    is_linear = test.startswith("moderated")
+    if len(conditions) < 2:
+        raise O2pdbError("Name two or more conditions to compare, or a condition list.")
+    if len(conditions) > 2 and test in ("welch", "wilcoxon"):
+        raise O2pdbError(f"The test {test} takes two conditions. For more, use moderated.")
+    if not is_linear and (wanted.batches or wanted.covariates):
+        raise O2pdbError(f"The test {test} cannot allow for batches or covariates. Use moderated.")
+    if test == "presence" and wanted.paired:
+        raise O2pdbError("The test presence cannot allow for pairs. Leave out --paired.")
+    return is_linear

@@ -1,0 +1,164 @@
+"""The table of a comparison, from a matrix and a model. docs/statistics.md states its rules."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from o2pdb.analysis import presence, significance
+from o2pdb.analysis.linear import Fit, Model, fit
+from o2pdb.analysis.moderation import Moderated, moderate
+from o2pdb.analysis.scaling import row_means
+from o2pdb.analysis.significance import Tested
+from o2pdb.store.matrix import Matrix
+
+TESTS = ("moderated", "moderated-trend", "welch", "wilcoxon", "presence")
+NO_REPLICATES = "no replicates"
+AGAINST_LIMIT = "fold change against the detection limit"
+
+
+def differences(
+    matrix: Matrix, model: Model, conditions: Sequence[str], test: str
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """One row per Rspot of `matrix`, in its order, and what was estimated on the way."""
+    logs = matrix.logs()
+    has_value = ~np.isnan(logs)
+    gap = matrix.absent & ~has_value
+    values, gaps, present, absent = (
+        (cells @ model.membership).astype(int)
+        for cells in (has_value, gap, matrix.present, matrix.absent)
+    )
+    levels, fitted = row_means(logs), fit(logs, model)
+    prior = moderate(fitted.variance, fitted.df, levels if test == "moderated-trend" else None)
+    tested = _test(test, logs, model, fitted, prior)
+    p_values, effects, rank = tested.p_value.copy(), fitted.effects.copy(), fitted.rank.copy()
+    tests = np.full(len(logs), test, object)
+
+    emptied = (values == 0) & (gaps > 0)
+    off = emptied.any(axis=1) & values.any(axis=1)
+    if off.any():
+        filled = presence.at_detection_limit(logs, gap & emptied[:, model.groups])[off]
+        refitted = fit(filled, model)
+        effects[off], rank[off] = refitted.effects, refitted.rank
+        # The variance stays that of the real values: equal stand-ins would shrink it.
+        own_prior = replace(prior, variance=prior.variance[off], df=prior.df[off])
+        by_limit = np.maximum(
+            _test(test, filled, model, refitted, own_prior).p_value,
+            presence.expected_by_chance(logs, values, gaps)[off],
+        )
+        by_presence = presence.presence_test(values[off], (values + gaps)[off])
+        p_values[off], tests[off] = _on_off(test, p_values[off], by_presence, by_limit)
+        p_values[off & (values.sum(axis=1) < 2)] = np.nan
+    if test == "presence":
+        p_values, tests[:] = presence.presence_test(present, present + absent), test
+    is_replicated = fit(np.zeros((1, len(model.groups))), model).df[0] > 0
+    if not is_replicated:
+        p_values[:] = np.nan
+
+    seen = (values > 0) | (emptied & off[:, None])
+    change, extremes = _fold_changes(effects, seen, rank, conditions)
+    by_values = (tests == test) & ~off & ~np.isnan(p_values) & (test != "presence")
+    margin = np.where(off, np.nan, tested.margin)
+    table = {
+        "rspot_id": matrix.rspot_ids,
+        "log2_fold_change": change,
+        "p_value": p_values,
+        "q_value": significance.benjamini_hochberg(p_values),
+    }
+    if len(conditions) == 2:
+        table |= {"ci_low": change - margin, "ci_high": change + margin}
+        table |= {"n_a": values[:, 0], "n_b": values[:, 1]}
+        table |= {"present_a": present[:, 0], "present_b": present[:, 1]}
+    table |= extremes | {
+        "n": values.sum(axis=1),
+        "only_in": _only_in(present, absent, conditions),
+        "mean_log2": levels,
+        "statistic": np.where(by_values, tested.statistic, np.nan),
+        "df": np.where(by_values, tested.df, np.nan),
+        "test": _or_none(tests, ~np.isnan(p_values)),
+        "note": _notes(p_values, off, values, seen, fitted, is_replicated),
+    }
+    estimates: dict[str, Any] = {"is_replicated": bool(is_replicated)}
+    if off.any():
+        estimates["detection_limit"] = 2 ** presence.detection_limit(logs)
+    if test.startswith("moderated") and prior.prior_df > 0:
+        estimates["prior_df"] = prior.prior_df if np.isfinite(prior.prior_df) else "infinite"
+        estimates["prior_sd"] = float(np.sqrt(np.median(prior.prior_variance)))
+    return pd.DataFrame(table), estimates
+
+
+def _test(test: str, logs: np.ndarray, model: Model, fitted: Fit, prior: Moderated) -> Tested:
+    if test == "welch":
+        return significance.welch(logs, model)
+    if test == "wilcoxon":
+        return significance.wilcoxon(logs, model)
+    return significance.linear_test(fitted, prior.variance, prior.df)
+
+
+def _on_off(
+    test: str, among_rest: np.ndarray, by_presence: np.ndarray, by_limit: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The p-values of Rspots that some condition lacks, and the test behind each."""
+    p_values = np.fmin(by_presence, by_limit)
+    tests = np.where(by_limit < by_presence, "detection-limit", "presence")
+    # Of three or more conditions, those that have the spot may differ too: two tries at one Rspot.
+    tries = np.where(np.isnan(among_rest), 1, 2)
+    tests = np.where(among_rest < p_values, test, tests)
+    return np.minimum(tries * np.fmin(p_values, among_rest), 1), tests
+
+
+def _fold_changes(
+    effects: np.ndarray, seen: np.ndarray, rank: np.ndarray, conditions: Sequence[str]
+) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    """B over A; or the highest condition over the lowest, and their names."""
+    can_tell = (rank > 0) & (rank >= seen.sum(axis=1) - 1)
+    if len(conditions) == 2:
+        return np.where(can_tell, effects[:, 0], np.nan), {}
+    means = np.column_stack([np.zeros(len(effects)), effects])
+    low, high = np.where(seen, means, np.inf), np.where(seen, means, -np.inf)
+    names = np.array(conditions, object)
+    extremes = {
+        "lowest": _or_none(names[low.argmin(axis=1)], can_tell),
+        "highest": _or_none(names[high.argmax(axis=1)], can_tell),
+    }
+    return np.where(can_tell, high.max(axis=1) - low.min(axis=1), np.nan), extremes
+
+
+def _only_in(present: np.ndarray, absent: np.ndarray, conditions: Sequence[str]) -> np.ndarray:
+    """The condition that has the spot in most samples, if no other sample has it."""
+    confined = (
+        (present > absent)
+        & (present == present.sum(axis=1, keepdims=True))
+        & (absent < absent.sum(axis=1, keepdims=True))
+    )
+    return _or_none(np.array(conditions, object)[confined.argmax(axis=1)], confined.any(axis=1))
+
+
+def _notes(
+    p_values: np.ndarray,
+    off: np.ndarray,
+    values: np.ndarray,
+    seen: np.ndarray,
+    fitted: Fit,
+    is_replicated: bool,
+) -> np.ndarray:
+    """Why a row has no p-value, or that its fold change is only a rough one."""
+    untested = np.isnan(p_values)
+    reasons = {
+        "no values": ~values.any(axis=1),
+        "not measured in a condition": untested & (seen.sum(axis=1) < 2),
+        f"{NO_REPLICATES}; {AGAINST_LIMIT}": off & (not is_replicated),
+        NO_REPLICATES: np.full(len(off), not is_replicated),
+        f"too few values; {AGAINST_LIMIT}": untested & off,
+        AGAINST_LIMIT: off,
+        "no variation between replicates": untested & (fitted.variance == 0),
+        "too few values": untested,
+    }
+    texts = np.array([*reasons, None], object)
+    return texts[np.select(list(reasons.values()), range(len(reasons)), len(reasons))]
+
+
+def _or_none(texts: np.ndarray, keep: np.ndarray) -> np.ndarray:
+    return np.where(keep, texts, np.array(None))

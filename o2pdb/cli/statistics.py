@@ -1,0 +1,128 @@
+"""Commands that compare and explore."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import o2pdb
+from o2pdb.cli.app import (
+    CsdOption,
+    Format,
+    FormatOption,
+    ProjectPath,
+    assignments,
+    command,
+    say,
+    show,
+)
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SHOWN = 20  # rows of a comparison in the format that is for reading
+_ROUNDED = {"log2_fold_change": 3, "ci_low": 3, "ci_high": 3, "p_value": 2, "q_value": 2}
+
+NormalizeOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="METHOD",
+        help="none, total, median-ratio, quantile, loess or reference:LIST, for this once.",
+    ),
+]
+FilterOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--filter",
+        metavar="NAME=VALUE",
+        help="min_area, max_area, min_quantity, max_quantity, max_cv, min_present, codes or "
+        "rspots. May be repeated.",
+    ),
+]
+PairedOption = Annotated[
+    str | None,
+    typer.Option(metavar="COLUMN", help="The column of the sample sheet that names the pairs."),
+]
+
+
+def _filters(words: list[str] | None) -> dict[str, str]:
+    return assignments(words, "max_cv=0.3")
+
+
+@command("compare")
+def compare(
+    project: ProjectPath,
+    conditions: Annotated[
+        list[str],
+        typer.Argument(metavar="A B...", help="Two or more conditions, or a condition list."),
+    ],
+    test: Annotated[
+        str,
+        typer.Option(metavar="T", help="moderated, moderated-trend, welch, wilcoxon or presence."),
+    ] = "moderated",
+    normalize: NormalizeOption = None,
+    paired: PairedOption = None,
+    batch: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN", help="A column of categories to allow for."),
+    ] = None,
+    covariate: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN", help="A column of numbers to allow for.")
+    ] = None,
+    ignore_dye: Annotated[
+        bool, typer.Option("--ignore-dye", help="Do not allow for the column dye.")
+    ] = False,
+    filters: FilterOption = None,
+    style: FormatOption = Format.table,
+    csd: CsdOption = None,
+) -> None:
+    """Test each Rspot for a difference between conditions. Fold changes are B over A.
+
+    The table shows the top Rspots and the on/off spots; csv and json give every row and column.
+
+    \b
+    Examples:
+      o2pdb compare my-gels control treated
+      o2pdb compare my-gels control treated --batch day --format csv > changes.csv
+    """
+    result = o2pdb.open(project, csd).compare(
+        *conditions,
+        test=test,
+        normalize=normalize,
+        paired=paired,
+        batch=batch or (),
+        covariate=covariate or (),
+        ignore_dye=ignore_dye,
+        filters=_filters(filters),
+    )
+    shown = _abridged(result) if style == Format.table else result
+    show(shown, style)
+    if len(shown) < len(result):
+        typer.echo(f"... and {len(result) - len(shown)} more. For all of them, add --format csv.")
+    say(_summary(result))
+
+
+def _abridged(result: pd.DataFrame) -> pd.DataFrame:
+    rest = result.iloc[_SHOWN:]
+    rows = result.loc[[*result.index[:_SHOWN], *rest.dropna(subset="only_in").index[:_SHOWN]]]
+    details = ["present_a", "present_b", "mean_log2", "statistic", "df", "test", "note"]
+    rows = rows.drop(columns=details + ["n"] * ("n_a" in rows), errors="ignore")
+    for column in _ROUNDED.keys() & set(rows):
+        rows[column] = [float(f"{value:.{_ROUNDED[column]}g}") for value in rows[column]]
+    return rows
+
+
+def _summary(result: pd.DataFrame) -> str:
+    from o2pdb.analysis.compare import SIGNIFICANT
+
+    parameters = result.attrs["parameters"]
+    sizes = ", ".join(f"{name} {len(own)}" for name, own in parameters["samples"].items())
+    allowed = [parameters["paired"], *parameters["batches"], *parameters["covariates"]]
+    allowed_for = f" Allowed for: {', '.join(filter(None, allowed))}." if any(allowed) else ""
+    return (
+        f"{result.attrs['name']}: {(result['q_value'] < SIGNIFICANT).sum()} Rspots with q < "
+        f"{SIGNIFICANT}, of {result['p_value'].count()} tested and {len(result)} in all; "
+        f"{result['only_in'].count()} in one condition only.\n"
+        f"Samples: {sizes}. Normalisation: {parameters['normalization']}.{allowed_for}"
+    )

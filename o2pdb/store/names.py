@@ -1,0 +1,77 @@
+"""Finding what a user has named, or saying what they may have meant."""
+
+import unicodedata
+from collections.abc import Iterable, Mapping
+
+from o2pdb.errors import O2pdbError, suggest
+from o2pdb.store.database import Database
+
+
+def tidy(name: object) -> str:
+    """A name as it is stored: trimmed, and with accents in composed form."""
+    return unicodedata.normalize("NFC", str(name)).strip()
+
+
+def choose(kind: str, name: object, known: Iterable[str], advice: str = "") -> str:
+    """The one of `known` that `name` is, in that letter case or else in any."""
+    wanted, choices = tidy(name), list(known)
+    if wanted in choices:
+        return wanted
+    alike = [each for each in choices if each.casefold() == wanted.casefold()]
+    if len(alike) == 1:
+        return alike[0]
+    raise O2pdbError(f"There is no {kind} '{wanted}'. {suggest(wanted, choices)} {advice}".strip())
+
+
+def sample_ids(db: Database, names: Iterable[object]) -> list[int]:
+    known = dict(db.rows("select name, sample_id from samples where not is_removed"))
+    return [known[choose("sample", name, known)] for name in names]
+
+
+def condition_names(db: Database, names: Iterable[object]) -> list[str]:
+    known = [name for (name,) in db.rows("select name from conditions")]
+    advice = "" if known else "Give samples.csv a column 'condition', or use: o2pdb define"
+    return [choose("condition", name, known, advice) for name in names]
+
+
+def listed_conditions(db: Database, name: str) -> list[str]:
+    """The conditions of a condition list, in order."""
+    known = dict(db.rows("select name, condition_list_id from condition_lists"))
+    rows = db.rows(
+        "select name from condition_list_members join conditions using (condition_id) "
+        "where condition_list_id = ? order by position",
+        known[choose("condition list", name, known)],
+    )
+    return [condition for (condition,) in rows]
+
+
+def rspot_list_name(db: Database, name: object) -> str:
+    return choose("Rspot list", name, (each for (each,) in db.rows("select name from rspot_lists")))
+
+
+def listed_rspots(db: Database, name: object) -> list[int]:
+    """The Rspots of an Rspot list or PTM group, in order."""
+    query = "select rspot_id from listed_rspots where rspot_list = ? order by position"
+    return [rspot_id for (rspot_id,) in db.rows(query, rspot_list_name(db, name))]
+
+
+def rspots_by_name(db: Database) -> dict[str, int]:
+    """Each Rspot under its id, and under its label in an imported table."""
+    rows = db.rows("select rspot_id, label from rspots left join rspot_labels using (rspot_id)")
+    return {str(id_): id_ for id_, _ in rows} | {label: id_ for id_, label in rows if label}
+
+
+def find_rspot(name: object, known: Mapping[str, int]) -> int | None:
+    text = tidy(name)
+    return known.get(text, known.get(text.removesuffix(".0")))  # pandas makes floats of ids
+
+
+def rspot_ids(db: Database, names: Iterable[object]) -> list[int]:
+    known, found = rspots_by_name(db), []
+    for name in names:
+        if (rspot_id := find_rspot(name, known)) is None:
+            raise O2pdbError(
+                f"There is no Rspot '{tidy(name)}'. The view rspot_summary has all ids and labels."
+            )
+        found.append(rspot_id)
+    return found

@@ -1,0 +1,37 @@
+-- One row: a hash of all that an analysis rests on.
+create view data_version as
+select md5(string_agg(part, '|' order by part)) as data_hash
+from (
+    select concat_ws(' ', stage, sample_id, output_hash) as part from steps where stage <> 'picture'
+    union all
+    select concat_ws(' ', 'in', condition_id, sample_id) from replicates
+    union all
+    select concat_ws(' ', 'out', sample_id) from excluded_samples
+    union all
+    select concat_ws(' ', 'is', sample, name, value) from sample_attributes
+    union all
+    select 'data'
+);
+
+comment on view data_version is 'One row: a hash of the data, the normalisation and the design.';
+comment on column data_version.data_hash is 'Changes when any of them does.';
+
+-- One row per stored analysis.
+create view stored_analyses as
+select
+    name as analysis,
+    kind,
+    parameters,
+    analyses.data_hash = data_version.data_hash as is_current,
+    software_version,
+    finished_at
+from analyses, data_version;
+
+comment on view stored_analyses is 'One row per stored analysis.';
+comment on column stored_analyses.analysis is 'Its name, which says what was asked for.';
+comment on column stored_analyses.kind is 'The command that made it.';
+comment on column stored_analyses.parameters is 'What was asked for and what was used, as JSON.';
+comment on column stored_analyses.is_current is
+    'False once the data, the normalisation or the design has changed.';
+comment on column stored_analyses.software_version is 'The version of o2pdb.';
+comment on column stored_analyses.finished_at is 'In UTC.';
