@@ -5,6 +5,7 @@ A module of this package takes part by defining `IMPORTER`.
 
 import pkgutil
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -47,12 +48,18 @@ class Importer:
 def import_files(folder: Folder, paths: Sequence[Path]) -> pd.DataFrame:
     """Import files and folders, all or nothing. Returns one row per file."""
     files = _sorted_by_importer(paths)
-    with open_database(folder.database, create=True) as db, db.transaction():
-        done = [
-            imported
-            for importer in sorted(files, key=lambda each: each.order)
-            for imported in importer.load(db, folder, files[importer])
-        ]
+    is_new = not folder.database.exists()
+    try:
+        with open_database(folder.database, create=True) as db, db.transaction():
+            done = [
+                imported
+                for importer in sorted(files, key=lambda each: each.order)
+                for imported in importer.load(db, folder, files[importer])
+            ]
+    except O2pdbError:
+        if is_new and folder.database.exists():
+            _remove_if_empty(folder)
+        raise
     rows = [(str(each.file), each.format, each.content) for each in done]
     return pd.DataFrame(rows, columns=["file", "format", "content"])
 
@@ -62,9 +69,19 @@ def importer_of(path: Path) -> Importer | None:
     return next((each for each in _importers() if each.recognises(path, head)), None)
 
 
+def _remove_if_empty(folder: Folder) -> None:
+    """Take back the database that a refused import made, unless another program has filled it."""
+    with open_database(folder.database) as db:
+        if db.value("select count(*) from samples"):
+            return
+    folder.database.unlink()
+    with suppress(OSError):
+        folder.database.parent.rmdir()
+
+
 def _sorted_by_importer(paths: Sequence[Path]) -> dict[Importer, list[Path]]:
     files: dict[Importer, list[Path]] = {}
-    for path, is_named in dict(_files(paths)).items():
+    for path, is_named in dict(listed_files(paths)).items():
         if importer := importer_of(path):
             files.setdefault(importer, []).append(path)
         elif is_named:
@@ -76,7 +93,7 @@ def _sorted_by_importer(paths: Sequence[Path]) -> dict[Importer, list[Path]]:
     return files
 
 
-def _files(paths: Sequence[Path]) -> Iterator[tuple[Path, bool]]:
+def listed_files(paths: Sequence[Path]) -> Iterator[tuple[Path, bool]]:
     """Each file, and whether the user named it or only its folder."""
     for path in paths:
         if path.is_dir():

@@ -1,8 +1,9 @@
-"""The stage that gathers all samples into Rspots."""
+"""The stages that gather all samples into Rspots, or add samples to imported ones."""
 
 from collections.abc import Sequence
 from functools import partial
 
+from o2pdb.pipeline.links import members
 from o2pdb.pipeline.normalize_stage import NormalizeStage
 from o2pdb.pipeline.stage import Job, Spread, Stage, Step, Tables
 from o2pdb.pipeline.study import Sample, Study
@@ -10,31 +11,15 @@ from o2pdb.store import ledger
 from o2pdb.store.database import Database
 
 
-def members(study: Study) -> list[Sample]:
-    """The samples of the composite database: the Rsample first, then those paired with it."""
-    if study.rsample is None or not study.result("segment", study.rsample.id):
-        return []
-    paired = [s for s in study.samples if s != study.rsample and study.result("pair", s.id)]
-    return [study.rsample, *paired]
-
-
-class BuildStage(Stage):
-    name = "build"
-
-    def plan(self, study: Study) -> list[Step]:
+class _Gathering(Stage):
+    def _step(self, study: Study, samples: Sequence[Sample]) -> Step:
         inputs = [
             (sample.id, study.result("segment", sample.id), study.result("pair", sample.id))
-            for sample in members(study)
+            for sample in samples
         ]
-        return [self.step(None, ("pairs", 1, {}), ledger.hash_values(inputs))] if inputs else []
-
-    def job(self, study: Study, step: Step, spread: Spread) -> Job:
-        from o2pdb.pipeline.composite import build_from_pairs
-
-        return partial(build_from_pairs, study.db, [s.id for s in members(study)], spread)
+        return self.step(None, ("pairs", 1, {}), ledger.hash_values(inputs))
 
     def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
-        db.execute("delete from rspot_members; delete from rspots; delete from quantities")
         NormalizeStage().clear(db, sample_ids)
         super().clear(db, sample_ids)
 
@@ -44,3 +29,54 @@ class BuildStage(Stage):
             "update csd_state "
             "set last_rspot_id = greatest(last_rspot_id, (select max(rspot_id) from rspots))"
         )
+
+
+class BuildStage(_Gathering):
+    name = "build"
+
+    def plan(self, study: Study) -> list[Step]:
+        samples = members(study)
+        return [self._step(study, samples)] if samples and not study.settled else []
+
+    def job(self, study: Study, step: Step, spread: Spread) -> Job:
+        from o2pdb.pipeline.composite import build_from_pairs
+
+        return partial(build_from_pairs, study.db, [s.id for s in members(study)], spread)
+
+    def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
+        db.execute("delete from rspot_members; delete from rspots; delete from quantities")
+        ledger.forget(db, JoinStage.name, sample_ids)
+        super().clear(db, sample_ids)
+
+
+class JoinStage(_Gathering):
+    """Stands in for the build where that was imported."""
+
+    name = "join"
+
+    def plan(self, study: Study) -> list[Step]:
+        if not study.settled:
+            return []
+        samples = members(study)
+        has_joined = ledger.read_records(study.db, self.name) or study.db.value(
+            "select bool_or(is_joined) from rspot_members"
+        )
+        is_wanted = has_joined or any(sample.id not in study.settled for sample in samples)
+        return [self._step(study, samples)] if is_wanted else []
+
+    def job(self, study: Study, step: Step, spread: Spread) -> Job:
+        from o2pdb.pipeline.joining import join_samples
+
+        ids = [sample.id for sample in members(study)]
+        settled = [each for each in ids if each in study.settled]
+        return partial(
+            join_samples, study.db, settled, [each for each in ids if each not in settled]
+        )
+
+    def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
+        db.execute(
+            "delete from quantities where (sample_id, rspot_id) in "
+            "(select (sample_id, rspot_id) from rspot_members where is_joined); "
+            "delete from rspot_members where is_joined; delete from rspots where is_joined"
+        )
+        super().clear(db, sample_ids)

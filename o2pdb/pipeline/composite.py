@@ -1,4 +1,4 @@
-"""Building the composite sample database from each sample's pairs with the Rsample."""
+"""Building the composite sample database from the samples' pairs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,18 +7,20 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from o2pdb.errors import warn
 from o2pdb.matching.cloud import Cloud
 from o2pdb.matching.landmarks import positions
-from o2pdb.matching.pspots import CODES, NONE, PP, US
-from o2pdb.matching.rspots import Placed, closest, gather, inherit_ids
+from o2pdb.matching.pspots import AP, CODES, NONE
+from o2pdb.matching.rspots import Placed, closest, inherit_ids
 from o2pdb.matching.spline import Warp
 from o2pdb.pipeline.stage import Spread, Tables
+from o2pdb.pipeline.transitive import gather_linked, link_spots
 from o2pdb.store.database import Database
-from o2pdb.store.spots import read_matches, read_spots
+from o2pdb.store.spots import read_codes, read_direct_matches, read_spots
 
 _EP = len(CODES)
-_MEMBER_CODES = [*CODES, "EP"]
-_SAME_SPOT = 1.5  # in spot SDs
+_MEMBER_CODES = [*CODES, "EP", "CP"]
+SAME_SPOT = 1.5  # in spot SDs
 
 
 @dataclass(frozen=True)
@@ -32,41 +34,51 @@ class Member:
     codes: np.ndarray  # the best of each spot
     placed: Placed
     matches: tuple[np.ndarray, np.ndarray] | None  # in the Rsample and here; None for the Rsample
+    labels: np.ndarray  # spots that pairs connect, in any samples, have the same
+    is_direct: bool  # it is the Rsample, or was paired with it
 
 
 def build_from_pairs(db: Database, sample_ids: Sequence[int], spread: Spread) -> Tables:
     """Return the rows of `rspots` and `rspot_members`. The first sample is the Rsample."""
     members = read_members(db, sample_ids, spread)
-    centres, groups = gather(members[0].points, [member.placed for member in members])
+    centres, groups = gather_members(members)
     predicted = spread(partial(predict, member, centres) for member in members)
     return rspot_tables(db, members, centres, groups, list(predicted))
 
 
 def read_members(db: Database, sample_ids: Sequence[int], spread: Spread) -> list[Member]:
-    rsample_id, *others = sample_ids
-    r_spots = read_spots(db, rsample_id)
-    r, r_nbrs = Cloud.of(r_spots), r_spots["spot_nbr"].to_numpy()
-    jobs = (
-        partial(
-            _member,
-            sample_id,
-            read_spots(db, sample_id),
-            _best_pairs(db, rsample_id, sample_id),
-            read_matches(db, rsample_id, sample_id),
-            r_nbrs,
-            r.size,
-        )
-        for sample_id in others
+    """The first is the Rsample, and each other is paired with one before it."""
+    spots = [read_spots(db, sample_id) for sample_id in sample_ids]
+    labels, lost = link_spots(db, sample_ids, [own["spot_nbr"].to_numpy() for own in spots])
+    r = Cloud.of(spots[0])
+    parents = _parents(db, sample_ids)
+    members: list[Member] = []
+
+    def job(row: int) -> partial[Member]:
+        best = read_codes(db, sample_ids[row], spots[row]["spot_nbr"])
+        codes = np.where(lost[row], AP, pd.Index(_MEMBER_CODES).get_indexer(best)).astype(np.int8)
+        matches = None
+        if row:
+            matches = _matches(db, sample_ids[parents[row]], sample_ids[row])
+            if parents[row] and (onward := members[parents[row]].matches):
+                matches = Warp(onward[1], onward[0], r.size)(matches[0]), matches[1]
+        facts = sample_ids[row], spots[row], codes, labels[row], matches, not parents[row]
+        return partial(_member, *facts, r)
+
+    direct = parents.count(0)
+    members += spread(map(job, range(direct)))
+    for row in range(direct, len(sample_ids)):
+        members.append(job(row)())
+    return members
+
+
+def gather_members(members: Sequence[Member]) -> tuple[np.ndarray, list[np.ndarray]]:
+    """The position of each Rspot, and for each member the Rspot of each of its spots."""
+    return gather_linked(
+        [member.placed for member in members],
+        [member.labels for member in members],
+        [member.is_direct for member in members],
     )
-    best = db.frame(
-        "select r_spot_nbr, min(list_position(?, code)) - 1 as code from pspots "
-        "where rsample_id = ? and r_spot_nbr is not null group by r_spot_nbr",
-        CODES.tolist(),
-        rsample_id,
-    )
-    codes = best.set_index("r_spot_nbr")["code"].reindex(r_nbrs).fillna(US).to_numpy(np.int8)
-    placed = Placed(r.points, np.arange(len(r)), _SAME_SPOT * r.size)
-    return [Member(rsample_id, r_nbrs, r.points, r.size, codes, placed, None), *spread(jobs)]
 
 
 def predict(member: Member, points: np.ndarray) -> np.ndarray:
@@ -119,33 +131,39 @@ def rspot_tables(
     }
 
 
-def _best_pairs(db: Database, rsample_id: int, sample_id: int) -> pd.DataFrame:
-    """For each spot of the sample, its best code and the Rsample's spot in that row."""
-    return db.frame(
-        "select s_spot_nbr, min(rank) as code, arg_min(r_spot_nbr, (rank, dp, pspot_nbr)) as r_nbr "
-        "from (select *, list_position(?, code) - 1 as rank from pspots) "
-        "where rsample_id = ? and sample_id = ? and s_spot_nbr is not null group by s_spot_nbr",
-        CODES.tolist(),
-        rsample_id,
-        sample_id,
-    )
+def _parents(db: Database, sample_ids: Sequence[int]) -> list[int]:
+    """For each sample, the position of the first that it is paired with; 0 for the Rsample."""
+    rows = {sample_id: row for row, sample_id in enumerate(sample_ids)}
+    parents = list(range(len(rows)))
+    for link in db.rows("select rsample_id, sample_id from pairings"):
+        if rows.keys() >= set(link):
+            first, second = sorted(rows[each] for each in link)
+            parents[second] = min(parents[second], first)
+    return parents
+
+
+def _matches(db: Database, rsample_id: int, sample_id: int) -> tuple[np.ndarray, np.ndarray]:
+    matches = read_direct_matches(db, rsample_id, sample_id)
+    if matches.empty:
+        name = db.value("select name from samples where sample_id = ?", sample_id)
+        warn(f"the list of pairs of '{name}' pairs no spot, so its positions are taken as they are")
+        return np.zeros((1, 2)), np.zeros((1, 2))
+    return positions(matches)
 
 
 def _member(
     sample_id: int,
     spots: pd.DataFrame,
-    best: pd.DataFrame,
-    matches: pd.DataFrame,
-    r_nbrs: np.ndarray,
-    r_size: float,
+    codes: np.ndarray,
+    labels: np.ndarray,
+    matches: tuple[np.ndarray, np.ndarray] | None,
+    is_direct: bool,
+    r: Cloud,
 ) -> Member:
     s, spot_nbrs = Cloud.of(spots), spots["spot_nbr"].to_numpy()
-    best = best.set_index("s_spot_nbr").reindex(spot_nbrs)
-    codes = best["code"].fillna(US).to_numpy(np.int8)
-    group = np.where(codes <= PP, pd.Index(r_nbrs).get_indexer(best["r_nbr"].fillna(-1)), NONE)
-    r_points, s_points = positions(matches)
-    placed = Placed(Warp(s_points, r_points, r_size)(s.points), group, _SAME_SPOT * r_size)
-    return Member(sample_id, spot_nbrs, s.points, s.size, codes, placed, (r_points, s_points))
+    points = s.points if matches is None else Warp(matches[1], matches[0], r.size)(s.points)
+    placed = Placed(points, np.where(labels < len(r), labels, NONE), SAME_SPOT * r.size)
+    return Member(sample_id, spot_nbrs, s.points, s.size, codes, placed, matches, labels, is_direct)
 
 
 def _ids(

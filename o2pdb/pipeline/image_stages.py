@@ -13,6 +13,7 @@ from o2pdb.pipeline.study import Sample, Study
 from o2pdb.sample_fields import ImageOptions, parse_options
 from o2pdb.store import ledger
 from o2pdb.store.database import Database
+from o2pdb.store.imports import has_imported_build
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,10 @@ class AccessionStage(Stage):
         assert step.sample and step.sample.file
         return partial(_accession, study.folder.root / step.sample.file, _options(step.sample))
 
+    def store(self, study: Study, step: Step, tables: Tables) -> None:
+        self.clear(study.db, [step.plan.sample_id])  # what an import said of the image
+        super().store(study, step, tables)
+
 
 class SegmentStage(Stage):
     name = "segment"
@@ -91,7 +96,7 @@ class SegmentStage(Stage):
         return [
             self.step(sample, study.settings.methods[self.name], source.content_hash)
             for sample in study.samples
-            if (source := self._sources.get(sample.id))
+            if (source := self._sources.get(sample.id)) and sample.id not in study.settled
         ]
 
     def job(self, study: Study, step: Step, spread: Spread) -> Job:
@@ -99,7 +104,10 @@ class SegmentStage(Stage):
         return partial(_segment, source, study.settings.methods[self.name])
 
     def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
-        """Spot numbers change, so all that names one goes too. Positions stay, to pass on ids."""
+        """Spot numbers change, so what was computed from them goes too.
+
+        The positions of members stay, to pass on ids.
+        """
         ids = list(sample_ids)
         aligned = db.rows(
             "select sample_id from landmarks where list_contains($1, rsample_id) "
@@ -107,12 +115,14 @@ class SegmentStage(Stage):
             ids,
         )
         LandmarkStage().clear(db, [*ids, *(sample_id for (sample_id,) in aligned)])
+        is_imported = has_imported_build(db)
         db.execute(
             "update rspot_members set spot_nbr = null, code = null "
-            "where list_contains(?, sample_id)",
+            "where list_contains(?, sample_id) and (is_joined or not ?)",
             ids,
+            is_imported,
         )
-        ledger.forget(db, "build", [ledger.ALL_SAMPLES])
+        ledger.forget(db, "join" if is_imported else "build", [ledger.ALL_SAMPLES])
         super().clear(db, ids)
 
 

@@ -44,12 +44,18 @@ def find_inputs(root: Path) -> list[InputFile]:
     return sorted(found.values(), key=lambda each: each.name)
 
 
-def require_inputs(root: Path) -> None:
-    if not any(map(_is_scan, _candidates(root))):
+def require_inputs(root: Path, xml_counts: bool = True) -> None:
+    if not (xml_counts and xml_files(root)) and not any(map(_is_scan, _candidates(root))):
         raise O2pdbError(
             f"There are no scans in {root} or in its folder ppx. Put the gel images there "
-            "(TIFF, .gel, PNG, JPEG, GIF or PPX)."
+            "(TIFF, .gel, PNG, JPEG, GIF or PPX), or Open2Dprot's files in its folder xml."
         )
+
+
+def xml_files(root: Path) -> list[Path]:
+    folders = [each for each in root.glob("*") if each.name.casefold() == "xml"]
+    found = visible_files(root, [path for each in folders for path in each.glob("*")])
+    return [path for path in found if path.suffix.lower() != ".dtd"]
 
 
 def hash_file(path: Path) -> str:

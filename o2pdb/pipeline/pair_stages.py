@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from o2pdb.errors import warn
+from o2pdb.errors import SampleError, warn
 from o2pdb.methods import Choice
+from o2pdb.pipeline.links import leaders
 from o2pdb.pipeline.stage import Job, Spread, Stage, Step, Tables
 from o2pdb.pipeline.study import Sample, Study
 from o2pdb.sample_fields import choice
+from o2pdb.store import ledger
 from o2pdb.store.database import Database
-from o2pdb.store.ledger import hash_values
+from o2pdb.store.imports import not_imported
+from o2pdb.store.ledger import Record, hash_values
 from o2pdb.store.spots import read_landmarks, read_spots
 
 if TYPE_CHECKING:
@@ -20,36 +24,58 @@ if TYPE_CHECKING:
 
 Orientations = tuple[str, str]  # of the Rsample and the sample
 
+_CANNOT_JOIN = (
+    "it cannot join the imported samples, because they have no Rsample with positions of spots. "
+    "Analyse it in a database of its own, with --csd NAME"
+)
+
 
 class _AgainstRsample(Stage):
+    format: str  # of the files that its results may come from
+
+    def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
+        ledger.delete_samples(db, self.tables, sample_ids, not_imported(self.format))
+        ledger.forget(db, self.name, sample_ids)
+
     def _spot_lists(self, study: Study) -> list[tuple[Sample, str]]:
         """The samples to align, each with a hash of its spots and the Rsample's."""
         rsample = study.rsample
         if rsample is None or not (r_spots := study.result("segment", rsample.id)):
             return []
+        leader = leaders(study)
         return [
             (sample, hash_values(rsample.id, r_spots, s_spots, _orientations(rsample, sample)))
             for sample in study.samples
-            if sample != rsample and (s_spots := study.result("segment", sample.id))
+            if sample != rsample
+            and leader.get(sample.id) == sample.id
+            and (s_spots := study.result("segment", sample.id))
         ]
 
 
 class LandmarkStage(_AgainstRsample):
     name = "landmark"
     tables = ("landmarks",)
+    format = "landmark"
 
     def plan(self, study: Study) -> list[Step]:
-        if study.rsample:
-            others = {pair for pair in study.given_landmarks if study.rsample.name not in pair}
-            if others:
-                warn(
-                    f"The given landmarks between {' and '.join(min(others))} are not used, "
-                    f"because the Rsample is {study.rsample.name}. Name another with --reference."
-                )
+        wanted = [each for each in self._spot_lists(study) if not _imported_set(study, each[0])]
+        _warn_of_unused(study, [sample for sample, _ in wanted])
         method = study.settings.methods[self.name]
         return [
             self.step(sample, method, hash_values(spots, _given(study, sample)))
-            for sample, spots in self._spot_lists(study)
+            for sample, spots in wanted
+        ]
+
+    def given(self, study: Study) -> list[Record]:
+        if study.settled and not (study.rsample and study.result("segment", study.rsample.id)):
+            return [
+                _failed(self.name, each, _CANNOT_JOIN)
+                for each in leaders(study).keys() - study.settled
+            ]
+        return [
+            ledger.imported(self.name, sample.id, self.format, content_hash)
+            for sample, _ in self._spot_lists(study)
+            if (content_hash := _imported_set(study, sample))
         ]
 
     def job(self, study: Study, step: Step, spread: Spread) -> Job:
@@ -72,6 +98,7 @@ class LandmarkStage(_AgainstRsample):
 class PairStage(_AgainstRsample):
     name = "pair"
     tables = ("pairings", "pspots")
+    format = "spf"
 
     def plan(self, study: Study) -> list[Step]:
         return [
@@ -79,6 +106,25 @@ class PairStage(_AgainstRsample):
             for sample, spots in self._spot_lists(study)
             if (landmarks := study.result("landmark", sample.id))
         ]
+
+    def given(self, study: Study) -> list[Record]:
+        hashes: dict[int, list[str]] = {}
+        for link, content_hash in sorted(
+            [*study.imported_pairs.items(), *study.imported_landmarks.items()]
+        ):
+            for sample_id in link:
+                hashes.setdefault(sample_id, []).append(content_hash)
+        names, records = {sample.id: sample.name for sample in study.samples}, []
+        for sample_id, leader in leaders(study).items():
+            if sample_id == leader:
+                continue
+            if study.error(leader, "landmark"):
+                problem = f"its pairs lead only to '{names[leader]}', which is left out"
+                records.append(_failed(self.name, sample_id, problem))
+            else:
+                own = hash_values(hashes.get(sample_id))
+                records.append(ledger.imported(self.name, sample_id, self.format, own))
+        return records
 
     def job(self, study: Study, step: Step, spread: Spread) -> Job:
         assert study.rsample and step.sample
@@ -91,6 +137,42 @@ class PairStage(_AgainstRsample):
             read_landmarks(study.db, study.rsample.id, step.sample.id),
             _orientations(study.rsample, step.sample),
         )
+
+
+def _failed(stage: str, sample_id: int, problem: str) -> Record:
+    return replace(ledger.imported(stage, sample_id, "", ""), output_hash=None, error=problem)
+
+
+def _imported_set(study: Study, sample: Sample) -> str | None:
+    """The hash of the sample's imported landmarks, whichever way round they were written."""
+    assert study.rsample
+    link = (study.rsample.id, sample.id)
+    return study.imported_landmarks.get(link) or study.imported_landmarks.get(link[::-1])
+
+
+def _warn_of_unused(study: Study, aligned: Sequence[Sample]) -> None:
+    if study.rsample is None:
+        return
+    names, rsample = {sample.id: sample.name for sample in study.samples}, study.rsample.name
+    paired = {frozenset(link) for link in study.imported_pairs}
+    imported = [
+        (names[r], names[s])
+        for r, s in study.imported_landmarks
+        if {r, s} <= names.keys() and {r, s} not in paired and not {r, s} <= study.settled
+    ]
+    if others := [pair for pair in (*study.given_landmarks, *imported) if rsample not in pair]:
+        warn(
+            f"The given landmarks between {' and '.join(min(others))} are not used, "
+            f"because the Rsample is {rsample}. Name another with --reference."
+        )
+    for sample in study.samples:
+        if _given(study, sample) and sample not in aligned and study.result("segment", sample.id):
+            warn(f"The given landmarks of {sample.name} are not used: imported data prevails.")
+
+
+def _require_spots(*spot_lists: pd.DataFrame) -> None:
+    if any(spots.empty for spots in spot_lists):
+        raise SampleError("its spot list, or that of the Rsample, is empty")
 
 
 def _orientations(rsample: Sample, sample: Sample) -> Orientations:
@@ -117,6 +199,7 @@ def _landmark(
 
     from o2pdb.matching.orientation import turn_landmarks, turn_spots
 
+    _require_spots(r_spots, s_spots)
     marks = pd.DataFrame(given, columns=["r_x", "r_y", "s_x", "s_y"], dtype=float)
     spots = map(turn_spots, (r_spots, s_spots), orientations)
     found = method(*spots, turn_landmarks(marks, orientations))
@@ -138,6 +221,7 @@ def _pair(
     from o2pdb.matching.orientation import turn_landmarks, turn_spots
     from o2pdb.matching.pspots import epilogue
 
+    _require_spots(r_spots, s_spots)
     spots = map(turn_spots, (r_spots, s_spots), orientations)
     pspots, summary = method(*spots, turn_landmarks(landmarks, orientations))
     summary = epilogue(r_spots, s_spots, pspots, summary)

@@ -3,8 +3,10 @@
 from functools import partial
 
 from o2pdb.errors import O2pdbError, warn
+from o2pdb.pipeline.links import most_referred_to
 from o2pdb.pipeline.stage import Spread
 from o2pdb.pipeline.study import Sample, Study
+from o2pdb.store.imports import read_entries
 from o2pdb.store.spots import read_spots
 
 _CANDIDATES = 4
@@ -13,6 +15,13 @@ _PROBES = 4
 
 def settle_rsample(study: Study, named: Sample | None, spread: Spread) -> None:
     """Make `named` the Rsample; else keep the stored one if it has spots; else choose one."""
+    if study.settled:
+        if named and named != study.rsample:
+            raise O2pdbError(
+                "The Rspots were imported, so their Rsample cannot change. Leave out --reference, "
+                "or import the files without the CSD into another database (--csd NAME)."
+            )
+        return
     stored = study.db.value("select rsample_id from csd_state")
     usable = [sample for sample in study.samples if study.result("segment", sample.id)]
     wanted = named or study.rsample
@@ -21,13 +30,33 @@ def settle_rsample(study: Study, named: Sample | None, spread: Spread) -> None:
             f"The Rsample '{wanted.name}' cannot be used: {error}. Or name another "
             "Rsample with --reference."
         )
+    if wanted and wanted not in usable and wanted.file is None:
+        raise O2pdbError(
+            f"The Rsample '{wanted.name}' has neither a scan nor a spot list. Add one, or name "
+            "another Rsample with --reference."
+        )
     if wanted is None and usable:
-        wanted = _most_typical(study, usable, spread)
+        wanted = _as_imported(study, usable) or _most_typical(study, usable, spread)
         if stored:
             warn(f"The Rsample has left the project. '{wanted.name}' takes its place.")
     study.rsample = wanted
     if wanted and wanted.id != stored:
         study.db.execute("update csd_state set rsample_id = ?, is_current = false", wanted.id)
+
+
+def _as_imported(study: Study, usable: list[Sample]) -> Sample | None:
+    """The Rsample that the accession entries, the pairs or the landmarks name most often."""
+    ids = {sample.name: sample.id for sample in usable}
+    entries = [
+        (ids[entry["Rsample"]], 0)
+        for entry in read_entries(study.db).values()
+        if entry.get("Rsample") in ids
+    ]
+    for links in (entries, list(study.imported_pairs), list(study.imported_landmarks)):
+        if named := {rsample_id for rsample_id, _ in links}.intersection(ids.values()):
+            best = most_referred_to(named, links)
+            return next(sample for sample in usable if sample.id == best)
+    return None
 
 
 def _most_typical(study: Study, usable: list[Sample], spread: Spread) -> Sample:
@@ -40,6 +69,7 @@ def _most_typical(study: Study, usable: list[Sample], spread: Spread) -> Sample:
         if usable[0].name in named:
             return usable[0]
     counts = dict(study.db.rows("select sample_id, count(*) from spots group by sample_id"))
+    usable = [sample for sample in usable if sample.id in counts] or usable
     by_count = sorted(usable, key=lambda sample: -counts.get(sample.id, 0))
     first = len(by_count) // 5
     best, most = by_count[first], -1

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from o2pdb.errors import O2pdbError, SampleError, collect_warnings, suggest
-from o2pdb.pipeline.build_stage import BuildStage
+from o2pdb.pipeline.build_stage import BuildStage, JoinStage
 from o2pdb.pipeline.image_stages import AccessionStage, SegmentStage
 from o2pdb.pipeline.normalize_stage import NormalizeStage
 from o2pdb.pipeline.pair_stages import LandmarkStage, PairStage
@@ -23,7 +23,15 @@ from o2pdb.pipeline.study import Study, register
 from o2pdb.pipeline.workers import workers
 from o2pdb.store import ledger
 
-STAGES = (AccessionStage, SegmentStage, LandmarkStage, PairStage, BuildStage, NormalizeStage)
+STAGES = (
+    AccessionStage,
+    SegmentStage,
+    LandmarkStage,
+    PairStage,
+    BuildStage,
+    JoinStage,
+    NormalizeStage,
+)
 STAGE_NAMES = tuple(stage.name for stage in STAGES)
 
 
@@ -43,7 +51,7 @@ def run(
     if until is not None and until not in STAGE_NAMES:
         raise O2pdbError(f"There is no stage '{until}'. {suggest(until, STAGE_NAMES)}")
     named = study.sample(reference) if reference is not None else None
-    last = STAGE_NAMES.index(until or STAGE_NAMES[-1])
+    last = STAGE_NAMES.index("join" if until == "build" else until or STAGE_NAMES[-1])
     register(study)
     done = 0
     with workers(jobs, progress.compiling) as spread:
@@ -81,6 +89,7 @@ def outstanding(study: Study, stage: Stage) -> tuple[list[Step], list[int]]:
         else:
             to_do.append(step)
     study.current |= {(stage.name, sample_id): record for sample_id, record in current.items()}
+    study.current |= {(stage.name, record.sample_id): record for record in stage.given(study)}
     return to_do, sorted(records.keys() - current.keys() - {s.plan.sample_id for s in steps})
 
 

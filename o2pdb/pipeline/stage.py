@@ -39,6 +39,10 @@ class Stage:
         """The steps whose inputs are up to date. This must be quick, and write nothing."""
         raise NotImplementedError
 
+    def given(self, study: Study) -> list[Record]:
+        """The results that imports provide, or rule out, without a step of their own."""
+        return []
+
     def job(self, study: Study, step: Step, spread: Spread) -> Job:
         """Fetch a step's inputs. A step over all samples may `spread` its own parts."""
         raise NotImplementedError

@@ -12,6 +12,8 @@ from o2pdb.store.ledger import ALL_SAMPLES
 if TYPE_CHECKING:
     import pandas as pd
 
+_OVER_ALL = ("build", "join", "normalize")
+_NO_DATA = "it has neither a scan nor a spot list, and is not in the Rspots"
 _COUNTS = """
 select
     sample_id,
@@ -37,7 +39,9 @@ def status_frame(study: Study) -> pd.DataFrame:
         "select stage, sample_id, message from step_warnings order by all"
     ):
         if (stage, sample_id) in study.current:
-            warnings.setdefault(sample_id, []).append(message)
+            # What concerns all samples is shown beside the Rsample.
+            shown_with = sample_id or (study.rsample or study.samples[0]).id
+            warnings.setdefault(shown_with, []).append(message)
     conditions: dict[int, dict[str, None]] = {}
     layers = [study.sheet_conditions, *(design.read_conditions(db, o) for o in ("import", "edit"))]
     for layer in layers:
@@ -53,6 +57,8 @@ def status_frame(study: Study) -> pd.DataFrame:
             "is_rsample": sample == study.rsample,
         }
         row["state"], row["stage"] = _state(study, sample, recorded)
+        if row["stage"] == "segment" and sample.file is None:
+            warnings.setdefault(sample.id, []).append(_NO_DATA)
         row["spots"], row["landmarks"], row["pairs"] = counts.get(sample.id, [None] * 3)
         row["problem"] = study.error(sample.id, *STAGE_NAMES)
         row["warnings"] = "; ".join(warnings.get(sample.id, [])) or None
@@ -62,16 +68,24 @@ def status_frame(study: Study) -> pd.DataFrame:
 
 def _state(study: Study, sample: Sample, recorded: set[tuple[Any, ...]]) -> tuple[str, str | None]:
     """The first stage that is not up to date, and why: failed, stale or missing."""
+    if study.has_waiting_files:
+        return "stale", "import"
     for stage in STAGE_NAMES:
         if study.error(sample.id, stage):
             return "failed", stage
-        key = (stage, ALL_SAMPLES if stage in ("build", "normalize") else sample.id)
+        key = (stage, ALL_SAMPLES if stage in _OVER_ALL else sample.id)
         if key not in study.current and _needs(study, sample, stage):
             return "stale" if key in recorded else "missing", stage
     return "done", None
 
 
 def _needs(study: Study, sample: Sample, stage: str) -> bool:
-    if stage in ("accession", "segment"):
+    if stage == "accession":
         return sample.file is not None
+    if sample.id in study.settled:
+        return stage == "normalize"
+    if stage == "landmark" and ("pair", sample.id) in study.current:
+        return False
+    if stage == "join":
+        return bool(study.settled)
     return stage not in ("landmark", "pair") or sample != study.rsample

@@ -8,8 +8,9 @@ from o2pdb.errors import O2pdbError, suggest, warn
 from o2pdb.folder import Folder
 from o2pdb.importers.sample_sheet import SampleSheet, read_sample_sheet
 from o2pdb.pipeline.inputs import find_inputs, hash_file, require_inputs
+from o2pdb.pipeline.pickup import pick_up
 from o2pdb.settings import Settings, read_settings
-from o2pdb.store import design
+from o2pdb.store import design, imports
 from o2pdb.store.database import Database
 from o2pdb.store.ledger import Record
 
@@ -28,7 +29,7 @@ class Sample:
 
 @dataclass
 class Study:
-    """All that planning needs. Making one reads the project and writes nothing."""
+    """All that planning needs."""
 
     folder: Folder
     db: Database
@@ -38,6 +39,10 @@ class Study:
     sheet_conditions: dict[str, list[int]]
     given_landmarks: dict[tuple[str, str], list[list[float]]]
     rsample: Sample | None = None
+    imported_landmarks: imports.Links = field(default_factory=dict)
+    imported_pairs: imports.Links = field(default_factory=dict)
+    settled: frozenset[int] = frozenset()  # the samples of an imported composite database
+    has_waiting_files: bool = False  # in xml/
     # By stage and sample_id, the steps known to be up to date. The scheduler fills it in.
     current: dict[tuple[str, int], Record] = field(default_factory=dict)
 
@@ -60,7 +65,9 @@ class Study:
 
 
 def survey(folder: Folder, db: Database) -> Study:
+    """Read the project. All that this writes is the import of new files in xml/, if it may."""
     settings = read_settings(folder)
+    has_waiting_files = pick_up(folder, db)
     samples = _samples(folder, db)
     ids = {sample.name: sample.id for sample in samples}
     sheet_path = folder.find("samples", *TABLE_SUFFIXES)
@@ -84,7 +91,20 @@ def survey(folder: Folder, db: Database) -> Study:
         given = read_landmark_table(landmarks_path, ids)
     rsample_id = db.value("select rsample_id from csd_state")
     rsample = next((sample for sample in samples if sample.id == rsample_id), None)
-    return Study(folder, db, settings, samples, sheet_fields, conditions, given, rsample)
+    return Study(
+        folder,
+        db,
+        settings,
+        samples,
+        sheet_fields,
+        conditions,
+        given,
+        rsample,
+        imports.read_links(db, "landmark"),
+        imports.read_links(db, "spf"),
+        imports.settled_samples(db),
+        has_waiting_files,
+    )
 
 
 def register(study: Study) -> None:
@@ -116,12 +136,14 @@ def _samples(folder: Folder, db: Database) -> list[Sample]:
     ids = {name: sample_id for sample_id, name, _, _ in stored}
     samples = {name: Sample(id_, name, kind, None) for id_, name, kind, kept in stored if kept}
     last_id = max(ids.values(), default=0)
+    imported = {name.casefold(): name for name in samples}
     for found in find_inputs(folder.root):
-        if found.name not in ids:
-            ids[found.name] = last_id = last_id + 1
-        samples[found.name] = Sample(ids[found.name], found.name, found.kind, found.file)
+        name = found.name if found.name in ids else imported.get(found.name.casefold(), found.name)
+        if name not in ids:
+            ids[name] = last_id = last_id + 1
+        samples[name] = Sample(ids[name], name, found.kind, found.file)
     if not samples:
-        require_inputs(folder.root)
+        require_inputs(folder.root, xml_counts=False)
     return sorted(samples.values(), key=lambda sample: sample.id)
 
 

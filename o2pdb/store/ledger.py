@@ -46,16 +46,26 @@ def read_records(db: Database, stage: str) -> dict[int, Record]:
     return {row[1]: Record(*row) for row in rows}
 
 
+def imported(stage: str, sample_id: int, method: str, content_hash: str) -> Record:
+    """The record of a result that came from a file."""
+    return Record(stage, sample_id, method, 1, "{}", content_hash, content_hash, is_imported=True)
+
+
 def write_record(db: Database, record: Record, warnings: Sequence[str] = ()) -> None:
-    forget(db, record.stage, [record.sample_id])
-    now = datetime.now(UTC).replace(tzinfo=None)
-    columns = [*_COLUMNS, "software_version", "finished_at"]
-    db.insert_rows("steps", columns, [(*astuple(record), VERSION, now)])
+    write_records(db, [record])
     db.insert_rows(
         "step_warnings",
         ["stage", "sample_id", "warning_nbr", "message"],
         [(record.stage, record.sample_id, *each) for each in enumerate(warnings, start=1)],
     )
+
+
+def write_records(db: Database, records: Sequence[Record]) -> None:
+    """Write steps of one stage."""
+    forget(db, records[0].stage, [record.sample_id for record in records])
+    now = datetime.now(UTC).replace(tzinfo=None)
+    columns = [*_COLUMNS, "software_version", "finished_at"]
+    db.insert_rows("steps", columns, [(*astuple(record), VERSION, now) for record in records])
 
 
 def forget(db: Database, stage: str, sample_ids: Sequence[int]) -> None:

@@ -1,0 +1,127 @@
+"""Importing the accession database."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+
+from o2pdb.errors import O2pdbError
+from o2pdb.importers.intake import UNCHANGED, Intake, Source, canonical, counted, sample_name
+from o2pdb.importers.xml_reader import Document
+from o2pdb.sample_fields import WINDOW, parse_options
+from o2pdb.schemas.accession import ATTRIBUTE, SAMPLE_ENTRY, SCAN
+from o2pdb.schemas.fields import LINE, OTHER, Node
+from o2pdb.schemas.others import simple_elements
+from o2pdb.store import design, imports, ledger
+from o2pdb.store.database import Database
+
+
+def load(intake: Intake, files: Iterable[tuple[Source, Document]]) -> Iterator[str]:
+    for source, document in files:
+        header, slot = dict(document.node), ("accession", 0, 0)
+        entries = header.pop(SAMPLE_ENTRY.name, [])
+        if not source.is_table and intake.claim(
+            slot, source, ledger.hash_values(canonical(header))
+        ):
+            intake.record(slot, header)
+        count = store_entries(intake, source, document, entries)
+        yield counted(count, "sample") if count else UNCHANGED
+
+
+def store_entries(
+    intake: Intake, source: Source, document: Document, entries: Sequence[Node]
+) -> int:
+    """Store the entries that are new or changed, and return how many those are."""
+    db, earlier = intake.db, imports.read_entries(intake.db)
+    fields, conditions = design.read_fields(db, "import"), design.read_conditions(db, "import")
+    wedges, joining, count = {}, [], 0
+    for entry in _distinct(document, entries):
+        sample_id = intake.sample_id(entry["Sample"], source.path, entry.get("Sample_Kind"))
+        slot = ("accession", sample_id, 0)
+        if not intake.claim(slot, source, ledger.hash_values(canonical(entry))):
+            continue
+        count += 1
+        own, before = fields.setdefault(sample_id, {}), earlier.get(sample_id, {})
+        for name in before.get("fields", []):
+            own.pop(name, None)
+        for name in before.get("conditions", []):
+            conditions[name] = [each for each in conditions.get(name, []) if each != sample_id]
+        names = _conditions(entry)
+        joining += [(name, sample_id) for name in names]
+        said, from_scan = _attributes(entry, intake, sample_id)
+        own |= said
+        wedges[sample_id] = from_scan | said
+        rsample = entry.get("Rsample") and sample_name(entry["Rsample"])
+        kept = {"Rsample": rsample, OTHER: entry.get(OTHER), SCAN.name: entry.get(SCAN.name)}
+        intake.record(slot, kept | {"fields": sorted(said), "conditions": names})
+    intake.flush()
+    if count:
+        design.replace_fields(db, "import", fields)
+        add_to_conditions(db, conditions, joining)
+        _store_wedges(db, wedges)
+    return count
+
+
+def add_to_conditions(
+    db: Database, imported: dict[str, list[int]], joining: Iterable[tuple[str, int]]
+) -> None:
+    """Write `imported` and `joining`. What the user has said too stays the user's to take back."""
+    said = set(
+        db.rows(
+            "select name, sample_id from condition_samples join conditions using (condition_id) "
+            "where origin != 'import'"
+        )
+    )
+    for name, sample_id in joining:
+        if (name, sample_id) not in said and sample_id not in imported.setdefault(name, []):
+            imported[name].append(sample_id)
+    design.replace_conditions(db, "import", imported)
+
+
+def _distinct(document: Document, entries: Sequence[Node]) -> Iterable[Node]:
+    """One entry per sample. A table has a row for each condition that a sample is in."""
+    by_name: dict[str, Node] = {}
+    for entry in entries:
+        first = by_name.setdefault(sample_name(entry["Sample"]), entry)
+        if first is not entry:
+            if canonical(first | {"Condition": None}) != canonical(entry | {"Condition": None}):
+                raise document.error(
+                    entry[LINE],
+                    f"an earlier entry says other things of '{entry['Sample']}'. Keep one.",
+                )
+            first["Condition"] = first.get("Condition", []) + entry.get("Condition", [])
+    return by_name.values()
+
+
+def _conditions(entry: Node) -> list[str]:
+    if "Sample_Kind" in entry or "Condition" in entry or "study" not in entry:
+        return list(dict.fromkeys(entry.get("Condition", [])))
+    return [entry["study"]]
+
+
+def _attributes(
+    entry: Node, intake: Intake, sample_id: int
+) -> tuple[dict[str, str], dict[str, str]]:
+    """What the user said of the sample, and what was read from its image."""
+    scan = SCAN.take_columns(entry.get(SCAN.name, {}))
+    values = SAMPLE_ENTRY.take_columns(entry)
+    size = {"width": entry.get("PixWidth"), "height": entry.get("PixHeight")}
+    intake.describe_scan(sample_id, scan | size | {name: values.get(name) for name in WINDOW})
+    said = simple_elements(entry.get(OTHER))[0] | {name: str(v) for name, v in values.items()}
+    said |= {
+        each["name"]: each["value"] for each in entry.get(ATTRIBUTE.name, []) if "value" in each
+    }
+    read = [SAMPLE_ENTRY.child(tag) for tag in entry.get("FromScan", "").split()]
+    return said, {each.name: said.pop(each.name) for each in read if each and each.name in said}
+
+
+def _store_wedges(db: Database, attributes: Mapping[int, Mapping[str, str]]) -> None:
+    """The calibrations of the samples whose image has not been read."""
+    ids = sorted(attributes.keys() - ledger.read_records(db, "accession").keys())
+    rows = []
+    for sample_id in ids:
+        lists = {k: v for k, v in attributes[sample_id].items() if k.startswith("wedge_")}
+        with suppress(O2pdbError):  # a run reports it if there is an image to calibrate
+            options = parse_options(lists, "")
+            steps = zip(options.wedge_greys, options.wedge_densities, strict=False)
+            rows += [(sample_id, nbr, *step) for nbr, step in enumerate(steps, start=1)]
+    ledger.delete_samples(db, ["wedge_steps"], ids)
+    db.insert_rows("wedge_steps", ["sample_id", "step_nbr", "grey", "density"], rows)

@@ -1,0 +1,140 @@
+"""Importing lists of paired spots (SPF)."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from o2pdb.importers.intake import UNCHANGED, Intake, Source, counted, kept_rows, unstored
+from o2pdb.importers.spot_lists import adopt_spots, side_of
+from o2pdb.importers.ssf import named_by_file, named_in
+from o2pdb.importers.xml_reader import Document
+from o2pdb.pipeline.inputs import hash_file
+from o2pdb.pipeline.pair_stages import LandmarkStage
+from o2pdb.schemas.fields import LINE, OTHER, Node
+from o2pdb.schemas.spf import CODE_LETTERS, PAIRING_PARAMETERS, PAIRING_STATISTICS, PSPOT, SPF
+from o2pdb.store import imports
+
+_CODES = {written: code for code, letter in CODE_LETTERS.items() for written in (code, letter)}
+_STORED = ["pspot_nbr", "r_spot_nbr", "s_spot_nbr", "code", "landmark_nbr", "dp", "dl"]
+
+
+def load(intake: Intake, files: Iterable[tuple[Source, Document]]) -> Iterator[str]:
+    for source, document in files:
+        yield _load(intake, source, document)
+
+
+def tidy_pspots(document: Document, rows: pd.DataFrame) -> pd.DataFrame:
+    """Give each row a two-letter code, if it has one, and no number on a side that is empty."""
+    written = rows["code"].astype(object)
+    codes = written.map(lambda text: _CODES.get(text.strip().upper()), "ignore").astype(object)
+    document.refuse(
+        rows,
+        written.notna() & codes.isna(),
+        "there is no PairingCode '{code}'. Give S, P, A, U, C or E.",
+    )
+    rows = rows.assign(code=codes)
+    for side in "rs":
+        # An extrapolated spot has no area and no density, and any number is a stand-in.
+        is_blank = (rows[[f"{side}_area", f"{side}_density_prime"]].fillna(0) == 0).all(axis=1)
+        is_spot = (rows[f"{side}_spot_nbr"] > 0) & ~(
+            (codes == "EP") & is_blank & _has_measures(rows, side)
+        )
+        rows[f"{side}_spot_nbr"] = rows[f"{side}_spot_nbr"].where(is_spot)
+    return rows
+
+
+def _has_measures(rows: pd.DataFrame, side: str) -> pd.Series:
+    return rows[[f"{side}_area", f"{side}_density_prime"]].notna().any(axis=1)
+
+
+def _load(intake: Intake, source: Source, document: Document) -> str:
+    db, node = intake.db, document.node
+    preface = node.get(PAIRING_PARAMETERS.name, {})
+    sides = [preface.get("Rsample", {}), preface.get("Sample", {})]
+    name = named_in(sides[1]) or named_by_file(source.path)
+    names = [named_in(sides[0]) or _rsample_of(intake, document, name), name]
+    rsample_id, sample_id = (
+        intake.sample_id(each, source.path, side.pop("Sample_Kind", None))
+        for each, side in zip(names, sides, strict=True)
+    )
+    if rsample_id == sample_id:
+        raise document.error(
+            preface.get(LINE), f"'{name}' is paired with itself. Name two different samples."
+        )
+    slot = ("spf", sample_id, rsample_id)
+    if not intake.claim(slot, source, hash_file(source.path)):
+        return UNCHANGED
+    rows = _pspots(document)
+    for own_id, side in zip((rsample_id, sample_id), sides, strict=True):
+        intake.describe_scan(own_id, side)
+        side.pop("Sample_Name", None)
+    intake.flush()
+    adopt_spots(intake, document, rsample_id, side_of(rows, "r"), "spf")
+    adopt_spots(intake, document, sample_id, side_of(rows, "s"), "spf")
+
+    LandmarkStage().clear(db, [sample_id])
+    keys = {"sample_id": sample_id, "rsample_id": rsample_id}
+    for table in ("pspots", "pairings"):
+        db.execute(f"delete from {table} where sample_id = ? and rsample_id = ?", *keys.values())
+    db.insert("pspots", rows[_STORED].assign(**keys))
+    db.insert("pairings", pd.DataFrame([SPF.take_columns(node) | keys]))
+    intake.record(slot, node | {PSPOT.name: _kept(rows)})
+    intake.flush()
+    return counted(len(rows), "Pspot")
+
+
+def _rsample_of(intake: Intake, document: Document, name: str) -> str:
+    entry = imports.read_kept(intake.db, "accession", intake.ids.get(name, -1)) or {}
+    if "Rsample" not in entry:
+        raise document.error(
+            1,
+            "the file does not name its Rsample. Add that to it, or import it with the accession "
+            "file that does.",
+        )
+    return str(entry["Rsample"])
+
+
+def _pspots(document: Document) -> pd.DataFrame:
+    rows = tidy_pspots(document, document.rows(PSPOT))
+    sides = rows[["r_spot_nbr", "s_spot_nbr"]].notna().sum(axis=1)
+    rows["code"] = rows["code"].where(rows["code"].notna(), np.where(sides == 2, "PP", "US"))
+    document.refuse(
+        rows,
+        (sides == 0) & (rows["code"] != "EP"),
+        "this Pspot has no spot. Give it an R_spotNbr or an S_spotNbr.",
+    )
+    document.refuse(
+        rows,
+        (sides == 1) & rows["code"].isin(["SP", "PP"]),
+        "this Pspot is {code} but has one spot. Give the other's number, or the code U.",
+    )
+    sets = document.node.get(PAIRING_STATISTICS.name, {}).get("Landmark_set_sizes", {})
+    named = {
+        each.get("Landmark_name"): each.get("Landmark_nbr") for each in sets.get("Landmark", [])
+    }
+    numbers = {text: named.get(text) or _set_number(text) for text in rows["LandmarkSet"].dropna()}
+    return rows.assign(
+        pspot_nbr=np.arange(1, len(rows) + 1),
+        landmark_nbr=rows["LandmarkSet"].map(numbers).astype("Int64"),
+    )
+
+
+def _set_number(text: str) -> int | None:
+    """A landmark set is called by its number, or by a letter from A."""
+    if text.isascii() and text.isdigit() and len(text) < 10:
+        return int(text)
+    return ord(text) - ord("A") + 1 if len(text) == 1 and "A" <= text <= "Z" else None
+
+
+def _kept(rows: pd.DataFrame) -> Node:
+    is_number = rows["LandmarkSet"].astype(object) == rows["landmark_nbr"].astype(str).astype(
+        object
+    )
+    own = rows.assign(LandmarkSet=rows["LandmarkSet"].mask(is_number))
+    places = []
+    for side in "rs":  # an extrapolated position is in no spot list
+        for column in (f"{side}_x", f"{side}_y"):
+            own[column] = own[column].where(own[f"{side}_spot_nbr"].isna() & (own["code"] == "EP"))
+            places.append(column)
+    return kept_rows(own, ["pspot_nbr"], [*unstored(PSPOT), *places, OTHER])

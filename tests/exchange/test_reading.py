@@ -1,0 +1,256 @@
+"""The forms that Open2Dprot's files take, and the faults that they have."""
+
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from lxml import etree
+from old_files import SPOTS, contents, element, imported, small_project, ssf, write
+
+import o2pdb
+from o2pdb import O2pdbError, O2pdbWarning
+from o2pdb.importers.open2dprot import source_of
+from o2pdb.importers.tab_reader import read_tabs
+from o2pdb.importers.xml_reader import read_xml
+from o2pdb.importers.xml_text import MOST_DEPTH, MOST_TEXT_BYTES
+from o2pdb.schemas.fields import OTHER, Record
+from o2pdb.schemas.forms import ROOTS
+from o2pdb.schemas.spf import PSPOT, SPF
+from o2pdb.schemas.ssf import SPOT, SSF
+from o2pdb.schemas.xsd import DOCUMENTS, xsd_path, xsd_text
+from support import cli, shared
+
+PLAIN = ssf("gél µ", SPOTS["a"])
+LONG = ssf("long", {n: (n, 2 * n, n / 4) for n in range(1, 1501)})
+
+
+def read(tmp_path, content, root=SSF):
+    return read_xml(write(tmp_path, {"file.xml": content}) / "file.xml", root)
+
+
+def declared(name, codec=None):
+    return f'<?xml version="1.0" encoding="{name}"?>\n{PLAIN}'.encode(codec or name)
+
+
+def prefixed(text):
+    return re.sub(r"<(/?)", r"<\1o2ps:", text).replace(">", ' xmlns:o2ps="urn:o2ps">', 1)
+
+
+FORMS = {
+    **{
+        name: declared(name)
+        for name in ("UTF-16", "UTF-32", "ISO-8859-1", "Cp1252", "MacRoman", "cp850")
+    },
+    "a mark": declared("UTF-8", "utf-8-sig"),
+    "saved again by Notepad": declared("ISO-8859-1", "utf-16"),
+    "UTF-16 in name only": declared("UTF-16", "utf-8"),
+    "a line before the declaration": b"\r\n" + declared("UTF-8"),
+    "a missing DTD": f'<!-- old -->\n<!DOCTYPE SSF SYSTEM "Open2Dprot-SSF.dtd">{PLAIN}',
+    "a prefix": prefixed(PLAIN),
+    "a default namespace": PLAIN.replace("<SSF>", '<SSF xmlns="urn:o2p">'),
+    "no quotes": PLAIN.replace('"', ""),
+    "quoted numbers": re.sub(r">([\d.]+)<", r'> "\1" <', PLAIN),
+    "decimal commas": PLAIN.replace(".0", ",0"),
+    "other case": re.sub(r"<[^>]*>", lambda tag: tag[0].upper(), PLAIN),
+    "a comment in a number": PLAIN.replace(">200<", ">2<!-- c -->0<![CDATA[0]]><"),
+    "no D′": re.sub(r"<normalised_volume>.*", "<local_background>1</local_background>", PLAIN),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_forms_of_one_file(tmp_path, form):
+    path = write(tmp_path, {"data": FORMS[form]}) / "data"
+    assert source_of(path).format == "ssf"
+    if form == "no D′":
+        spots = imported(tmp_path / "p", path).sql("from sample_spots order by spot_nbr")
+    else:
+        document = read_xml(path, SSF)
+        assert document.node["Sample_parameters"]["Sample_Name"] == "gél µ"
+        spots = document.rows(SPOT)
+    assert spots[["x", "y", "density_prime"]].to_numpy().tolist() == [
+        *map(list, SPOTS["a"].values())
+    ]
+
+
+def test_a_code_page_that_is_not_declared(tmp_path):
+    with pytest.warns(O2pdbWarning, match="line 4 is not UTF-8.*Windows-1252"):
+        document = read(tmp_path, declared("UTF-8", "cp1252"))
+    assert document.node["Sample_parameters"]["Sample_Name"] == "gél µ"
+
+
+def test_the_spellings_of_the_specification(tmp_path):
+    side = element(
+        "RSample",
+        cxw1=1,
+        cxw2=2,
+        cwyl=3,
+        cwyl2=4,
+        Simple_Pix_FileName="a\\b.gif",
+        Simple_SSF_FileName="s",
+    )
+    pspot = element("Pspot", R_xC=5, R_yC=6, S_xC=7, S_yC=8, S_stdDevDensity=9)
+    document = read(tmp_path, element("SPF", element("Pairing_parameters", side), pspot), SPF)
+    rsample = document.node["Pairing_parameters"]["Rsample"]
+    assert [rsample[tag] for tag in ("cwx1", "cwx2", "cwy1", "cwy2")] == [1, 2, 3, 4]
+    assert (rsample["Sample_Pix_FileName"], rsample["Sample_SSF_FileName"]) == ("a\\b.gif", "s")
+    row = document.rows(PSPOT).loc[0, ["r_x", "r_y", "s_x", "s_y", "S_stdDev_Density"]]
+    assert row.tolist() == [5, 6, 7, 8, 9]
+
+
+def test_every_element_of_the_specification_is_known():
+    text = shared("../spec/open2dprot-xml-schemas.txt").read_text(encoding="utf-8")
+    records, known = list(ROOTS.values()), set()
+    for record in records:
+        records += [child for child in record.children if isinstance(child, Record)]
+        known.update([record.tag, *record.aliases, *record.wrappers])
+    tags = set(re.findall(r"</([\w-]+)>", text)) - known
+    assert len(tags) > 250
+    assert {tag for tag in tags if not any(record.child(tag) for record in records)} == set()
+
+
+@pytest.mark.parametrize("name", DOCUMENTS)
+def test_the_shipped_xsd_is_current_and_strict(name):
+    assert xsd_path(name).read_text(encoding="utf-8") == xsd_text(name)
+    wrong = etree.fromstring(element(DOCUMENTS[name].tag, Nonsense=1))
+    assert not etree.XMLSchema(file=xsd_path(name)).validate(wrong)
+
+
+@given(
+    st.sets(st.integers(1, 1500), max_size=6),
+    st.sampled_from(["<note>x</note>", "<ccNumber>7</ccNumber>", "<sxTot/>"]),
+)
+def test_odd_rows_anywhere_in_a_long_list(tmp_path, odd, extra):
+    """The file is read in pieces, and like rows by a quicker way than others."""
+    text = LONG
+    for number in odd:
+        text = text.replace(f"<id>{number}</id>", f"<id>{number}</id>{extra}")
+    rows = read(tmp_path, text).rows(SPOT)
+    assert rows["spot_nbr"].tolist() == list(range(1, 1501))
+    assert (rows["y"] == 2 * rows["spot_nbr"]).all()
+    marked = rows["spot_nbr"][rows[OTHER].notna() | rows["core_nbr"].notna()]
+    assert set(marked) == (set() if extra == "<sxTot/>" else odd)
+
+
+FAULTS = {
+    "no number": (">200<", ">2OO<", "line 18: pixel_x_coord is '2OO', which is not a number"),
+    "an underscore": (">200<", ">2_00<", "line 18: .* not a number"),
+    "infinite": (">200<", ">Infinity<", "line 18: .* not finite"),
+    "a comma either way": (">200<", ">1,200<", "line 18: .* reads two ways"),
+    "a fraction": ("<id>2<", "<id>2.5<", "line 14: id is '2.5', which is not a whole number"),
+    "too large": ("<id>2<", "<id>1e12<", "line 14: .* not a whole number"),
+    "no position": ("<pixel_x_coord>200</pixel_x_coord>", "", "line 13: this Spot has no pixel_x"),
+    "two values": ("<id>2</id>", "<id>2</id><id>7</id>", "line 14: id is given twice"),
+    "one id twice": ("<id>2<", "<id>1<", "line 13: an earlier Spot has the id 1"),
+    "nested": ("<id>2<", "<id>2<b/><", "line 14: id holds an element"),
+    "stray text": ("</Spot>", "</Spot>12", "line 5: the text '12' is in no field"),
+    "a wrong end": ("</pixel_y_coord>", "</y>", "line 11: this is not well-formed"),
+    "cut off": ("</SSF>", "", "line 3[67]: this is not well-formed"),
+    "an entity": (">200<", ">2&x;00<", "line 18: .*[Ee]ntity"),
+    "an encoding": ("<SSF>", '<?xml version="1.0" encoding="rot13"?><SSF>', "line 1: the encoding"),
+    "empty": (PLAIN, "", "line 1: "),
+    "too deep": ("<id>", "<n>" * MOST_DEPTH + "</n>" * MOST_DEPTH + "<id>", "line 6: .* 256 deep"),
+    "too long": ("<id>", f"<n>{'x' * (MOST_TEXT_BYTES + 1)}</n><id>", "line 6: a text is longer"),
+}
+
+
+@pytest.fixture(scope="module")
+def holding(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("holding")
+    project = imported(folder / "p", write(folder / "old", small_project()))
+    return project, contents(project)
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_broken_file_is_refused_with_its_line(tmp_path, holding, fault):
+    old, new, message = FAULTS[fault]
+    files = {"good-SSF.xml": ssf("new", SPOTS["a"]), "x-SSF.xml": PLAIN.replace(old, new, 1)}
+    with pytest.raises(O2pdbError, match=f"x-SSF.xml, {message}"):
+        holding[0].import_files(write(tmp_path, files))
+    assert holding[0].sql("from samples")["name"].tolist() == ["a", "b", "c"]
+
+
+def test_a_refusal_leaves_all_as_it_was(tmp_path, holding):
+    files = small_project()
+    files["a-SSF.xml"] = files["a-SSF.xml"].replace(">10.0<", ">10.01<")
+    files["c-SPF.xml"] = files["c-SPF.xml"].replace('"S"', '"X"')
+    for project in (holding[0], o2pdb.open(tmp_path / "new")):
+        with pytest.raises(O2pdbError, match=r"c-SPF.xml, line 10: there is no PairingCode 'X'"):
+            project.import_files(write(tmp_path / "old", files))
+    assert all(table.equals(holding[1][name]) for name, table in contents(holding[0]).items())
+    assert not (tmp_path / "new" / "rdbms").exists()
+
+
+def test_the_limits_are_not_lower_than_stated(tmp_path):
+    deep = "<n>" * (MOST_DEPTH - 2) + "x" * (MOST_TEXT_BYTES - 1000) + "</n>" * (MOST_DEPTH - 2)
+    assert read(tmp_path, PLAIN.replace("</SSF>", f"{deep}</SSF>")).node[OTHER] == deep
+
+
+@pytest.mark.parametrize("use", ['"&e;"', "<note>&e;</note>"])
+@pytest.mark.parametrize(
+    "doctype",
+    ['[<!ENTITY e SYSTEM "{secret}">]', 'SYSTEM "{dtd}"', '[<!ENTITY % p SYSTEM "{dtd}"> %p;]'],
+)
+def test_no_dtd_or_external_entity_is_loaded(tmp_path, doctype, use):
+    write(tmp_path, {"secret": "SECRET", "dtd": '<!ENTITY e "SECRET">'})
+    doctype = doctype.format(**{name: (tmp_path / name).as_uri() for name in ("secret", "dtd")})
+    text = PLAIN.replace('"gél µ"', use) if use[0] == '"' else PLAIN.replace("<id>", f"{use}<id>")
+    with pytest.raises(O2pdbError, match=r"[Ee]ntity") as refusal:
+        read(tmp_path, f"<!DOCTYPE SSF {doctype}>{text}")
+    assert "SECRET" not in str(refusal.value)
+
+
+def test_attributes_are_not_dropped_in_silence(tmp_path):
+    with pytest.warns(O2pdbWarning, match="'units'"):
+        read(tmp_path, LONG.replace("<id>900</id>\n<area>", '<id>900</id><area units="mm">'))
+
+
+@given(st.data())
+@pytest.mark.filterwarnings("ignore::o2pdb.O2pdbWarning")
+def test_a_damaged_file_gives_a_message_or_loads(tmp_path, data):
+
+    name, text = data.draw(st.sampled_from(sorted(small_project().items())))
+    start = data.draw(st.integers(0, len(text)))
+    junk = data.draw(st.sampled_from([b"", b"0", b"-", b"\0", b"\xff", b"<", b"e99", b"{"]))
+    damaged = text[:start].encode() + junk + text[start + data.draw(st.integers(0, 3)) :].encode()
+    path = write(tmp_path, {name: damaged}) / name
+    try:
+        source = source_of(path)
+        assert source is None or read_xml(path, ROOTS[source.format]).path == path
+    except O2pdbError as error:
+        assert str(error).startswith(f"{path}, line ")
+
+
+def test_a_table_as_excel_saves_it(tmp_path):
+    text = "Spots\r\nID;Pixel X coord;pixel_y_coord;Shelf no\r\n1;1,5;2,25;=x\r\n\r\n2;3;4;\r\n"
+    path = write(tmp_path, {"gel 1-SSF.txt": text.encode("utf-16")}) / "gel 1-SSF.txt"
+    assert read_tabs(path, "ssf").rows(SPOT)[OTHER].tolist() == [
+        '<Column name="Shelf no">=x</Column>',
+        None,
+    ]
+    spots = imported(tmp_path / "p", path).sql("select sample, x, y from sample_spots order by x")
+    assert spots.to_numpy().tolist() == [["gel 1", 1.5, 2.25], ["gel 1", 3, 4]]
+
+
+def test_other_tables_are_not_taken_for_ours(tmp_path):
+    files = {
+        "samples.csv": "sample,condition,study,cwx1\na,b,c,1\n",
+        "landmarks.csv": "rsample,sample,r_x,r_y,s_x,s_y\na,b,1,2,3,4\n",
+        "volumes.csv": "id,x,y,a,b\n1,2,3,4,5\n",
+        "other-SSF.xml": "<GelML/>",
+    }
+    assert [source_of(path) for path in write(tmp_path, files).iterdir()] == [None] * 4
+
+
+def test_validate_names_each_faulty_file_and_imports_nothing(tmp_path):
+    files = small_project()
+    folder = write(tmp_path, files)
+    result = cli("validate", folder)
+    assert (result.exit_code, result.stdout.count("spots")) == (0, 5)
+    write(folder, {"b-SSF.xml": "<SSF>", "c-SPF.xml": files["c-SPF.xml"].replace(">29<", ">99<")})
+    result = cli("validate", *sorted(folder.iterdir()))
+    assert result.exit_code == 2
+    assert "b-SSF.xml, line 1: this is not well-formed" in result.stderr
+    assert "c-SPF.xml, line 10: the spot list of 'c' has no spot 1 at" in result.stderr
+    assert "a-SSF.xml" in result.stdout
+    assert sorted(path.name for path in folder.iterdir()) == sorted(files)

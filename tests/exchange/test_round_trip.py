@@ -1,0 +1,312 @@
+"""Import, export and import again."""
+
+import csv
+import itertools
+import re
+import tempfile
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+from lxml import etree
+from old_files import (
+    SPOTS,
+    assert_same_data,
+    assert_same_views,
+    assert_valid,
+    element,
+    imported,
+    no_warnings,
+    pspot,
+    rspots,
+    small_project,
+    spf,
+    ssf,
+    write,
+)
+
+from o2pdb import O2pdbError, O2pdbWarning
+from o2pdb.exporters.tab_writer import write_tabs
+from o2pdb.exporters.xml_writer import write_xml
+from o2pdb.importers.tab_reader import read_tabs
+from o2pdb.importers.xml_reader import read_xml
+from o2pdb.schemas import csd
+from o2pdb.schemas.accession import ACCESSION
+from o2pdb.schemas.fields import Field
+from o2pdb.schemas.forms import FORMS, ROOTS
+from support import redone, shared
+
+VIEWS = ("expression", "sample_attributes", "sample_conditions")
+texts = st.text(st.sampled_from("aZ0 \"'<>&=+-@\\/:;,.\t\néµ漢{}%"), min_size=1, max_size=8)
+numbers = st.floats(allow_nan=False, allow_infinity=False)
+
+
+def again(project, folder, format="open2dprot"):
+    project.export(format, folder / "out")
+    assert_valid(*(folder / "out").rglob("*.xml"))
+    return imported(folder / "again", folder / "out")
+
+
+def leaves(path):
+    """The text of each element without children, and the tags above it."""
+    return {
+        (*(each.tag for each in (leaf, *leaf.iterancestors())), leaf.text.strip('"'))
+        for leaf in etree.parse(path).iter()
+        if not len(leaf) and (leaf.text or "").strip('"\n')
+    }
+
+
+def test_the_legacy_project(tmp_path):
+    first = imported(tmp_path / "first", shared("legacy"))
+    first.run()
+    assert_same_data(first, again(first, tmp_path / "open2dprot"))
+    prefaces = ["pairings", "segmentations"]
+    assert_same_data(first, again(first, tmp_path / "tabs", "open2dprot-txt"), but=prefaces)
+    for old in shared("legacy/xml").iterdir():
+        new = {leaf[:-1] for leaf in leaves(tmp_path / "open2dprot" / "out" / "xml" / old.name)}
+        assert {leaf[:-1] for leaf in leaves(old)} <= new
+
+
+@pytest.mark.parametrize("kind", ["accession", "landmark", "SSF", "SPF"])
+def test_each_kind_alone(tmp_path, kind):
+    files = {name: text for name, text in small_project().items() if kind in name}
+    first = imported(tmp_path / "first", write(tmp_path / "old", files))
+    assert_same_data(first, again(first, tmp_path), but=["segmentations"] if kind == "SPF" else [])
+
+
+DEFINITIONS = """
+insert into quantities by name select sample_id, rspot_id, nullif(rspot_id % 7, 0) / 3 as quantity
+    from rspot_members where rspot_id % 2 = 0;
+insert into annotations values (1, 1, 'P02768', 'ALBU_HUMAN', 'Albumin <1>'),
+    (1, 2, null, null, null);
+insert into annotation_fields values (1, 2, 'my score', ' "7" ');
+insert into rspot_labels values (2, '007');
+insert into rspot_lists values (1, 'forms', 'ptm', 'Forms', '2024-01-31 10:00:00.5'),
+    (2, 'stable', 'list', null, null), (4, 'nothing', 'map', null, null);
+insert into rspot_list_members values (1, 3, 1), (1, 2, 2), (2, 1, 1), (2, 2, 2), (2, 4, 3);
+insert into condition_lists values (1, 'course', 'A course', null);
+insert into condition_list_members values (1, 1, 2), (1, 2, 1);
+insert into calibration_points values (1, 3, null, null, 5.5, null), (2, null, 9.5, 8, 6, 66.5);
+insert into excluded_samples values (2, 'torn');
+insert into sample_fields values (1, 'edit', 'batch no', '=1');
+update conditions set title = 'No drug' where name = 'control';
+update csd_state set normalization = 'reference', normalization_list = 'stable',
+    last_rspot_id = 900;
+"""
+
+
+def test_an_analysis_of_images_with_all_that_can_be_defined(project, tmp_path):
+    with duckdb.connect(project.database) as connection:
+        connection.execute(DEFINITIONS)
+    project.run()
+    with no_warnings():
+        second = again(project, tmp_path)
+        assert redone(second) == {}
+    # The samples have no file now, and all that is said of them has one origin.
+    origins = ["samples", "sample_fields", "condition_samples"]
+    assert_same_data(project, second, but=origins)
+    assert_same_views(project, second, *VIEWS)
+    alone = imported(tmp_path / "alone", tmp_path / "out" / "xml" / "csd-CSD.xml")
+    lists = ["spots", "segmentations", "landmarks", "pspots", "pairings"]
+    assert_same_data(second, alone, but=lists)
+    assert_same_views(project, alone, *VIEWS)
+    assert_same_views(
+        project, again(project, tmp_path / "tabs", "open2dprot-txt"), *VIEWS, "spot_pairs"
+    )
+
+
+@st.composite
+def projects(draw):
+    names = draw(st.lists(texts, min_size=2, max_size=3, unique_by=str.casefold))
+    places = st.integers(0, 4000).map(lambda n: n / 7)
+    spot = st.tuples(places, places, st.floats(1e-3, 1e9))
+    spots = {
+        n: draw(st.dictionaries(st.integers(1, 30), spot, min_size=1, max_size=5)) for n in names
+    }
+    files = {
+        f"{n}.xml": ssf(name, spots[name]) for n, name in enumerate(names) if draw(st.booleans())
+    }
+    for n, name in enumerate(names[1:], start=1):
+        rsample = draw(st.sampled_from(names[:n]))
+        pairs = list(zip(spots[rsample], draw(st.permutations(list(spots[name]))), strict=False))
+        files[f"p{n}.xml"] = spf(rsample, name, spots, pairs[: draw(st.integers(1, 5))])
+    entries = [element("SampleEntry", Sample=n, Study=draw(texts), Own=draw(texts)) for n in names]
+    return files | {"accession.xml": element("Accession", *entries)}, spots, draw(numbers)
+
+
+@settings(max_examples=5, phases=[Phase.generate])
+@given(projects())
+@pytest.mark.filterwarnings("ignore::o2pdb.O2pdbWarning")
+def test_any_project(tmp_path, drawn):
+    files, spots, quantity = drawn
+    folder = Path(tempfile.mkdtemp(dir=tmp_path))
+    first = imported(folder / "first", write(folder / "old", files))
+    first.run()
+    own = first.sql(
+        "select sample, spot_nbr, x, y, density_prime from expression where spot_nbr > 0"
+    )
+    expected = [[name, n, *spot] for name in spots for n, spot in spots[name].items()]
+    assert sorted(own.to_numpy().tolist()) == sorted(expected)
+    with duckdb.connect(first.database) as connection:
+        connection.execute(
+            "insert into quantities (sample_id, rspot_id, quantity) values (1, 1, ?)", [quantity]
+        )
+        connection.execute("update csd_state set normalization = 'none'")
+    first.run()
+    assert_same_data(first, again(first, folder), but=["segmentations"])
+
+
+@given(st.lists(st.tuples(texts, numbers, st.none() | texts), min_size=1, max_size=4))
+def test_any_values_in_either_form(tmp_path, rows):
+    frame = pd.DataFrame(rows, columns=["Sample", "r_x", "Rsample"]).fillna({"Rsample": "r"})
+    frame = frame.assign(r_y=0.0, s_x=-1.5, s_y=1e-300)
+    form, node = FORMS["landmark"], {"LandmarkSet": frame}
+    write_xml(tmp_path / "x", ROOTS["landmark"], node)
+    write_tabs(tmp_path / "t", form, node)
+    for document in (
+        read_xml(tmp_path / "x", ROOTS["landmark"]),
+        read_tabs(tmp_path / "t", "landmark"),
+    ):
+        assert document.rows(form.row)[list(frame)].to_numpy().tolist() == frame.to_numpy().tolist()
+    with (tmp_path / "t").open(encoding="utf-8-sig", newline="") as file:
+        names = [name for row in csv.reader(file, delimiter="\t") for name in row[:2]]
+    assert not any(name.startswith(("=", "+", "-", "@")) for name in names)
+
+
+def filled(record, fixed, counter):
+    """An element with each of the record's fields, all of different values, and an unknown one."""
+    parts = []
+    for child in record.children:
+        name = f"{record.tag}/{child.tag}"
+        if fixed.get(name, fixed.get(child.tag, "")) is None:
+            continue
+        if isinstance(child, Field):
+            own = {"text": f"t{next(counter)}", "flag": "true"}.get(child.kind, next(counter))
+            parts.append(f"<{child.tag}>{fixed.get(name, fixed.get(child.tag, own))}</{child.tag}>")
+        else:
+            parts.append(filled(child, fixed, counter))
+    unknown = f'<mine n="1"><deep>u{next(counter)}</deep></mine>'
+    return f"<{record.tag}>{unknown}{''.join(parts)}</{record.tag}>"
+
+
+@pytest.mark.parametrize("format", ["accession", "landmark", "ssf", "spf"])
+def test_every_field_and_unknown_element_is_written_back(tmp_path, format):
+    fixed = {"PairingCode": "P", "FromScan": None, "isGiven": "false", "Attribute": None}
+    text = filled(ROOTS[format], fixed, itertools.count(1))
+    project = imported(tmp_path / "p", write(tmp_path / "old", {"old.xml": text}))
+    project.export(format, tmp_path / "new.xml")
+    assert_valid(tmp_path / "new.xml")
+    assert leaves(tmp_path / "old" / "old.xml") - leaves(tmp_path / "new.xml") == set()
+
+
+def test_every_field_of_a_csd_is_written_back(tmp_path):
+    ours = ["SampleEntry", "lastRspotId", "role", "factor", "idRspot", "note", "isMeasured"]
+    r_side = [f.tag for f in csd.MEMBER.fields if f.column and f.tag.startswith("R_")]
+    counts = "totRspots nbrRspots nSpots nSamples nConditions nLMsetsList idNbr idCond Sample/nbr"
+    fixed = dict.fromkeys([*ours, *r_side, "xERspot", "yERspot", "Annotation/Field"])
+    fixed |= dict.fromkeys(counts.split(), 1) | {"nbrERspots": 0, "eRspotFlag": "false"}
+    fixed |= {"SampleName": "s", "Rsample": "s", "LMset/Sample": "t", "PairingCode": "C"}
+    fixed |= {"S_spotNbr": 4, "idRsampleSpot": 4, "xName": "pI", "yName": "MW", "yUnits": "kDa"}
+    fixed |= {"Condition/name": "c", "Condition/title": "t", "Condition/timeStamp": "noon"}
+    text = filled(csd.CSD, fixed, itertools.count(1))
+    text = re.sub(r"(<Condition>|<Sample>)<mine.*?</mine>", r"\1<mine>same</mine>", text)
+    with pytest.warns(O2pdbWarning, match="is normalised by"):
+        project = imported(tmp_path / "p", write(tmp_path / "old", {"old.xml": text}))
+    project.export("csd", tmp_path / "new.xml")
+    assert_valid(tmp_path / "new.xml")
+    assert leaves(tmp_path / "old" / "old.xml") - leaves(tmp_path / "new.xml") == set()
+
+
+def old_csd(**changes):
+    """As the specification lays it out: the Rsample is only the R side of the others' Pspots."""
+    a, b = (element("Sample", nbr=n, SampleName=name) for n, name in enumerate("ab", start=1))
+    protein = element("Annotation", Nbr=1, UniProtID="P02768")
+    both = element(
+        "Rspot",
+        protein,
+        a,
+        b,
+        pspot(SPOTS["a"], SPOTS["b"], 1, 4, "SP"),
+        idNbr=7,
+        xRspot=20,
+        yRspot=30,
+    )
+    extra = element(
+        "FullERspot",
+        b,
+        pspot({}, SPOTS["b"], 0, 5, "US"),
+        idNbr=9,
+        xRspot=0,
+        yRspot=0,
+        xERspot=220,
+        yERspot=230,
+    )
+    point = element("CalibPoint", nbr=1, xCoord=20, yCoord=30, rspt_Xcalib=5.9, rspt_Ycalib=66000)
+    parts = {
+        "master": element("MasterRspotSet", element("FullRspot", both), extra),
+        "condition": element("Condition", "<Sample>b</Sample>", name="treated"),
+        "list": element("RspotList", "<ERspot>9</ERspot>", element("Rspot", idNbr=7), name="mine"),
+        "calibration": element("Calibration", point, xName="pI", yName="Mass", yUnits="Da"),
+        "totals": element("Totals", ctrArealFailed=3),
+    }
+    return element("CSD", *(parts | changes).values(), LandmarkDB="landmark.xml", Rsample="a")
+
+
+def test_a_csd_as_the_specification_has_it(tmp_path):
+    project = imported(tmp_path / "p", write(tmp_path / "old", {"csd.xml": old_csd()}))
+    rows = project.sql("select rspot_id, sample, code, density_prime from expression order by all")
+    assert rows.to_numpy().tolist() == [
+        [7, "a", "SP", 10],
+        [7, "b", "SP", 15],
+        [9, "a", "EP", 0],
+        [9, "b", "US", 55],
+    ]
+    assert project.sql("select x from rspots order by rspot_id")["x"].tolist() == [20, 220]
+    assert project.sql("from rspot_list_members order by position")["rspot_id"].tolist() == [9, 7]
+    assert project.sql("from calibration_points")["mw_kda"].tolist() == [66]
+    assert project.sql("from sample_conditions").to_numpy().tolist() == [["b", "treated"]]
+    assert_same_data(project, again(project, tmp_path), but=["segmentations"])
+    assert "<ctrArea1Failed>3<" in (tmp_path / "out" / "xml" / "csd-CSD.xml").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("<ERspot>9<", "<ERspot>8<", "the master list has no Rspot 8"),
+        ("<idNbr>9<", "<idNbr>7<", "an earlier Rspot has the idNbr 7"),
+        ("<S_spotNbr>5<", "<S_spotNbr>4<", "spot 4 of this sample is in an earlier Rspot"),
+        ("</FullERspot>", "<Pspot/></FullERspot>", "1 Samples for 2 Pspots"),
+    ],
+)
+def test_a_csd_that_contradicts_itself(tmp_path, old, new, message):
+    with pytest.raises(O2pdbError, match=rf"csd.xml, line \d+: .*{message}"):
+        imported(tmp_path / "p", write(tmp_path / "old", {"csd.xml": old_csd().replace(old, new)}))
+
+
+def test_a_csd_does_not_hand_annotations_to_other_spots(tmp_path):
+    project = imported(tmp_path / "p", write(tmp_path / "old", {"csd.xml": old_csd()}))
+    moved = old_csd().replace("<xRspot>20<", "<xRspot>90<")
+    with pytest.raises(O2pdbError, match="has no Rspot 7, or has it elsewhere"):
+        project.import_files(write(tmp_path / "other", {"csd.xml": moved}))
+    assert rspots(project) == ["a1 b4", "b5"]
+
+
+def test_an_export_is_whole_or_absent(project, tmp_path):
+    with duckdb.connect(project.database) as connection:
+        connection.execute("insert into annotations values (1, 1, 'a' || chr(7), null, null)")
+    with pytest.raises(O2pdbError, match="control character"):
+        project.export("open2dprot", tmp_path / "out")
+    assert [path for path in (tmp_path / "out").rglob("*") if path.is_file()] == []
+
+
+def test_an_export_does_not_mix_with_an_older_one(analysed, tmp_path):
+    write(tmp_path / "xml", {"gone-SSF.xml": ssf("gone", SPOTS["a"])})
+    with pytest.raises(O2pdbError, match=r"gone-SSF.xml is no part of this export"):
+        analysed.export("open2dprot", tmp_path)
+    with pytest.raises(O2pdbError, match="That makes 6 files"):
+        analysed.export("ssf", tmp_path / "one.xml")
+    analysed.export("accession", tmp_path / "accession.xml")
+    assert len(read_xml(tmp_path / "accession.xml", ACCESSION).node["SampleEntry"]) == 6
