@@ -1,5 +1,7 @@
 """Writing a simulated experiment as the project folder that a lab would have."""
 
+import datetime
+import json
 from pathlib import Path
 
 import numpy as np
@@ -8,8 +10,38 @@ import tifffile
 
 from o2pdb.demo.simulator import GelWarp, draw_proteome, load_sample, run_gel, scan
 from o2pdb.errors import O2pdbError
+from o2pdb.metadata import SECTIONS, section_text
 
 _TRUTH = "simulated-truth.csv"
+_METADATA = {
+    "title": "Simulated 2D gels: the o2pdb demo",
+    "description": "Control and treated gels, simulated by o2pdb. No part of this study is real.",
+    "design": "Simulated comparison of two conditions",
+    "replicates": "Four simulated replicates of each condition",
+    "keywords": ["simulated"],
+    "name": "The o2pdb simulator (simulated contact)",
+    "email": "simulated@example.org",
+    "institution": "None (simulated)",
+    "preparation": "Simulated: the amounts of the proteins are random numbers.",
+    "loading": "Simulated: each sample's load varies at random.",
+    "first_dimension": "Simulated isoelectric focusing: a random position, then a smooth warp.",
+    "first_gel": "Simulated strip, 18 cm",
+    "ph_range": [4, 7],
+    "equilibration": "None (simulated).",
+    "second_dimension": "Simulated SDS-PAGE: a random position, then a smooth warp.",
+    "second_gel": "Simulated slab, 18 cm square",
+    "mass_range_kda": [10, 200],
+    "stain": "Simulated stain",
+    "staining": "Simulated: spots are drawn on an uneven background.",
+    "scanner": "Simulated scanner",
+    "scanning": "Simulated, with added noise.",
+    "scanner_software": "The o2pdb simulator",
+    "image_preparation": "None (simulated).",
+    "repository": "Simulated repository",
+    "repository_description": "It does not exist: the data is simulated and deposited nowhere.",
+    "accession": "SIMULATED-1",
+    "url": "https://example.org/simulated",
+}
 
 
 def write_experiment(
@@ -56,3 +88,13 @@ def write_demo(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     (folder / _TRUTH).touch()  # first, so that an interrupted demo can be run again
     write_experiment(folder).to_csv(folder / _TRUTH, index=False, float_format="%.6g")
+    if not (folder / "o2pdb.toml").exists():
+        write_metadata(folder)
+
+
+def write_metadata(folder: Path) -> None:
+    """Write an o2pdb.toml with all the metadata that the standard exports ask for."""
+    dates = dict.fromkeys(("date", "publication_date"), datetime.date.today().isoformat())
+    values = {name: json.dumps(value) for name, value in (_METADATA | dates).items()}
+    text = "\n".join(section_text(section, values) for section in SECTIONS)
+    (folder / "o2pdb.toml").write_text(text, encoding="utf-8")

@@ -13,7 +13,7 @@ from o2pdb.importers.text import read_text
 from o2pdb.methods import STAGES_WITH_METHODS, Choice, choose
 from o2pdb.sample_fields import FIELD_BY_KEY, parse_options
 
-_SECTIONS = ("accession", *STAGES_WITH_METHODS)
+_SECTIONS = ("accession", *STAGES_WITH_METHODS, "study")  # metadata.py reads the last
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Settings:
 
 def read_settings(folder: Folder) -> Settings:
     path = folder.find("o2pdb", ".toml")
-    sections = _read_sections(path) if path else {}
+    sections = read_sections(path) if path else {}
     return Settings(
         _attributes(sections.get("accession", {}), f"{path}, [accession]"),
         {
@@ -36,7 +36,7 @@ def read_settings(folder: Folder) -> Settings:
     )
 
 
-def _read_sections(path: Path) -> dict[str, dict[str, Any]]:
+def read_sections(path: Path) -> dict[str, dict[str, Any]]:
     try:
         document = tomllib.loads(read_text(path))
     except tomllib.TOMLDecodeError as error:
@@ -44,23 +44,23 @@ def _read_sections(path: Path) -> dict[str, dict[str, Any]]:
             f"{path}: {error}. Put text in straight quotes, and use a point as the decimal mark."
         ) from error
     sections = {}
-    for name, section in _folded(document, path).items():
+    for name, section in folded(document, path).items():
         if not isinstance(section, dict):
             raise O2pdbError(f"{path}: '{name}' stands before any section. Put it under one.")
         if name not in _SECTIONS:
             raise O2pdbError(f"{path}: there is no section [{name}]. {suggest(name, _SECTIONS)}")
-        sections[name] = _folded(section, path)
+        sections[name] = folded(section, path)
     return sections
 
 
-def _folded(table: dict[str, Any], path: Path) -> dict[str, Any]:
-    folded = {}
+def folded(table: dict[str, Any], path: Path) -> dict[str, Any]:
+    by_plain = {}
     for name, value in table.items():
         plain = name.strip().casefold().replace("-", "_")
-        if plain in folded:
+        if plain in by_plain:
             raise O2pdbError(f"{path}: '{name}' is set twice. Keep one.")
-        folded[plain] = value
-    return folded
+        by_plain[plain] = value
+    return by_plain
 
 
 def _attributes(section: Mapping[str, Any], place: str) -> dict[str, str]:
