@@ -65,7 +65,8 @@ def _document(db: Database, folder: Folder) -> Node:
         raise O2pdbError(
             f'The Rspots wait to be rebuilt. Do that first, with: o2pdb run "{folder.root}"'
         )
-    kept, samples = imports.read_kept(db, "csd"), read_samples(db)
+    is_imported = db.value("select method = 'csd' from steps where stage = 'build'")
+    kept, samples = imports.read_kept(db, "csd") if is_imported else None, read_samples(db)
     (state,) = records(db, "from csd_state")
     node = dict(kept or {})
     if kept is None:

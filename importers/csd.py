@@ -48,7 +48,11 @@ def load(intake: Intake, files: Iterable[tuple[Source, Document]]) -> Iterator[s
                 f"{source.path} and {next(iter(first.values())).path} are two composite "
                 "databases. Import each into a database of its own, with --csd NAME."
             )
-        is_new = intake.claim(SLOT, source, content_hash)
+        is_first = not intake.is_claimed(SLOT)
+        intake.claim(SLOT, source, content_hash)
+        # Another import, such as a table's, may have replaced the Rspots since.
+        built = intake.db.value("select output_hash from steps where stage = 'build'")
+        is_new = is_first and built != content_hash
         yield _load(intake, source, document, content_hash) if is_new else UNCHANGED
 
 
@@ -98,8 +102,8 @@ def _rspots(document: Document, listed: Sequence[Node]) -> pd.DataFrame:
             [rspot.pop(f"{axis}{kind}", None) for axis in "xy"] for kind in ("Rspot", "ERspot")
         )
         place = extra if None in own or (is_extra and any(extra)) else own
-        rows.append((rspot["idNbr"], *place, is_extra, rspot[LINE]))
-    rspots = pd.DataFrame(rows, columns=["rspot_id", "x", "y", "is_erspot", LINE])
+        rows.append((rspot["idNbr"], *place, is_extra, rspot.get("label", ""), rspot[LINE]))
+    rspots = pd.DataFrame(rows, columns=["rspot_id", "x", "y", "is_erspot", "label", LINE])
     document.refuse(
         rspots,
         rspots["rspot_id"].duplicated(),
@@ -209,9 +213,10 @@ def _require_replaceable(
     with db.registered("incoming", rspots):
         differing = db.value(
             f"select min(rspot_id) from ({used}) left join rspots as old using (rspot_id) "
+            "left join rspot_labels as labels using (rspot_id) "
             "left join incoming as new using (rspot_id) where old.is_erspot is not null and ("
             "new.is_erspot is null or abs(old.x - new.x) + abs(old.y - new.y) > 2 "
-            "or (old.x is null) != (new.x is null))"
+            "or (old.x is null) != (new.x is null) or coalesce(labels.label, '') != new.label)"
         )
     if differing is not None:
         raise O2pdbError(
@@ -230,7 +235,7 @@ def _store_rspots(db: Database, rspots: pd.DataFrame, rows: pd.DataFrame) -> Non
         x=rows["X"].fillna(rows["s_x"].where(is_placed)),
         y=rows["Y"].fillna(rows["s_y"].where(is_placed)),
     )
-    db.insert("rspots", rspots)
+    db.insert("rspots", rspots.drop(columns="label"))
     with db.registered("listed", members):
         db.execute(
             """

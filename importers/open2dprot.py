@@ -34,6 +34,18 @@ _LOADERS = {
 _BY_ROOT = {
     spelling(tag): name for name, root in ROOTS.items() for tag in (root.tag, *root.aliases)
 }
+# The specification never names the root of an SPF, so what lies within a root tells too.
+_BY_CHILD = {
+    spelling(tag): format
+    for format, tags in {
+        "accession": "SampleEntry",
+        "ssf": "Sample_parameters",
+        "landmark": "xRsample",
+        "spf": "Pairing_parameters R_spotNbr",
+        "csd": "CSD_name MasterRspotList MasterRspotSet",
+    }.items()
+    for tag in tags.split()
+}
 _USUAL_NAME = re.compile(r"(?:(accession|landmark)s?|(?:.*-)?(ssf|spf|csd))\.(xml|txt)")
 _ACCESSION_ONLY = {spelling(tag) for tag in ("Rsample", "PixWidth", "PixHeight", "FromScan")}
 _HEAD_BYTES = 1 << 16
@@ -44,7 +56,7 @@ def source_of(path: Path, head: bytes | None = None) -> Source | None:
     """What the file is, by its content; or by its name, so that a damaged one is reported."""
     head = read_bytes(path, _HEAD_BYTES) if head is None else head
     if tag := root_tag(head):
-        format = _BY_ROOT.get(spelling(tag))
+        format = _BY_ROOT.get(spelling(tag)) or _by_children(head)
         return Source(path, format, False) if format else None
     for cells in _first_rows(path, head):
         for format, form in FORMS.items():
@@ -129,13 +141,22 @@ def _note_change(db: Database) -> None:
         renormalize(db)
 
 
+def _by_children(head: bytes) -> str | None:
+    tags = map(spelling, re.findall(r"<(?:[\w.-]+:)?(\w+)[\s>]", _as_text(head)))
+    return next((_BY_CHILD[tag] for tag in tags if tag in _BY_CHILD), None)
+
+
+def _as_text(head: bytes) -> str:
+    return head.decode(marked_encoding(head) or "latin-1", errors="replace")
+
+
 def _first_rows(path: Path, head: bytes) -> Iterator[Sequence[str]]:
     if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         with suppress(O2pdbError):
             for _, rows in read_grids(path):
                 yield from (cells for _, cells in rows[:_HEADER_WITHIN])
         return
-    text = head.decode(marked_encoding(head) or "latin-1", errors="replace")
+    text = _as_text(head)
     for line in [line for line in re.split(r"[\r\n]+", text) if line.strip()][:_HEADER_WITHIN]:
         yield re.split(r"[\t;,|]", line)[:200]
 

@@ -34,18 +34,17 @@ def tidy_pspots(document: Document, rows: pd.DataFrame) -> pd.DataFrame:
         "there is no PairingCode '{code}'. Give S, P, A, U, C or E.",
     )
     rows = rows.assign(code=codes)
-    for side in "rs":
-        # An extrapolated spot has no area and no density, and any number is a stand-in.
-        is_blank = (rows[[f"{side}_area", f"{side}_density_prime"]].fillna(0) == 0).all(axis=1)
-        is_spot = (rows[f"{side}_spot_nbr"] > 0) & ~(
-            (codes == "EP") & is_blank & _has_measures(rows, side)
-        )
-        rows[f"{side}_spot_nbr"] = rows[f"{side}_spot_nbr"].where(is_spot)
+    # The empty side of an extrapolated or unresolved row may have a number, but has no substance.
+    is_blank = {
+        side: rows[[f"{side}_area", f"{side}_density_prime"]].abs().sum(axis=1, min_count=1) == 0
+        for side in "rs"
+    }
+    is_spot = {side: rows[f"{side}_spot_nbr"] > 0 for side in "rs"}
+    for side, other in ("rs", "sr"):
+        may_be_empty = (codes == "EP") | ((codes == "US") & is_spot[other] & ~is_blank[other])
+        is_empty = ~is_spot[side] | (may_be_empty & is_blank[side])
+        rows[f"{side}_spot_nbr"] = rows[f"{side}_spot_nbr"].mask(is_empty)
     return rows
-
-
-def _has_measures(rows: pd.DataFrame, side: str) -> pd.Series:
-    return rows[[f"{side}_area", f"{side}_density_prime"]].notna().any(axis=1)
 
 
 def _load(intake: Intake, source: Source, document: Document) -> str:

@@ -109,7 +109,7 @@ def adopt_spots(
         format if prevails else "csd",
         ledger.hash_tables({"": merged.reset_index()}),
     )
-    if step is None or (step.method, step.output_hash) != origin:
+    if step is None or step.method != origin[0] or not merged.equals(before):
         merged = merged.reset_index().assign(sample_id=sample_id)
         replace_spots(intake, merged, {sample_id: (document.path, *origin)})
 

@@ -58,7 +58,8 @@ class _Batch:
             rows, numbers.duplicated(), "an earlier Spot has the id {spot_nbr:.0f}. Change one."
         )
         self.spots.append(rows.assign(sample_id=sample_id))
-        self._summaries.append(SSF.take_columns(node) | {"sample_id": sample_id})
+        if summary := SSF.take_columns(node):
+            self._summaries.append(summary | {"sample_id": sample_id})
         self._origins[sample_id] = source.path, "ssf", content_hash
         intake.describe_scan(sample_id, preface)
         preface.pop("Sample_Name", None)

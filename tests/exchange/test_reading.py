@@ -49,6 +49,7 @@ FORMS = {
     "a missing DTD": f'<!-- old -->\n<!DOCTYPE SSF SYSTEM "Open2Dprot-SSF.dtd">{PLAIN}',
     "a prefix": prefixed(PLAIN),
     "a default namespace": PLAIN.replace("<SSF>", '<SSF xmlns="urn:o2p">'),
+    "another root": PLAIN.replace("SSF>", "Spot_list>"),
     "no quotes": PLAIN.replace('"', ""),
     "quoted numbers": re.sub(r">([\d.]+)<", r'> "\1" <', PLAIN),
     "decimal commas": PLAIN.replace(".0", ",0"),

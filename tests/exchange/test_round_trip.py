@@ -74,7 +74,7 @@ def test_the_legacy_project(tmp_path):
 def test_each_kind_alone(tmp_path, kind):
     files = {name: text for name, text in small_project().items() if kind in name}
     first = imported(tmp_path / "first", write(tmp_path / "old", files))
-    assert_same_data(first, again(first, tmp_path), but=["segmentations"] if kind == "SPF" else [])
+    assert_same_data(first, again(first, tmp_path))
 
 
 DEFINITIONS = """
@@ -156,7 +156,7 @@ def test_any_project(tmp_path, drawn):
         )
         connection.execute("update csd_state set normalization = 'none'")
     first.run()
-    assert_same_data(first, again(first, folder), but=["segmentations"])
+    assert_same_data(first, again(first, folder))
 
 
 @given(st.lists(st.tuples(texts, numbers, st.none() | texts), min_size=1, max_size=4))
@@ -268,7 +268,7 @@ def test_a_csd_as_the_specification_has_it(tmp_path):
     assert project.sql("from rspot_list_members order by position")["rspot_id"].tolist() == [9, 7]
     assert project.sql("from calibration_points")["mw_kda"].tolist() == [66]
     assert project.sql("from sample_conditions").to_numpy().tolist() == [["b", "treated"]]
-    assert_same_data(project, again(project, tmp_path), but=["segmentations"])
+    assert_same_data(project, again(project, tmp_path))
     assert "<ctrArea1Failed>3<" in (tmp_path / "out" / "xml" / "csd-CSD.xml").read_text("utf-8")
 
 
@@ -310,3 +310,39 @@ def test_an_export_does_not_mix_with_an_older_one(analysed, tmp_path):
         analysed.export("ssf", tmp_path / "one.xml")
     analysed.export("accession", tmp_path / "accession.xml")
     assert len(read_xml(tmp_path / "accession.xml", ACCESSION).node["SampleEntry"]) == 6
+
+
+def test_a_table_without_positions_or_rsample(tmp_path):
+    """Zero, absent and not measurable stay apart, also in a sample that has no spot at all."""
+    cells = {0: {"S_spotNbr": 1, "S_dPrime": 2.5}, 1: {"Quantity": 0}, 2: {"isMeasured": "true"}}
+    samples = [element("Sample", SampleName=name) for name in ("007", "8", "9")]
+    rspot = element(
+        "FullRspot",
+        *samples,
+        *(element("Pspot", **cell) for cell in cells.values()),
+        idNbr=0,
+        label="0a",
+    )
+    files = {"csd.xml": element("CSD", element("MasterRspotList", rspot))}
+    with pytest.warns(O2pdbWarning, match="8, 9"):
+        first = imported(tmp_path / "first", write(tmp_path / "old", files))
+        assert_same_data(first, again(first, tmp_path))
+    assert first.sql("from quantities order by all")["quantity"].fillna(-1).tolist() == [0, -1]
+
+
+def test_rows_that_pair_nothing(tmp_path):
+    a, b = SPOTS["a"], SPOTS["b"]
+    rows = [pspot(a, {}, 1, 7, "U"), pspot(a, {9: (33, 44, 0)}, 2, 9, "E"), pspot(a, b, 3, 2, None)]
+    files = {
+        "b.xml": spf("a", "b", {"a": {}, "b": {}}, []).replace(
+            "</SPF>", "".join([*rows, "</SPF>"])
+        ),
+        "c.xml": spf("a", "c", {"a": {}, "c": {}}, []),
+    }
+    first = imported(tmp_path / "first", write(tmp_path / "old", files))
+    with pytest.warns(O2pdbWarning, match="'c' pairs no spot"):
+        first.run()
+    assert rspots(first) == ["a1", "a2", "a3 b2"]
+    assert first.sql("from pspots order by pspot_nbr")["code"].tolist() == ["US", "EP", "PP"]
+    first.export("spf", tmp_path / "b.xml", sample="b")
+    assert ("S_xLM", "Pspot", "SPF", "33") in leaves(tmp_path / "b.xml")
