@@ -73,7 +73,7 @@ def _document(db: Database, folder: Folder) -> Node:
 
 def _entry(sample: Node, attributes: Mapping[str, str], kept: Node) -> Node:
     entry: Node = {}
-    rest, from_scan = dict(attributes), []
+    rest, from_scan = kept.get("unused", {}) | dict(attributes), []
     for field in SAMPLE_ENTRY.fields:
         if field.column in rest and field.kind == "text":
             entry[field.name] = rest.pop(field.name)

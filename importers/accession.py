@@ -3,15 +3,17 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 
-from o2pdb.errors import O2pdbError
+from o2pdb.errors import O2pdbError, warn
 from o2pdb.importers.intake import UNCHANGED, Intake, Source, canonical, counted, sample_name
 from o2pdb.importers.xml_reader import Document
-from o2pdb.sample_fields import WINDOW, parse_options
+from o2pdb.sample_fields import WEDGE_REGION, WINDOW, parse_options
 from o2pdb.schemas.accession import ATTRIBUTE, SAMPLE_ENTRY, SCAN
 from o2pdb.schemas.fields import LINE, OTHER, Node
 from o2pdb.schemas.others import simple_elements
 from o2pdb.store import design, imports, ledger
 from o2pdb.store.database import Database
+
+_SETTINGS = (WINDOW, WEDGE_REGION, ("wedge_cal_list", "wedge_gray_list"))
 
 
 def load(intake: Intake, files: Iterable[tuple[Source, Document]]) -> Iterator[str]:
@@ -47,11 +49,12 @@ def store_entries(
         names = _conditions(entry)
         joining += [(name, sample_id) for name in names]
         said, from_scan = _attributes(entry, intake, sample_id)
+        unused = _take_unusable(said, f"{source.path}, line {entry[LINE]}")
         own |= said
         wedges[sample_id] = from_scan | said
         rsample = entry.get("Rsample") and sample_name(entry["Rsample"])
         kept = {"Rsample": rsample, OTHER: entry.get(OTHER), SCAN.name: entry.get(SCAN.name)}
-        intake.record(slot, kept | {"fields": sorted(said), "conditions": names})
+        intake.record(slot, kept | {"unused": unused, "fields": sorted(said), "conditions": names})
     intake.flush()
     if count:
         design.replace_fields(db, "import", fields)
@@ -113,13 +116,26 @@ def _attributes(
     return said, {each.name: said.pop(each.name) for each in read if each and each.name in said}
 
 
+def _take_unusable(said: dict[str, str], place: str) -> dict[str, str]:
+    """Remove settings that make no sense, which would stop every run although none needs them."""
+    unused: dict[str, str] = {}
+    for names in _SETTINGS:
+        own = {name: said[name] for name in names if name in said}
+        try:
+            parse_options(own, place)
+        except O2pdbError as error:
+            warn(f"{error} Until then {', '.join(own)} are kept but not used.")
+            unused |= {name: said.pop(name) for name in own}
+    return unused
+
+
 def _store_wedges(db: Database, attributes: Mapping[int, Mapping[str, str]]) -> None:
     """The calibrations of the samples whose image has not been read."""
     ids = sorted(attributes.keys() - ledger.read_records(db, "accession").keys())
     rows = []
     for sample_id in ids:
         lists = {k: v for k, v in attributes[sample_id].items() if k.startswith("wedge_")}
-        with suppress(O2pdbError):  # a run reports it if there is an image to calibrate
+        with suppress(O2pdbError):  # lists that were read from an image are not checked before
             options = parse_options(lists, "")
             steps = zip(options.wedge_greys, options.wedge_densities, strict=False)
             rows += [(sample_id, nbr, *step) for nbr, step in enumerate(steps, start=1)]

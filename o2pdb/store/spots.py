@@ -20,8 +20,7 @@ _LANDMARKS = """(
     from landmarks
     union all
     select sample_id, rsample_id, landmark_nbr, s_x, s_y, r_x, r_y, s_spot_nbr, r_spot_nbr, is_given
-    from landmarks as reversed
-    where (rsample_id, sample_id) not in (select (sample_id, rsample_id) from landmarks)
+    from landmarks where not exists (from landmarks where rsample_id = $1 and sample_id = $2)
 )"""
 _BEST_FIRST = ["SP", "CP", "PP", "AP", "US"]
 

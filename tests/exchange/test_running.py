@@ -314,3 +314,12 @@ def test_a_condition_serves_as_an_rsample(tmp_path, csd):
     text = (tmp_path / "cold" / "spf.xml").read_text(encoding="utf-8")
     assert "<R_stdDev_Density>3.5355" in text
     assert "<NbrSamples_in_CsamplePrime>2<" in text
+
+
+def test_a_senseless_old_wedge_does_not_stop_a_run(fresh, tmp_path):
+    entry = element("SampleEntry", Sample="control-1", WedgeCallList="0.1 0.2", WedgeGrayList="9 0")
+    with pytest.warns(O2pdbWarning, match="line 2: wedge_gray_list is '9 0'.* kept but not used"):
+        fresh.import_files(write(tmp_path / "old", {"a.xml": element("Accession", entry)}))
+    assert set(fresh.run(until="accession")["stage"]) == {"segment"}
+    fresh.export("accession", tmp_path / "new.xml")
+    assert "<WedgeGrayList>9 0<" in (tmp_path / "new.xml").read_text(encoding="utf-8")
