@@ -11,10 +11,9 @@ from importlib import import_module
 from pathlib import Path
 
 from o2pdb import exporters
+from o2pdb.analysis.session import opened
 from o2pdb.errors import O2pdbError, suggest
 from o2pdb.folder import Folder
-from o2pdb.store.database import open_database
-from o2pdb.store.query import warn_if_behind
 
 
 def export(folder: Folder, name: str, out: Path, **options: object) -> None:
@@ -24,8 +23,7 @@ def export(folder: Folder, name: str, out: Path, **options: object) -> None:
     given = {option: value for option, value in options.items() if value is not None}
     for option in sorted(given.keys() - inspect.signature(write).parameters.keys()):
         raise O2pdbError(f"The format '{name}' has no option '{option}'. Leave it out.")
-    with open_database(folder.database) as db:
-        warn_if_behind(db)
+    with opened(folder) as db:
         write(db, folder, out, **given)
 
 

@@ -32,14 +32,16 @@ def write_csv(frame: pd.DataFrame, file: TextIO) -> None:
 def write_json(frame: pd.DataFrame, file: TextIO) -> None:
     """Write a list of objects, one per line. JSON has no NaN or infinity, so those are null."""
     names = list(map(str, frame.columns))
-    lines = (json.dumps(dict(zip(names, row, strict=True)), default=str) for row in _rows(frame))
+    lines = (
+        json.dumps(dict(zip(names, row, strict=True)), default=str) for row in plain_rows(frame)
+    )
     file.write("[" + ",\n ".join(lines) + "]\n")
 
 
 def write_table(frame: pd.DataFrame, file: TextIO) -> None:
     """Write aligned columns for reading, with numbers to six significant digits."""
     header = [_shown(str(name)) for name in frame.columns]
-    body = [[_shown(value) for value in row] for row in _rows(frame, finite=False)]
+    body = [[_shown(value) for value in row] for row in plain_rows(frame, finite=False)]
     widths = [max(map(len, column)) for column in zip(header, *body, strict=True)]
     aligns = [str.rjust if kind.kind in "iuf" else str.ljust for kind in frame.dtypes]
     for row in (header, ["-" * width for width in widths], *body):
@@ -47,7 +49,8 @@ def write_table(frame: pd.DataFrame, file: TextIO) -> None:
         file.write("  ".join(cells).rstrip() + "\n")
 
 
-def _rows(frame: pd.DataFrame, finite: bool = True) -> list[list[Any]]:
+def plain_rows(frame: pd.DataFrame, finite: bool = True) -> list[list[Any]]:
+    """Rows of Python's own types, with None for null and, if `finite`, for infinity."""
     rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     return [
         [_plain(value) if finite or not isinstance(value, float) else value for value in row]

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from o2pdb.errors import O2pdbError, suggest, warn
+from o2pdb.errors import O2pdbError, collect_warnings, suggest, warn
 from o2pdb.importers.table import Table, has_columns, key, read_table
 from o2pdb.sample_fields import FIELD_BY_KEY, parse_options
 
@@ -18,14 +18,26 @@ class SampleSheet:
 
     attributes: dict[str, dict[str, str]] = field(default_factory=dict)
     conditions: dict[str, list[str]] = field(default_factory=dict)  # each with its samples
+    columns: tuple[str, ...] = ()  # the attributes that it has a column for
+
+
+def sheet_table(path: Path) -> Table:
+    return read_table(path, has_columns(SAMPLE_COLUMN), "a column 'sample'")
+
+
+def names_in_sheet(path: Path) -> set[str]:
+    """The samples that a sheet names, in lower case. Its own reading gives the warnings."""
+    with collect_warnings():
+        table = sheet_table(path)
+    return {name.casefold() for name in table.texts(table.require(*SAMPLE_COLUMN)) if name}
 
 
 def read_sample_sheet(path: Path, samples: Collection[str]) -> SampleSheet:
     """Read a sheet for the known `samples`. A sample has one row for each of its conditions."""
-    table = read_table(path, has_columns(SAMPLE_COLUMN), "a column 'sample'")
+    table = sheet_table(path)
     sample_column, condition_column = table.require(*SAMPLE_COLUMN), table.find("condition")
     columns = _attribute_columns(table, (sample_column, condition_column))
-    sheet = SampleSheet()
+    sheet = SampleSheet(columns=tuple(columns.values()))
     for row, sample in enumerate(match_samples(table, sample_column, samples)):
         if sample is None:
             continue

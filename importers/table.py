@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from o2pdb.errors import O2pdbError
-from o2pdb.importers.text import read_bytes, read_text
+from o2pdb.importers.text import marked_encoding, read_bytes, read_text
 
 Rows = list[tuple[int, list[str]]]  # each with its line number
 
@@ -21,7 +21,7 @@ _DELIMITERS = ("\t", ";", ",", "|")
 _HEADER_WITHIN = 50  # rows
 _SPREADSHEET_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _OPEN_QUOTE = "\x1aopen quote"
-_BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "-"}
+_BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "-", "nd", "n.d."}
 _NUMBER = {
     mark: re.compile(
         rf"[+-]?(?:(?:[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)"
@@ -30,6 +30,7 @@ _NUMBER = {
     )
     for mark, group in ((".", ","), (",", "."))
 }
+_PLAIN_NUMBERS = re.compile(r"[0-9.eE+\-\n]*")
 _TIDY_NUMBER = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'"})
 
 
@@ -38,7 +39,16 @@ def key(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
-@dataclass(frozen=True)
+def is_blank(cell: str) -> bool:
+    return cell.casefold() in _BLANKS
+
+
+def is_number(cell: str) -> bool:
+    """With either decimal mark."""
+    return any(pattern.fullmatch(cell.translate(_TIDY_NUMBER)) for pattern in _NUMBER.values())
+
+
+@dataclass(frozen=True, eq=False)
 class Table:
     """Trimmed cells as text. Every row is as long as the header."""
 
@@ -69,11 +79,17 @@ class Table:
 
     def numbers(self, column: int) -> np.ndarray:
         """The column as floats, with NaN for blank cells and for NA and its like."""
-        cells = [cell.translate(_TIDY_NUMBER) for cell in self.texts(column)]
+        cells = self.texts(column)
+        if self._decimal_mark == "." and _PLAIN_NUMBERS.fullmatch("\n".join(cells)):
+            with suppress(ValueError):  # the slow way below says which cell it is
+                values = np.array([cell or "nan" for cell in cells], float)
+                if not np.isinf(values).any():
+                    return values
+        cells = [cell.translate(_TIDY_NUMBER) for cell in cells]
         mark = self._decimal_mark or "."
         for row, cell in enumerate(cells):
             if not _NUMBER[mark].fullmatch(cell):
-                if cell.casefold() not in _BLANKS:
+                if not is_blank(cell):
                     raise self.error(row, column, f"'{cell}' is not a number. Correct or empty it.")
                 cells[row] = "nan"
             elif self._decimal_mark is None and ("," in cell or "." in cell):
@@ -170,6 +186,22 @@ def read_grids(path: Path) -> Iterable[tuple[str | None, Rows]]:
     head = text[:100_000]
     for delimiter in [each for each in _DELIMITERS if each in head] or [","]:
         yield delimiter, _tidy(_split(text, delimiter))
+
+
+def first_rows(path: Path, head: bytes) -> list[Rows]:
+    """The start of each grid of `read_grids`, from a file's first bytes, to tell its format by."""
+    if head.startswith(_SPREADSHEET_MAGIC):
+        try:
+            return [rows[: 2 * _HEADER_WITHIN] for rows in _sheets(path)]
+        except O2pdbError:
+            return []
+    text = head.decode(marked_encoding(head) or "utf-8", errors="replace")
+    if "\0" in text or text.lstrip().startswith("<"):
+        return []
+    lines = [line for line in re.split(r"[\r\n]+", text) if line.strip(' \t;,|"')]
+    text = "\n".join(lines[: 2 * _HEADER_WITHIN])
+    grids = (_tidy(_split(text, each)) for each in _DELIMITERS if each in text)
+    return [[row for row in rows if row[1] != [_OPEN_QUOTE]] for rows in grids]
 
 
 def _split(text: str, delimiter: str) -> Iterable[tuple[int, list[str]]]:

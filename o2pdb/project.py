@@ -1,4 +1,4 @@
-"""A project in Python. Its methods mirror the commands."""
+"""A project in Python. Its methods mirror the commands, and import what they need when called."""
 
 from __future__ import annotations
 
@@ -12,6 +12,10 @@ from o2pdb.folder import Folder
 
 if TYPE_CHECKING:
     import pandas as pd
+    import sqlalchemy
+    from matplotlib.figure import Figure
+
+Filters = Mapping[str, object] | None
 
 
 class Project:
@@ -25,6 +29,11 @@ class Project:
 
     def __repr__(self) -> str:
         return f"o2pdb.open({str(self.path)!r}, csd={self._folder.csd!r})"
+
+    def _repr_html_(self) -> str:
+        from o2pdb.report.overview import overview
+
+        return overview(self._folder)
 
     @property
     def path(self) -> Path:
@@ -91,14 +100,92 @@ class Project:
             scheduler.assess(study)
             return status_frame(study)
 
-    def sql(self, query: str, parameters: Sequence[object] = ()) -> pd.DataFrame:
-        """Run a query that only reads. Each `?` in it takes the next of `parameters`."""
+    def sql(
+        self, query: str, parameters: Sequence[object] = (), *, write: bool = False
+    ) -> pd.DataFrame:
+        """Run a query, which may only read unless `write`. Each `?` takes the next parameter."""
         from o2pdb.store.database import open_database
         from o2pdb.store.query import run_query
 
         self._folder.require()
-        with open_database(self.database) as db:
-            return run_query(db, query, parameters)
+        with open_database(self.database, write=write) as db:
+            return run_query(db, query, parameters, write=write)
+
+    def engine(self) -> sqlalchemy.Engine:
+        """A read-only SQLAlchemy engine, which holds the database only while it is connected."""
+        from o2pdb.store.engine import read_only_engine
+
+        self._folder.require()
+        return read_only_engine(self.database)
+
+    def matrix(
+        self, *conditions: str, normalize: str | None = None, filters: Filters = None
+    ) -> pd.DataFrame:
+        """Normalised quantities, Rspots × samples, of some conditions or of all samples in use."""
+        from o2pdb.analysis.selection import select
+        from o2pdb.analysis.session import opened
+
+        with opened(self._folder) as db:
+            return select(db, conditions, normalize, filters).matrix.frame()
+
+    def define(
+        self,
+        kind: str,
+        name: str,
+        members: Iterable[object],
+        *,
+        title: str | None = None,
+        combine: str | None = None,
+    ) -> int:
+        """Define a condition, condition-list, rspot-list or ptm-group, and return its size.
+
+        With `combine` (union, intersection or difference), the members are Rspot lists.
+        """
+        from o2pdb.analysis import edits
+
+        return edits.define(self._folder, kind, name, _listed(members), title, combine)
+
+    def undefine(self, kind: str, name: str) -> None:
+        """Remove what `define` made."""
+        from o2pdb.analysis import edits
+
+        edits.undefine(self._folder, kind, name)
+
+    def exclude(self, *samples: str, reason: str | None = None, undo: bool = False) -> pd.DataFrame:
+        """Leave samples out of normalisation and statistics, and return all that are left out."""
+        from o2pdb.analysis import edits
+
+        return edits.exclude(self._folder, samples, reason, undo)
+
+    def normalize(self, method: str | None = None) -> pd.DataFrame:
+        """Switch to none, total, median-ratio, quantile, loess or reference:LIST, if one is given.
+
+        Returns each sample's factor.
+        """
+        from o2pdb.analysis import edits
+
+        return edits.normalize(self._folder, method)
+
+    def annotate(
+        self, rspot: int | str, fields: Mapping[str, object], *, number: int = 1
+    ) -> pd.DataFrame:
+        """Set fields of an Rspot's annotation `number`, and return all of its annotations."""
+        from o2pdb.analysis import edits
+
+        return edits.annotate(self._folder, rspot, fields, number)
+
+    def calibrate(
+        self,
+        rspot: int | str,
+        *,
+        pi: float | None = None,
+        mw_kda: float | None = None,
+        undo: bool = False,
+    ) -> pd.DataFrame:
+        """Give an Rspot's known pI or molecular weight, and return all known points."""
+        from o2pdb.analysis import edits
+
+        return edits.calibrate(self._folder, rspot, pi, mw_kda, undo)
 
     def compare(
         self,
@@ -109,7 +196,7 @@ class Project:
         batch: str | Sequence[str] = (),
         covariate: str | Sequence[str] = (),
         ignore_dye: bool = False,
-        filters: Mapping[str, object] | None = None,
+        filters: Filters = None,
     ) -> pd.DataFrame:
         """Test each Rspot between conditions A and B, among more, or along a condition list.
 
@@ -124,6 +211,87 @@ class Project:
         adjustments = Adjustments(paired, _listed(batch), _listed(covariate), not ignore_dye)
         request = Request(conditions, test, normalize, adjustments, filters)
         return analyse(self._folder, lambda db: compare(db, request))
+
+    def pca(
+        self, *conditions: str, normalize: str | None = None, filters: Filters = None
+    ) -> pd.DataFrame:
+        """Each sample's principal components. `attrs["parameters"]["explained"]` has the shares."""
+        from o2pdb.analysis.explore import pca
+        from o2pdb.analysis.selection import select
+        from o2pdb.analysis.session import analyse
+
+        return analyse(self._folder, lambda db: pca(select(db, conditions, normalize, filters)))
+
+    def cluster(
+        self,
+        what: str,
+        *conditions: str,
+        clusters: int | None = None,
+        normalize: str | None = None,
+        filters: Filters = None,
+    ) -> pd.DataFrame:
+        """Cluster "samples", or "rspots" by their profiles over the conditions or all samples."""
+        from o2pdb.analysis.explore import cluster
+        from o2pdb.analysis.selection import select
+        from o2pdb.analysis.session import analyse
+
+        return analyse(
+            self._folder,
+            lambda db: cluster(db, select(db, conditions, normalize, filters), what, clusters),
+        )
+
+    def similar(
+        self,
+        rspot: int | str,
+        *conditions: str,
+        normalize: str | None = None,
+        filters: Filters = None,
+    ) -> pd.DataFrame:
+        """The other Rspots by the likeness of their profiles over the conditions or all samples."""
+        from o2pdb.analysis.explore import similar
+        from o2pdb.analysis.selection import select
+        from o2pdb.analysis.session import analyse
+
+        return analyse(
+            self._folder, lambda db: similar(db, select(db, conditions, normalize, filters), rspot)
+        )
+
+    def power(
+        self,
+        *conditions: str,
+        fold: float = 1.5,
+        changed: float = 0.1,
+        paired: str | None = None,
+        normalize: str | None = None,
+        filters: Filters = None,
+    ) -> pd.DataFrame:
+        """By sample size, the share of `fold` changes found if the share `changed` of spots do."""
+        from o2pdb.analysis.power import power
+        from o2pdb.analysis.selection import select
+        from o2pdb.analysis.session import analyse
+
+        return analyse(
+            self._folder,
+            lambda db: power(db, select(db, conditions, normalize, filters), fold, changed, paired),
+        )
+
+    def plot(
+        self, kind: str, *subjects: object, out: str | os.PathLike[str] | None = None
+    ) -> Figure:
+        """Draw a map, mosaic, overlay, volcano, profile, heatmap or pca, and save it if `out`.
+
+        A map, volcano or heatmap takes what `compare` returned, or its conditions. A mosaic or
+        profile takes an Rspot, and an overlay a sample.
+        """
+        from o2pdb.plots.dispatch import plot
+
+        return plot(self._folder, kind, subjects, None if out is None else Path(out))
+
+    def report(self, out: str | os.PathLike[str]) -> None:
+        """Write the report as one HTML file."""
+        from o2pdb.report.page import write_report
+
+        write_report(self._folder, Path(out), self.status)
 
     def import_files(self, *paths: str | os.PathLike[str]) -> pd.DataFrame:
         """Import files or folders, all or nothing, and return one row per file."""

@@ -1,5 +1,6 @@
 """Comparing conditions, Rspot by Rspot."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
@@ -15,6 +16,7 @@ from o2pdb.store.database import Database
 from o2pdb.store.results import Result, stored_parameters
 
 SIGNIFICANT = 0.05  # the q-value that summaries and plots mark
+_BASELINE = re.compile(r"controls?|ctrl?|untreated|mock|wt|wild.?type|normal", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,9 @@ class Request:
     normalize: str | None = None
     adjustments: Adjustments = field(default_factory=Adjustments)
     filters: Mapping[str, Any] | None = None
+
+    def of(self, conditions: Sequence[str]) -> "Request":
+        return replace(self, conditions=conditions)
 
 
 def compare(db: Database, request: Request) -> Result:
@@ -48,6 +53,8 @@ def compare(db: Database, request: Request) -> Result:
         )
     elif table["p_value"].isna().all():
         warn(f"No Rspot could be tested with {test}: {table['note'].mode()[0]}.")
+    elif single := [name for name, own in selection.conditions.items() if len(own) == 1]:
+        warn(f"{single[0]} has one sample only. The p-values assume that it varies as the rest do.")
     order = np.lexsort([-table["log2_fold_change"].abs(), table["p_value"]])
 
     options = [test] * (test != TESTS[0])
@@ -67,13 +74,22 @@ def compare(db: Database, request: Request) -> Result:
     )
 
 
-def stored_requests(db: Database) -> dict[str, Request]:
-    """What the stored comparisons asked for, by name and the newest first."""
-    requests = {name: each["request"] for name, each in stored_parameters(db, "compare").items()}
-    return {
-        name: Request(**asked | {"adjustments": Adjustments(**asked["adjustments"])})
-        for name, asked in requests.items()
-    }
+def usual_requests(db: Database) -> list[Request]:
+    """The latest request for each set of conditions, newest first; or one for all conditions."""
+    latest: dict[frozenset[str], Request] = {}
+    for parameters in stored_parameters(db, "compare").values():
+        asked = parameters["request"]
+        request = Request(**asked | {"adjustments": Adjustments(**asked["adjustments"])})
+        latest.setdefault(frozenset(request.conditions), request)
+    if latest:
+        return list(latest.values())
+    rows = db.rows(
+        "select name from conditions semi join replicates using (condition_id) "
+        "order by condition_id"
+    )
+    conditions = sorted((name for (name,) in rows), key=lambda name: not _BASELINE.fullmatch(name))
+    overlap = db.value("select count(*) > count(distinct sample_id) from replicates")
+    return [Request(conditions)] if len(conditions) > 1 and not overlap else []
 
 
 def _check(conditions: Sequence[str], test: str, wanted: Adjustments) -> bool:

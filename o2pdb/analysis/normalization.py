@@ -19,12 +19,15 @@ def choose_normalization(db: Database, text: str) -> None:
     """Switch `expression.normalized` to another method, within the caller's transaction."""
     method, listed = normalization.parse(db, text)
     db.execute("update csd_state set normalization = ?, normalization_list = ?", method, listed)
-    renormalize(db)
+    renormalize(db, strict=True)
 
 
-def renormalize(db: Database) -> None:
-    """Bring `expression.normalized` up to date, within the caller's transaction."""
-    tables = normalization_tables(db)
+def renormalize(db: Database, *, strict: bool = False) -> None:
+    """Bring `expression.normalized` up to date, within the caller's transaction.
+
+    A sample that cannot be normalised is an error if `strict`, and else a warning.
+    """
+    tables = normalization_tables(db, strict)
     normalization.clear(db)
     for table, frame in tables.items():
         db.insert(table, frame)
@@ -36,13 +39,16 @@ def renormalize(db: Database) -> None:
         ledger.write_record(db, ledger.Record("normalize", ledger.ALL_SAMPLES, *step))
 
 
-def normalization_tables(db: Database) -> dict[str, pd.DataFrame]:
+def normalization_tables(db: Database, strict: bool = False) -> dict[str, pd.DataFrame]:
     """The rows of `normalization_factors` and `normalized_quantities` for the data as it is."""
     method, listed = normalization.chosen(db)
     matrix = read_matrix(db, "quantity")
     factors, values = _normalize(db, matrix, method, listed)
     if len(lost := matrix.samples[np.isnan(factors) & ~matrix.is_excluded]):
-        warn(_cannot_normalize(lost, normalization.as_text(method, listed)))
+        problem = _cannot_normalize(lost, normalization.as_text(method, listed))
+        if strict:
+            raise O2pdbError(problem)
+        warn(problem)
     table = pd.DataFrame({"sample_id": matrix.sample_ids, "factor": factors})
     tables = {"normalization_factors": table.dropna()}
     if method in _CURVED:
@@ -118,6 +124,6 @@ def _normalize(
 
 def _cannot_normalize(samples: np.ndarray, name: str) -> str:
     return (
-        f"The normalisation {name} has no spot to go by in {', '.join(samples)}, which therefore "
-        "has no normalised values. Choose another with o2pdb normalize, or use o2pdb exclude."
+        f"The normalisation {name} has no spot to go by in {', '.join(samples)}. Choose another "
+        "with o2pdb normalize, or leave the sample out with o2pdb exclude."
     )

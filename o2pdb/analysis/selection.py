@@ -21,6 +21,7 @@ class Selection:
     conditions: dict[str, np.ndarray]  # the columns of each; a column may be in several, or none
     parameters: dict[str, Any]  # what was used, for the record
     asked: list[str]  # what was asked for beyond the defaults, for a result's name
+    is_by_condition: bool  # the conditions were named, rather than all samples taken
 
     def labels(self) -> list[str | None]:
         """Each sample's conditions, as one text."""
@@ -71,7 +72,9 @@ def select(
         "rspots_filtered_out": before - len(matrix.rspot_ids),
     }
     asked = [f"normalize {normalization}"] * bool(normalize) + [filtering.as_text(limits)]
-    return Selection(matrix, columns, parameters, [each for each in asked if each])
+    return Selection(
+        matrix, columns, parameters, [each for each in asked if each], bool(conditions)
+    )
 
 
 def require_rspots(db: Database) -> None:

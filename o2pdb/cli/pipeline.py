@@ -87,7 +87,7 @@ def demo(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
     jobs: JobsOption = None,
 ) -> None:
-    """Simulate an experiment with two conditions, and analyse it.
+    """Simulate an experiment with two conditions, analyse it, and write its report.
 
     \b
     Example:
@@ -99,7 +99,13 @@ def demo(
     write_demo(folder)
     opened = o2pdb.open(folder)
     _summarise(opened, opened.run(jobs=jobs, progress=True))
-    typer.echo(f'\nTry: o2pdb sql "{folder}" "select * from expression limit 10"')
+    changes = opened.compare("control", "treated")
+    typer.echo(
+        f"\n{(changes['q_value'] < 0.05).sum()} Rspots differ between the conditions (q < 0.05)."
+    )
+    typer.echo(f'See them with: o2pdb compare "{folder}" control treated')
+    opened.report(opened.path / "report.html")
+    typer.echo(f"Report: {opened.path / 'report.html'}")
 
 
 def _summarise(project: o2pdb.Project, samples: pd.DataFrame) -> None:

@@ -13,6 +13,7 @@ def sql(
     project: ProjectPath,
     query: Annotated[str, typer.Argument(metavar="QUERY", help="SQL, in quotes.")],
     style: FormatOption = Format.table,
+    write: Annotated[bool, typer.Option("--write", help="Let it change the database.")] = False,
     csd: CsdOption = None,
 ) -> None:
     """Query the database.
@@ -22,4 +23,4 @@ def sql(
       o2pdb sql my-gels "select * from expression limit 10"
       o2pdb sql my-gels "select * from sample_spots" --format csv > spots.csv
     """
-    show(o2pdb.open(project, csd).sql(query), style)
+    show(o2pdb.open(project, csd).sql(query, write=write), style)

@@ -44,6 +44,10 @@ PairedOption = Annotated[
     str | None,
     typer.Option(metavar="COLUMN", help="The column of the sample sheet that names the pairs."),
 ]
+Conditions = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="CONDITION...", help="Or a condition list. Default: all samples."),
+]
 
 
 def _filters(words: list[str] | None) -> dict[str, str]:
@@ -96,11 +100,111 @@ def compare(
         ignore_dye=ignore_dye,
         filters=_filters(filters),
     )
-    shown = _abridged(result) if style == Format.table else result
-    show(shown, style)
-    if len(shown) < len(result):
-        typer.echo(f"... and {len(result) - len(shown)} more. For all of them, add --format csv.")
+    _show_top(result, _abridged(result), style)
     say(_summary(result))
+
+
+@command("pca")
+def pca(
+    project: ProjectPath,
+    conditions: Conditions = None,
+    normalize: NormalizeOption = None,
+    filters: FilterOption = None,
+    style: FormatOption = Format.table,
+    csd: CsdOption = None,
+) -> None:
+    """Give each sample's principal components.
+
+    \b
+    Example:
+      o2pdb pca my-gels
+    """
+    opened = o2pdb.open(project, csd)
+    result = opened.pca(*conditions or (), normalize=normalize, filters=_filters(filters))
+    show(result, style)
+    shares = ", ".join(f"{share:.0%}" for share in result.attrs["parameters"]["explained"])
+    say(f"Variance explained: {shares}, of {result.attrs['parameters']['rspots_used']} Rspots.")
+
+
+@command("cluster")
+def cluster(
+    project: ProjectPath,
+    what: Annotated[str, typer.Argument(metavar="WHAT", help="samples or rspots.")],
+    conditions: Conditions = None,
+    clusters: Annotated[int | None, typer.Option(metavar="N", help="How many to make.")] = None,
+    normalize: NormalizeOption = None,
+    filters: FilterOption = None,
+    style: FormatOption = Format.table,
+    csd: CsdOption = None,
+) -> None:
+    """Cluster the samples, or the Rspots by their profiles.
+
+    \b
+    Examples:
+      o2pdb cluster my-gels samples
+      o2pdb cluster my-gels rspots course --clusters 4
+    """
+    result = o2pdb.open(project, csd).cluster(
+        what, *conditions or (), clusters=clusters, normalize=normalize, filters=_filters(filters)
+    )
+    show(result, style)
+
+
+@command("similar")
+def similar(
+    project: ProjectPath,
+    rspot: Annotated[str, typer.Argument(metavar="RSPOT", help="An Rspot's id or label.")],
+    conditions: Conditions = None,
+    normalize: NormalizeOption = None,
+    filters: FilterOption = None,
+    style: FormatOption = Format.table,
+    csd: CsdOption = None,
+) -> None:
+    """List the Rspots whose profiles are most like this one's.
+
+    \b
+    Example:
+      o2pdb similar my-gels 12
+    """
+    result = o2pdb.open(project, csd).similar(
+        rspot, *conditions or (), normalize=normalize, filters=_filters(filters)
+    )
+    _show_top(result, result.head(_SHOWN), style)
+
+
+@command("power")
+def power(
+    project: ProjectPath,
+    conditions: Conditions = None,
+    fold: Annotated[float, typer.Option(help="The fold change to be found.")] = 1.5,
+    changed: Annotated[float, typer.Option(help="The share of spots that change.")] = 0.1,
+    paired: PairedOption = None,
+    normalize: NormalizeOption = None,
+    filters: FilterOption = None,
+    style: FormatOption = Format.table,
+    csd: CsdOption = None,
+) -> None:
+    """Estimate, for each number of samples, what share of the changes would be found.
+
+    \b
+    Example:
+      o2pdb power my-gels control treated --fold 2
+    """
+    result = o2pdb.open(project, csd).power(
+        *conditions or (),
+        fold=fold,
+        changed=changed,
+        paired=paired,
+        normalize=normalize,
+        filters=_filters(filters),
+    )
+    show(result.round(3) if style == Format.table else result, style)
+
+
+def _show_top(result: pd.DataFrame, top: pd.DataFrame, style: Format) -> None:
+    show(top if style == Format.table else result, style)
+    if style == Format.table and len(top) < len(result):
+        typer.echo(f"... and {len(result) - len(top)} more. For all of them, add --format csv.")
 
 
 def _abridged(result: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Commands that move data in and out."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -7,6 +8,7 @@ import typer
 
 import o2pdb
 from o2pdb.cli.app import CsdOption, Format, ProjectPath, command, say, show
+from o2pdb.errors import O2pdbError
 
 
 @command("import")
@@ -32,13 +34,34 @@ def export(
     sample: Annotated[
         str | None, typer.Option(metavar="NAME", help="For a format that holds one sample.")
     ] = None,
+    view: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For csv, parquet and xlsx: which view.")
+    ] = None,
+    rspots: Annotated[
+        str | None, typer.Option(metavar="LIST", help="For picklist: which Rspots.")
+    ] = None,
+    marker: Annotated[
+        list[str] | None,
+        typer.Option(metavar="X,Y", help="For picklist: a reference mark. May be repeated."),
+    ] = None,
     csd: CsdOption = None,
 ) -> None:
     """Write the project, or a part of it, in another format.
 
     \b
-    Example:
+    Examples:
+      o2pdb export my-gels xlsx results.xlsx
+      o2pdb export my-gels picklist picks.txt --sample treated-1 --rspots changed
       o2pdb export my-gels open2dprot exported
     """
-    o2pdb.open(project, csd).export(name, out, sample=sample)
+    markers = [_point(text) for text in marker] if marker else None
+    o2pdb.open(project, csd).export(
+        name, out, view=view, rspots=rspots, markers=markers, sample=sample
+    )
     say(f"Wrote {out}")
+
+
+def _point(text: str) -> tuple[float, float]:
+    if not (found := re.fullmatch(r" *(\d+\.?\d*) *, *(\d+\.?\d*) *", text)):
+        raise O2pdbError(f"'{text}' is no position. Write x and y in pixels, such as 116,724.")
+    return float(found[1]), float(found[2])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
 import duckdb
@@ -14,17 +15,23 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def run_query(db: Database, query: str, parameters: Sequence[object] = ()) -> pd.DataFrame:
-    """Return the result of the last statement in `query`."""
+def run_query(
+    db: Database, query: str, parameters: Sequence[object] = (), *, write: bool = False
+) -> pd.DataFrame:
+    """Return the result of the last statement in `query`. A change is made whole or not at all."""
     warn_if_behind(db)
     try:
-        if not db.connection.extract_statements(query):
+        statements = db.connection.extract_statements(query)
+        if not statements:
             raise O2pdbError("The query is empty. Try: select * from expression limit 10")
-        result = db.connection.execute(query, parameters)
-        types = [str(column[1]) for column in result.description]
-        frame = result.df()
+        has_own = any(each.type == duckdb.StatementType.TRANSACTION for each in statements)
+        with db.transaction() if write and not has_own else nullcontext():
+            result = db.connection.execute(query, parameters)
+            types = [str(column[1]) for column in result.description]
+            frame = result.df()
     except duckdb.Error as error:
-        raise O2pdbError(f"The query failed. {error}") from error
+        advice = " To change the database, add --write." if "read-only mode" in str(error) else ""
+        raise O2pdbError(f"The query failed. {error}{advice}") from error
     for column, kind in zip(frame.columns, types, strict=True):
         # DuckDB hands sums of integers over as floats.
         if kind == "HUGEINT" and not (frame[column].abs() > 2**53).any():

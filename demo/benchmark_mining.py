@@ -1,0 +1,77 @@
+"""Speed and calibration of the statistics, on simulated tables.
+
+Run it with: python -m o2pdb.demo.benchmark_mining
+"""
+
+import argparse
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from scipy import stats
+
+import o2pdb
+from o2pdb.demo.tables import simulate_table, write_table
+
+_REPEATS = 3
+_NULL_RSPOTS = 20_000
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--samples", type=int, default=1000)
+    parser.add_argument("--rspots", type=int, default=3000)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        speed(Path(scratch) / "large", options.samples, options.rspots)
+        calibration(Path(scratch), _NULL_RSPOTS)
+
+
+def speed(folder: Path, samples: int, rspots: int) -> None:
+    """Time whole commands, from the start of Python to the last line printed."""
+    sizes = {"control": samples // 2, "treated": samples - samples // 2}
+    files = write_table(folder / "in", *simulate_table(sizes, rspots, changed=0.1, missing=0.05))
+    print(f"{samples} samples of {rspots} Rspots, 5% blank; seconds, median of {_REPEATS}")
+    print(f"{_seconds('import', folder, *files):6.2f}  import (once)")
+    compare = ["compare", "control", "treated"]
+    for command, *arguments in (
+        ["sql", "select * from csamples"],
+        compare,
+        [*compare, "--test", "welch"],
+        [*compare, "--normalize", "quantile"],
+        ["pca"],
+    ):
+        times = [_seconds(command, folder, *arguments, "--format", "csv") for _ in range(_REPEATS)]
+        print(f"{statistics.median(times):6.2f}  {command} {' '.join(arguments)}")
+
+
+def calibration(scratch: Path, rspots: int) -> None:
+    """With no change, a share x of the p-values should lie below x."""
+    print(f"\n{rspots} Rspots that do not change, 6 samples against 6")
+    print("blank  test              p < 0.01  p < 0.05  p < 0.5  q < 0.05  Kolmogorov-Smirnov p")
+    for missing in (0.0, 0.2):
+        table = simulate_table({"a": 6, "b": 6}, rspots, missing=missing)
+        project = o2pdb.open(scratch / f"null-{missing}")
+        project.import_files(*write_table(scratch / f"in-{missing}", *table))
+        for test in ("moderated", "moderated-trend", "welch", "wilcoxon"):
+            result = project.compare("a", "b", test=test)
+            p_values = result["p_value"].dropna()
+            shares = "".join(f"{(p_values < x).mean():10.4f}" for x in (0.01, 0.05, 0.5))
+            print(
+                f"{missing:5.0%}  {test:16}{shares}{(result['q_value'] < 0.05).sum():9}"
+                f"{stats.kstest(p_values, 'uniform').pvalue:12.2g}"
+            )
+
+
+def _seconds(*arguments: object) -> float:
+    start = time.perf_counter()
+    command = [sys.executable, "-m", "o2pdb", *map(str, arguments)]
+    subprocess.run(command, check=True, capture_output=True)
+    return time.perf_counter() - start
+
+
+if __name__ == "__main__":
+    main()

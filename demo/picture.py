@@ -1,0 +1,35 @@
+"""Take the README's picture from the demo's report. It needs Chromium and the extra `test`.
+
+Run it with: python -m o2pdb.demo.picture demo-project/report.html docs/report.png
+"""
+
+import argparse
+import io
+import shutil
+from pathlib import Path
+
+from PIL import Image
+
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+def main() -> None:
+    from playwright.sync_api import sync_playwright
+
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("report", type=Path)
+    parser.add_argument("out", type=Path)
+    options = parser.parse_args()
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=_QUIET)
+        page = browser.new_page(viewport={"width": 1168, "height": 800})
+        page.goto(options.report.absolute().as_uri())
+        top = page.evaluate("document.querySelector('#comparison-1').offsetTop") - 10
+        bottom = page.evaluate("document.querySelector('.spot').getBoundingClientRect().bottom") + 8
+        shot = page.screenshot(full_page=True)
+    picture = Image.open(io.BytesIO(shot)).convert("RGB").crop((0, top, 1168, round(bottom)))
+    picture.save(options.out, optimize=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,92 @@
+"""Importing a sample sheet: into the database or, while that has no samples, into the folder."""
+
+import filecmp
+import shutil
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from o2pdb.errors import O2pdbError, warn
+from o2pdb.files import replacing
+from o2pdb.folder import Folder
+from o2pdb.importers.dispatch import Imported, Importer
+from o2pdb.importers.own_sheet import find_sheet, sheet_changes
+from o2pdb.importers.sample_sheet import SAMPLE_COLUMN, SampleSheet, read_sample_sheet, sheet_table
+from o2pdb.importers.table import first_rows, is_number, key
+from o2pdb.store import design
+from o2pdb.store.database import Database
+
+_OTHER_KIND = {"rsample", "rspotid", "spot", "spotnbr", "x", "y"}  # a row per spot or landmark
+
+
+def _recognises(path: Path, head: bytes) -> bool:
+    headers = (set(map(key, cells)) for rows in first_rows(path, head) for _, cells in rows[:50])
+    wanted = set(map(key, SAMPLE_COLUMN))
+    return any(len(keys) > 1 and keys & wanted and not keys & _OTHER_KIND for keys in headers)
+
+
+def _load(db: Database, folder: Folder, paths: Sequence[Path]) -> Iterator[Imported]:
+    if len(paths) > 1:
+        raise O2pdbError(f"{paths[0]} and {paths[1]} are both sample sheets. Import one of them.")
+    path, own = paths[0], find_sheet(folder.root)
+    ids = dict(db.rows("select name, sample_id from samples where not is_removed"))
+    if own and not filecmp.cmp(path, own, shallow=False):
+        raise O2pdbError(
+            f"{path}: the project has a sample sheet of its own, {own}. Edit or replace that file."
+        )
+    if own:
+        if ids and (changes := sheet_changes(db, folder)):
+            changes.write(db)
+        content = "the project's own"
+    elif ids:
+        content = _store(db, ids, read_sample_sheet(path, ids), path)
+    else:
+        content = f"copied to {_copy(path, folder).name}"
+    yield Imported(path, "sample sheet", content)
+
+
+def _store(db: Database, ids: dict[str, int], sheet: SampleSheet, path: Path) -> str:
+    """The sheet overrides what earlier imports said of its samples, in the columns that it has."""
+    named = {ids[name] for name in sheet.attributes}
+    if not named:
+        raise O2pdbError(f"{path} names none of the project's samples. Check the column 'sample'.")
+    before = design.read_fields(db, "import"), design.read_conditions(db, "import")
+    fields = {
+        sample_id: {name: value for name, value in own.items() if name not in sheet.columns}
+        if sample_id in named
+        else own
+        for sample_id, own in before[0].items()
+    }
+    for name, own in sheet.attributes.items():
+        fields[ids[name]] = fields.get(ids[name], {}) | own
+    conditions = {name: set(own) for name, own in before[1].items()}
+    if sheet.conditions:
+        conditions = {name: own - named for name, own in conditions.items()}
+        for name, samples in sheet.conditions.items():
+            conditions.setdefault(name, set()).update(map(ids.__getitem__, samples))
+    elif not conditions:
+        warn(f"{path.name} has no column 'condition', so there is nothing to compare yet.")
+    design.replace_fields(db, "import", fields)
+    design.replace_conditions(db, "import", {name: sorted(own) for name, own in conditions.items()})
+    if before == (design.read_fields(db, "import"), design.read_conditions(db, "import")):
+        return "unchanged"
+    return f"{len(named)} samples in {len(sheet.conditions)} conditions"
+
+
+def _copy(path: Path, folder: Folder) -> Path:
+    table = sheet_table(path)
+    column = table.require(*SAMPLE_COLUMN)
+    cells = [cell for row in table.rows for cell in row[1:] if cell]
+    if column == 0 and len(table.header) > 3 and cells and all(map(is_number, cells)):
+        raise O2pdbError(
+            f"{path} has a column 'sample' and then only numbers. A table of quantities has a row "
+            "per spot, a first column 'spot' and a column per sample: turn or rename it so."
+        )
+    read_sample_sheet(path, set(table.texts(column)))
+    target = folder.root / ("samples.csv" if table.delimiter else "samples.xlsx")
+    with replacing(target) as partial:
+        shutil.copyfile(path, partial)
+    return target
+
+
+# After all that bring samples to the database.
+IMPORTER = Importer(_recognises, _load, specificity=80, order=95)

@@ -1,0 +1,155 @@
+"""Telling apart the columns of a table that has a row per spot."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from o2pdb.errors import O2pdbError
+from o2pdb.importers.table import Rows, Table, is_blank, is_number, key, read_grids, table_under
+from o2pdb.store.annotations import IDENTITY, field_name
+
+_HEADER_WITHIN = 50  # rows
+# From the surest name for the spot's column to the least sure.
+_SPOT_NAMES = (
+    re.compile(r"rspot(id)?"),
+    re.compile(r"(master|match)?spots?(id|no|nr|nbr|num|number|name|label)?|ssp"),
+    re.compile(r"(match|master|feature)(id|no|nr|number)?|id|no|nr|number|label|index"),
+)
+_PLACE = "(?:pos|position|center|centre|coord|coordinate)?"
+_POSITION = re.compile(rf"{_PLACE}([xy]){_PLACE}(?:px|pixels?|mm)?")
+# Numbers that describe a spot, and are no sample's quantities.
+_NOT_A_SAMPLE = re.compile(
+    r"(theor(etical)?|exp(erimental)?|obs(erved)?|calc(ulated)?)?"
+    r"(pi|mw|mr|mass|mol(ecular)?(weight|mass|wt))(k?da)?"
+    r"|(anova|ttest|adj(usted)?)?([pq]val(ue)?|fdr|padj)|anova[pq]?|ttest|power"
+    r"|(max)?(log2?)?(fold(change)?|fc)|ratio|mean|average|median|sd|sem?|stdev|cv|total|sum|rank"
+    r"|(mascot|protein)?score|(sequence|seq)?coverage|(unique|matched)?peptides|evalue"
+    r"|area|volume|quantity|intensity|density|charge"
+)
+_OTHER_KIND = {"sample", "samplename", "rsample", "gelname"}  # a table with a row per sample
+
+
+@dataclass(frozen=True, eq=False)
+class SpotColumns:
+    """Indices into the table's header."""
+
+    table: Table
+    spot: int
+    position: tuple[int, int] | None
+    numbers: list[int]  # that may be samples
+    others: list[int]  # that describe the spot
+    empty: list[int]
+
+    @property
+    def sample_names(self) -> list[str]:
+        return [self.table.header[column] for column in self.numbers]
+
+    @property
+    def names_proteins(self) -> bool:
+        headings = (self.table.header[column] for column in self.others)
+        return any(field_name(each) in IDENTITY or "accession" in key(each) for each in headings)
+
+
+def looks_like_spots(rows: Rows) -> bool:
+    """Whether the first rows of a file are those of a spot table or an annotation table."""
+    if (index := _header_index(rows)) is None:
+        return False
+    header, body = rows[index][1], [cells for _, cells in rows[index + 1 :]]
+    if _OTHER_KIND.intersection(map(key, header)):
+        return False
+    if _spot_column(header) is not None:
+        return True
+    labels = [cells[0] for cells in body]
+    cells = [cell for row in body for cell in row[1:] if not is_blank(cell)]
+    return (
+        len(set(labels)) == len(labels) > 1
+        and not any(map(_is_fraction, labels))
+        and sum(map(is_number, cells)) > len(cells) / 2
+    )
+
+
+def read_spot_columns(path: Path, samples: Collection[str]) -> SpotColumns:
+    """Read the table. A column that one of `samples` (in lower case) names is always a sample."""
+    table = _read(path)
+    named = _spot_column(table.header)
+    spot = named or 0
+    if named is None and table.header[0] and all(map(is_number, table.header[1:])):
+        raise O2pdbError(
+            f"{path}: the first row holds numbers, not names. Add a header row that begins with "
+            "'spot' and goes on with the samples' names."
+        )
+    axes: dict[str, list[int]] = {}
+    columns: dict[str, list[int]] = {"numbers": [], "others": [], "empty": []}
+    for column, heading in enumerate(table.header):
+        if column == spot or (column == 0 and not heading):  # row numbers from R or pandas
+            continue
+        if not heading:
+            raise O2pdbError(f"{path}: column {column + 1} has no name. Name or remove it.")
+        if heading.casefold() in samples:
+            columns["numbers"].append(column)
+        elif axis := _POSITION.fullmatch(key(heading)):
+            axes.setdefault(axis[1], []).append(column)
+        else:
+            columns[_kind(table, column)].append(column)
+    if axes and [len(own) for own in axes.values()] != [1, 1]:
+        found = ", ".join(f"'{table.header[each]}'" for own in axes.values() for each in own)
+        raise O2pdbError(
+            f"{path}: a position needs one column x and one column y, but there is {found}. "
+            "Complete it, or rename the column if it is a sample."
+        )
+    return SpotColumns(table, spot, (axes["x"][0], axes["y"][0]) if axes else None, **columns)
+
+
+def _read(path: Path) -> Table:
+    found = [
+        (len(rows[index][1]), index, delimiter, rows)
+        for delimiter, rows in read_grids(path)
+        if (index := _header_index(rows)) is not None
+        and (delimiter or looks_like_spots(rows[: 2 * _HEADER_WITHIN]))
+    ]
+    if not found:
+        raise O2pdbError(f"{path}: found no header row with rows of spots under it. Add them.")
+    if len(found) > 1 and found[0][2] is None:
+        raise O2pdbError(f"{path}: more than one sheet has spots. Keep only the one to use.")
+    # Between semicolons, decimal commas also split a row into many cells; but not its header.
+    _, index, delimiter, rows = max(
+        found, key=lambda each: (looks_like_spots(each[3][: 2 * _HEADER_WITHIN]), -each[1], each[0])
+    )
+    return table_under(path, rows[index][1], rows[index + 1 :], delimiter)
+
+
+def _header_index(rows: Rows) -> int | None:
+    """The first row that names the spot's column, or else the first that is as wide as any."""
+    first = [cells for _, cells in rows[:_HEADER_WITHIN]]
+    widest = max(map(len, first), default=0)
+    for index, cells in enumerate(first[:-1]):
+        if len(cells) > max(1, widest / 2) and _spot_column(cells) is not None:
+            return index
+        if index and is_number(cells[-1]) and len(first[index - 1]) == widest:
+            break  # the data has begun
+    return next((i for i, cells in enumerate(first[:-1]) if len(cells) == widest > 1), None)
+
+
+def _spot_column(header: Sequence[str]) -> int | None:
+    keys = ["no" if cell == "#" else key(cell) for cell in header]
+    for pattern, among in zip(_SPOT_NAMES, (keys, keys, keys[:1]), strict=True):
+        for column, name in enumerate(among):
+            if pattern.fullmatch(name):
+                return column
+    return None
+
+
+def _kind(table: Table, column: int) -> str:
+    heading = table.header[column]
+    cells = (row[column] for row in table.rows)
+    describes = _NOT_A_SAMPLE.fullmatch(key(heading)) or _spot_column([heading]) is not None
+    if describes or field_name(heading) in IDENTITY:
+        return "others"
+    if any(map(is_number, cells)):
+        return "numbers"
+    return "empty" if all(map(is_blank, table.texts(column))) else "others"
+
+
+def _is_fraction(text: str) -> bool:
+    return bool(re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*", text))

@@ -1,0 +1,147 @@
+"""Tables with a row per spot: quantities with a column per sample, and annotations."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from o2pdb.analysis.normalization import renormalize
+from o2pdb.errors import O2pdbError, warn
+from o2pdb.folder import Folder
+from o2pdb.importers.annotation_table import load_annotations
+from o2pdb.importers.dispatch import Imported, Importer
+from o2pdb.importers.own_sheet import find_sheet, sheet_changes
+from o2pdb.importers.sample_sheet import names_in_sheet
+from o2pdb.importers.spot_columns import SpotColumns, looks_like_spots, read_spot_columns
+from o2pdb.importers.table import Table, first_rows, key
+from o2pdb.store.database import Database
+from o2pdb.store.paired import PairedData, write_paired
+
+_SUMMARY_ROWS = {"total", "totals", "sum", "mean", "average", "median", "sd"}
+_MOST_NEGATIVE = 0.2  # share of the values; more than background subtraction would leave
+
+
+def _recognises(path: Path, head: bytes) -> bool:
+    return any(map(looks_like_spots, first_rows(path, head)))
+
+
+def _load(db: Database, folder: Folder, paths: Sequence[Path]) -> Iterator[Imported]:
+    expected = {name.casefold() for (name,) in db.rows("select name from samples")}
+    for root in {folder.root, *(path.parent for path in paths)}:
+        with suppress(O2pdbError):  # a sheet is only a hint here
+            expected |= names_in_sheet(sheet) if (sheet := find_sheet(root)) else set()
+    tables = [read_spot_columns(path, expected) for path in paths]
+    chosen, passed_over = _with_quantities(db, tables, expected)
+    if chosen:
+        yield Imported(chosen.table.path, "spot table", _load_quantities(db, folder, chosen))
+    for each in tables:
+        if each in passed_over:
+            warn(f"{each.table.path} has none of the sample sheet's samples, and is passed over.")
+        elif each is not chosen:
+            content = load_annotations(db, each, [*each.others, *each.numbers])
+            yield Imported(each.table.path, "annotations", content)
+
+
+def _with_quantities(
+    db: Database, tables: list[SpotColumns], expected: set[str]
+) -> tuple[SpotColumns | None, list[SpotColumns]]:
+    """The one table that holds the samples, and any that look so but hold none of them."""
+    numeric = [each for each in tables if each.numbers]
+    known = [each for each in numeric if expected & set(map(str.casefold, each.sample_names))]
+    # Beside proteins' names, unknown numbers are scores and the like, if there are Rspots for them.
+    unknown = [each for each in numeric if each not in known and not each.names_proteins]
+    candidates = known or unknown or ([] if db.value("select count(*) from rspots") else numeric)
+    if len(candidates) > 1:
+        one, other = (each.table.path for each in candidates[:2])
+        raise O2pdbError(
+            f"{one} and {other} both look like tables of quantities. Import one of them, or put "
+            "all samples in one table."
+        )
+    return (candidates[0] if candidates else None), (unknown if known else [])
+
+
+def _load_quantities(db: Database, folder: Folder, columns: SpotColumns) -> str:
+    table = columns.table
+    _drop_summaries(table, columns.spot)
+    _require_distinct_samples(columns)
+    labels = _labels(table, columns.spot)
+    quantities = np.column_stack([table.numbers(column) for column in columns.numbers])
+    _check_scale(table.path, quantities)
+    position = [table.numbers(column)[:, None] for column in columns.position or ()]
+    data = PairedData(
+        table.path, "table", "table", columns.sample_names, labels, quantities, *position
+    )
+    if is_new := write_paired(db, data):
+        renormalize(db)
+    if changes := sheet_changes(db, folder):
+        changes.write(db)
+    if columns.empty:
+        warn(f"{table.path.name}: {_headings(table, columns.empty)} is empty, and is left out.")
+    if columns.others:
+        warn(
+            f"{table.path.name}: kept as annotations, not samples: "
+            f"{_headings(table, columns.others)}."
+        )
+        is_new |= load_annotations(db, columns, columns.others) != "unchanged"
+    return f"{len(labels)} spots in {len(columns.numbers)} samples" if is_new else "unchanged"
+
+
+def _drop_summaries(table: Table, column: int) -> None:
+    """Leave out a last row of totals, which as a spot would outweigh all the others."""
+    while table.rows and key(label := table.rows[-1][column]) in _SUMMARY_ROWS:
+        warn(f"{table.path.name}, line {table.lines[-1]}: '{label}' is no spot, and is left out.")
+        table.rows.pop()
+        table.lines.pop()
+    if not table.rows:
+        raise O2pdbError(f"{table.path}: there are no spots under the header. Add them.")
+
+
+def _require_distinct_samples(columns: SpotColumns) -> None:
+    seen: dict[str, int] = {}
+    for column, name in zip(columns.numbers, columns.sample_names, strict=True):
+        if (first := seen.setdefault(name.casefold(), column)) != column:
+            raise O2pdbError(
+                f"{columns.table.path}: columns {first + 1} and {column + 1} are both the sample "
+                f"'{name}'. Give each sample one column and a name of its own."
+            )
+
+
+def _labels(table: Table, column: int) -> list[str]:
+    rows: dict[str, int] = {}
+    for row, label in enumerate(table.texts(column)):
+        if not label:
+            raise table.error(row, column, "the spot has no name. Name it, or remove the row.")
+        if (first := rows.setdefault(label, row)) != row:
+            raise table.error(
+                row,
+                column,
+                f"'{label}' is on line {table.lines[first]} too. Give each spot one row.",
+            )
+    return list(rows)
+
+
+def _check_scale(path: Path, quantities: np.ndarray) -> None:
+    values = quantities[~np.isnan(quantities)]
+    positive, negative = values[values > 0], np.count_nonzero(values < 0)
+    if not len(positive) or negative > _MOST_NEGATIVE * len(values):
+        raise O2pdbError(
+            f"{path}: {len(values) - len(positive)} of {len(values)} values are 0 or less, so "
+            "these are no quantities. If they are logarithms, undo that: o2pdb takes its own."
+        )
+    if negative:
+        warn(f"{path.name}: {negative} values are negative. Those spots count as absent.")
+    low, high = np.quantile(positive, [0.01, 0.99])
+    if len(quantities) >= 50 and low > 2 and high < min(40, 4 * low):
+        warn(
+            f"{path.name}: the values lie between {low:.3g} and {high:.3g}, as logarithms would. "
+            "If they are, undo that and import again, or every fold change will be too small."
+        )
+
+
+def _headings(table: Table, columns: Sequence[int]) -> str:
+    return ", ".join(f"'{table.header[column]}'" for column in columns)
+
+
+# Any other reader of tables knows its format better, and so is asked before.
+IMPORTER = Importer(_recognises, _load, specificity=90, order=60)

@@ -1,0 +1,170 @@
+"""Figures of gels: the map of Rspots, one spot on every gel, and one gel over another."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle, Rectangle
+
+from o2pdb.analysis.compare import SIGNIFICANT
+from o2pdb.analysis.selection import Selection
+from o2pdb.errors import O2pdbError
+from o2pdb.plots.charts import leading, legend_below, rspot_names, verdicts
+from o2pdb.plots.scans import Scans, Tile
+from o2pdb.plots.style import BLUE, GREY, ORANGE, Plot, label_points, new_plot, short
+from o2pdb.store.database import Database
+from o2pdb.store.results import Result
+from o2pdb.store.spots import read_matches
+
+_LABELLED = 20  # Rspots on a map
+_TILES_ACROSS = 8
+_TILE_INCHES = 0.85
+_CAPTION = 0.24  # the room under a tile, as a share of its side
+_LEAST_MATCHES, _ENOUGH_MATCHES = 3, 900
+
+
+def has_positions(db: Database) -> bool:
+    return bool(db.value("select count(x + y) from rspots"))
+
+
+def rspot_map(db: Database, scans: Scans, result: Result | None) -> Plot:
+    """The Rspots on the Rsample, with those marked that a comparison found."""
+    if not has_positions(db):
+        raise O2pdbError("These Rspots have no positions. Import a table with columns x and y.")
+    figure, axes = new_plot(5.6, 5.6)
+    places = db.frame("select rspot_id, x, y from rspots where x + y is not null")
+    if image := scans.load(db.value("select rsample_id from csd_state")):
+        from o2pdb.imaging.pictures import Preview
+
+        preview = Preview.of(image)
+        axes.imshow(preview.darkness, "Greys", vmin=0, vmax=1.15, extent=_extent(preview))
+    else:
+        axes.invert_yaxis()
+    if not image or not result:
+        colour = GREY if result else BLUE
+        axes.scatter(places["x"], places["y"], s=3 if image else 6, color=colour, lw=0)
+    if result:
+        for words, colour, marker, rows in verdicts(result):
+            if len(marked := rows.merge(places)):
+                look: dict[str, Any] = {"marker": marker, "fc": "none", "ec": colour, "lw": 0.9}
+                axes.scatter(marked["x"], marked["y"], 45, label=f"{words} ({len(rows)})", **look)
+        top = leading(result.table.dropna(subset="log2_fold_change").merge(places), _LABELLED)
+        if not (top["q_value"] < SIGNIFICANT).any():
+            label = "ranked first, but not significant"
+            axes.scatter(top["x"], top["y"], 45, fc="none", ec=BLUE, lw=0.9, label=label)
+        label_points(axes, top[["x", "y"]].to_numpy(), rspot_names(top))
+    axes.set(xlabel="x", ylabel="y")
+    axes.set_title(short(result.name, 70) if result else f"{len(places)} Rspots")
+    _calibrated_axes(db, axes)
+    legend_below(axes)
+    return figure
+
+
+def mosaic(selection: Selection, tiles: Mapping[int, Tile], title: str) -> Plot:
+    """One spot on each gel, by condition and on one grey scale. A dashed ring means absent."""
+    if not tiles:
+        raise O2pdbError("A mosaic takes scans, and these samples have none. Plot the profile.")
+    rows = _tile_rows(selection, tiles)
+    across, pitch = max(len(columns) for _, columns in rows), 1 + _CAPTION
+    figure, axes = new_plot(
+        max(0.4 + _TILE_INCHES * across, 0.08 * len(short(title, 60))),
+        0.1 + 0.25 * bool(title) + _TILE_INCHES * pitch * len(rows),
+    )
+    darkest = max(map(_middle_peak, tiles.values())) or 1.0
+    shades = colormaps["Greys"].with_extremes(bad="#DDE8F0")
+    for row, (condition, columns) in enumerate(rows):
+        top = row * pitch
+        axes.text(-0.06, top + 0.48, short(condition, 14), rotation=90, ha="right", va="center")
+        for left, column in enumerate(columns):
+            tile = tiles[selection.matrix.sample_ids[column]]
+            extent = (left, left + 0.96, top + 0.96, top)
+            axes.imshow(tile.density, shades, vmin=0, vmax=1.05 * darkest, extent=extent)
+            axes.add_patch(Rectangle((left, top), 0.96, 0.96, fill=False, ec=GREY, lw=0.4))
+            ring = "-" if tile.is_present else (0, (2, 2))
+            middle = (left + 0.48, top + 0.48)
+            axes.add_patch(Circle(middle, 0.22, fill=False, ec=ORANGE, lw=0.7, ls=ring))
+            name = short(selection.matrix.samples[column], 15)
+            axes.text(left + 0.48, top + 1, name, ha="center", va="top", fontsize=6.5)
+    axes.set(xlim=(-0.3, across), ylim=(len(rows) * pitch - 0.05, -0.02), title=short(title, 60))
+    axes.set_axis_off()
+    return figure
+
+
+def overlay(db: Database, scans: Scans, sample_id: int) -> Plot:
+    """The sample warped onto the Rsample, in two colours."""
+    from o2pdb.imaging import pictures
+    from o2pdb.matching.cloud import spacing
+    from o2pdb.matching.landmarks import positions
+    from o2pdb.matching.spline import Warp
+
+    rsample_id = db.value("select rsample_id from csd_state")
+    names = dict(db.rows("select sample_id, name from samples"))
+    if sample_id == rsample_id:
+        raise O2pdbError(f"'{names[sample_id]}' is the Rsample. Name a sample to lay over it.")
+    under, over = scans.load(rsample_id), scans.load(sample_id)
+    if (
+        not under
+        or not over
+        or len(matches := read_matches(db, rsample_id, sample_id)) < _LEAST_MATCHES
+    ):
+        raise O2pdbError(
+            f"An overlay takes the scans of '{names[sample_id]}' and of the Rsample, and their "
+            "pairs. See o2pdb status."
+        )
+    r_points, s_points = positions(matches.iloc[:: 1 + len(matches) // _ENOUGH_MATCHES])
+    preview = pictures.Preview.of(under)
+    warp = Warp(r_points, s_points, spacing(s_points) / 6)
+    picture = pictures.overlay(preview, pictures.Preview.of(over), warp)
+    figure, axes = new_plot(5.6, 5.6)
+    axes.imshow(np.asarray(picture.convert("RGB")), extent=_extent(preview))
+    for colour, label in ((BLUE, names[rsample_id]), (ORANGE, names[sample_id]), ("black", "both")):
+        axes.scatter([], [], color=colour, label=f" {short(label)}")
+    axes.set(xlabel="x", ylabel="y")
+    legend_below(axes)
+    return figure
+
+
+def _extent(preview: Any) -> tuple[float, float, float, float]:
+    """The edges of a preview in the scan's coordinates: left, right, bottom, top."""
+    left, top = np.array(preview.origin) - 0.5
+    height, width = np.array(preview.darkness.shape) * preview.factor
+    return left, left + width, top + height, top
+
+
+def _calibrated_axes(db: Database, axes: Axes) -> None:
+    """Show pI along the top and molecular weight on the right, if they are calibrated."""
+    from matplotlib.ticker import LogLocator, MaxNLocator
+
+    known = db.frame("select x, y, pi, mw_kda from rspot_summary")
+    for column, axis, make, side, label, locator in (
+        ("pi", "x", axes.secondary_xaxis, "top", "pI", MaxNLocator(8)),
+        ("mw_kda", "y", axes.secondary_yaxis, "right", "kDa", LogLocator(subs=(1, 2, 3, 5, 7))),
+    ):
+        pairs: pd.DataFrame = known[[column, axis]].dropna().sort_values(column)
+        if pairs[column].nunique() > 1:
+            low, high = pairs[column].iloc[[0, -1]]
+            ticks = [each for each in locator.tick_values(low, high) if low <= each <= high]
+            scale = make(side)  # type: ignore[arg-type]
+            places = np.interp(ticks, pairs[column], pairs[axis])
+            scale.set_ticks(places, [f"{each:g}" for each in ticks])
+            (scale.set_xlabel if axis == "x" else scale.set_ylabel)(label)
+
+
+def _tile_rows(selection: Selection, tiles: Mapping[int, Tile]) -> list[tuple[str, list[int]]]:
+    """The samples' columns by condition, wrapped. Samples of no condition come last."""
+    loose = [column for column, label in enumerate(selection.labels()) if label is None]
+    rows = []
+    for name, columns in [*selection.conditions.items(), ("", np.array(loose, int))]:
+        shown = [each for each in columns if selection.matrix.sample_ids[each] in tiles]
+        rows += [(name, shown[i : i + _TILES_ACROSS]) for i in range(0, len(shown), _TILES_ACROSS)]
+    return rows
+
+
+def _middle_peak(tile: Tile) -> float:
+    """The spot sets the grey scale, and not a stronger neighbour."""
+    side = len(tile.density)
+    middle = tile.density[side // 3 : -(side // 3), side // 3 : -(side // 3)]
+    return float(np.fmax.reduce(middle, axis=None, initial=0))

@@ -1,0 +1,102 @@
+"""The scans behind the figures, and pieces cut from them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from o2pdb.errors import SampleError, warn
+from o2pdb.folder import Folder
+from o2pdb.imaging.scan import GelImage
+from o2pdb.pipeline.image_stages import ImageSource, read_readings
+from o2pdb.pipeline.inputs import hash_file
+from o2pdb.store.database import Database
+
+_REACH = 7  # from the middle of a tile to its edge, in SDs of a typical spot
+_OWN_REACH = 4  # and in SDs of the spot itself, if that is more
+_LEAST_REACH = 10  # pixels
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A square around an Rspot, less its background and on the scale that all samples share."""
+
+    density: np.ndarray  # NaN outside the computing window
+    is_present: bool | None
+
+
+class Scans:
+    """Loads a sample's image if it still is the one that was analysed."""
+
+    def __init__(self, db: Database, folder: Folder) -> None:
+        self._db, self._folder, self._readings = db, folder, read_readings(db)
+        rows = db.rows(
+            "select sample_id, file, input_hash from samples join steps using (sample_id) "
+            "where stage = 'accession' and file is not null"
+        )
+        self._files = {id_: (file, hash_) for id_, file, hash_ in rows if id_ in self._readings}
+
+    def __contains__(self, sample_id: object) -> bool:
+        return sample_id in self._files
+
+    def load(self, sample_id: int) -> GelImage | None:
+        if sample_id not in self._files:
+            return None
+        file, analysed = self._files[sample_id]
+        try:
+            if hash_file(self._folder.root / file) == analysed:
+                source = ImageSource(self._folder.root / file, self._readings[sample_id], analysed)
+                return source.load()
+        except SampleError as error:
+            warn(f"{file} is not shown: {error}.")
+        else:
+            warn(f"{file} has changed or gone since it was analysed, and is not shown.")
+        del self._files[sample_id]
+        return None
+
+    def tiles(
+        self, rspot_ids: Sequence[int], sample_ids: Sequence[int]
+    ) -> dict[int, dict[int, Tile]]:
+        """By rspot_id and sample_id. Each image is read once, and only one is held at a time."""
+        places = self._db.frame(
+            f"""
+            select rspot_id, sample_id, members.x, members.y, is_present,
+                coalesce(factor, 1) as factor,
+                coalesce(spot_sigma, 3) * greatest(
+                    {_REACH},
+                    {_OWN_REACH} * median(greatest(sx, sy) / spot_sigma)
+                        over (partition by rspot_id)
+                ) as reach
+            from member_values as members
+            left join spots using (sample_id, spot_nbr)
+            left join segmentations using (sample_id)
+            left join normalization_factors using (sample_id)
+            where list_contains(?::integer[], rspot_id) and list_contains(?::integer[], sample_id)
+                and members.x + members.y is not null
+            """,
+            list(rspot_ids),
+            list(sample_ids),
+        )
+        # The estimates of spot size scatter, so gels of about one resolution get one reach.
+        typical = places.groupby("rspot_id")["reach"].transform("median")
+        places["zoom"] = (places["reach"] / typical).mask(lambda z: z.between(0.7, 1.4), 1.0)
+        places["reach"] = typical * places["zoom"]
+        tiles: dict[int, dict[int, Tile]] = {rspot_id: {} for rspot_id in rspot_ids}
+        for sample_id, rows in places.groupby("sample_id"):
+            if image := self.load(sample_id):
+                states = rows["is_present"].astype(object).where(rows["is_present"].notna(), None)
+                for row, state in zip(rows.itertuples(), states, strict=True):
+                    piece = _cut(image, row.x, row.y, max(_LEAST_REACH, round(row.reach)))
+                    # A finer scan spreads the same quantity over more pixels.
+                    tiles[row.rspot_id][sample_id] = Tile(piece * row.zoom**2 / row.factor, state)
+        return tiles
+
+
+def _cut(image: GelImage, x: float, y: float, reach: int) -> np.ndarray:
+    offsets = np.arange(-reach, reach + 1)
+    rows, columns = round(y) - image.origin[1] + offsets, round(x) - image.origin[0] + offsets
+    height, width = image.density.shape
+    piece = image.density[np.ix_(rows.clip(0, height - 1), columns.clip(0, width - 1))]
+    inside = ((rows >= 0) & (rows < height))[:, None] & (columns >= 0) & (columns < width)
+    background = np.quantile(piece[inside], 0.2) if inside.any() else 0
+    return np.where(inside, piece - background, np.nan)

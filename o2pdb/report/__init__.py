@@ -1,0 +1,1 @@
+"""The HTML report, and a project's display in a notebook."""

@@ -1,0 +1,175 @@
+"""The methods paragraph, from the record of what was run."""
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from o2pdb.analysis import filters
+from o2pdb.analysis.compare import SIGNIFICANT
+from o2pdb.store.database import Database
+from o2pdb.store.results import Result
+
+# A stage or method that is not listed here is named as it is recorded.
+_STAGES = {
+    "accession": "Images were converted to density",
+    "segment": "Spots were detected",
+    "landmark": "Landmarks were set",
+    "pair": "Spots were paired with the reference sample",
+    "build": "Spots were gathered across samples",
+    "quantify": "Spots were measured",
+}
+_METHODS = {
+    ("accession", "image"): "",
+    ("segment", "curvature"): "from the curvature of the smoothed image",
+    ("landmark", "auto"): "automatically, by matching patterns of spots",
+    ("landmark", "given"): "as given by the user",
+    ("pair", "warp"): "through a thin-plate spline",
+    ("pair", "cmpspots"): "by Open2Dprot's CmpSpots method",
+    ("build", "pairs"): "from those pairs",
+}
+_IMPORTED = {
+    "accession": "Descriptions of the samples",
+    "segment": "Spot lists",
+    "landmark": "Landmarks",
+    "pair": "Pairs of spots",
+    "build": "Matched spots and their quantities",
+}
+_NORMALIZATIONS = {
+    "none": "not normalised",
+    "total": "normalised to each sample's total",
+    "median-ratio": "normalised by each sample's median ratio to the spots' geometric means",
+    "quantile": "quantile-normalised on the log scale",
+    "loess": "normalised by loess against the spots' mean log quantities",
+    "reference": "normalised by each sample's median ratio over the reference spots",
+}
+_ROUTINE = ("picture", "normalize")  # not part of the result; told with each analysis
+
+
+def pipeline_methods(db: Database) -> str:
+    rows = db.rows(
+        """
+        select stage, provenance.method, provenance.method_version, provenance.parameters,
+            is_imported, count(sample)
+        from provenance
+        left join samples on samples.name = provenance.sample
+        join (select stage, sample_id as step_sample, is_imported from steps) using (stage)
+        where error is null and step_sample = coalesce(samples.sample_id, 0)
+        group by all
+        order by min(finished_at)
+        """
+    )
+    stages: dict[tuple[str, bool], list[tuple[Any, ...]]] = {}
+    order = {stage: index for index, stage in enumerate(_STAGES)}
+    for stage, *rest, is_imported, count in sorted(rows, key=lambda r: order.get(r[0], len(order))):
+        if stage not in _ROUTINE:
+            stages.setdefault((stage, is_imported), []).append((*rest, count))
+    versions = db.value("select list_sort(list(distinct software_version)) from provenance") or []
+    samples, rspots = db.rows(
+        "select count(distinct sample_id), count(distinct rspot_id) from rspot_members"
+    )[0]
+    sentences = [f"Data were processed with o2pdb {' and '.join(versions)}".strip() + "."]
+    sentences += [_stage_sentence(*key, variants) for key, variants in stages.items()]
+    rsample = db.value("select name from samples join csd_state on sample_id = rsample_id")
+    sentences += [f"The reference sample was {rsample}."] * bool(rsample)
+    sentences.append(f"This gave {rspots} spots across {samples} samples.")
+    return " ".join([*sentences, *_left_out(db)])
+
+
+def normalization_words(text: str) -> str:
+    method, _, listed = text.partition(":")
+    words = _NORMALIZATIONS.get(method, f"normalised by the method {method}")
+    return f"{words} ({listed})" if listed else words
+
+
+def comparison_methods(result: Result) -> str:
+    used, table = result.parameters, result.table
+    groups = [f"{name} (n = {len(own)})" for name, own in used["samples"].items()]
+    sentences = [
+        f"To compare {_listed(groups)}, quantities were "
+        f"{normalization_words(used['normalization'])} and taken as log2."
+    ]
+    if used["filters"]:
+        sentences.append(
+            f"Filters ({filters.as_text(used['filters'])}) removed {used['rspots_filtered_out']} "
+            f"spots and left {used['rspots']}."
+        )
+    if table["p_value"].isna().all():
+        return " ".join([*sentences, "No spot could be tested, so only fold changes are given."])
+    sentences.append(f"Each spot was tested by {_test_words(used)}.")
+    if used.get("dye") == "confounded":
+        sentences.append("Dye was confounded with condition, and could not be allowed for.")
+    if used["test"] != "presence":
+        sentences.append("Zero and missing values were left out of that test.")
+    if "detection_limit" in used:
+        sentences.append(
+            "For a spot with no value in a whole condition, the fold change was taken against the "
+            f"detection limit ({used['detection_limit']:.3g}, or half the spot's least value)."
+        )
+    if used["test"] != "presence" and table["test"].isin(["presence", "detection-limit"]).any():
+        sentences.append(
+            "Such spots were tested by Fisher's exact test of presence or, where gaps in the data "
+            "were too rare to explain the absence, against that limit."
+        )
+    sentences.append(
+        f"P-values of {table['p_value'].count()} spots were adjusted by the method of Benjamini "
+        f"and Hochberg, and q < {SIGNIFICANT} was taken as significant."
+    )
+    return " ".join(sentences)
+
+
+def _test_words(used: Mapping[str, Any]) -> str:
+    test, paired = used["test"], used["paired"]
+    if test == "presence":
+        return "Fisher's exact test of its presence"
+    if test == "welch":
+        return f"the paired t-test, with pairs by {paired}" if paired else "Welch's t-test"
+    if test == "wilcoxon":
+        kind = f"signed-rank test, with pairs by {paired}" if paired else "rank-sum test"
+        return f"Wilcoxon's {kind}"
+    words = f"a moderated {'t' if len(used['conditions']) == 2 else 'F'}-test (the empirical Bayes "
+    words += "method of limma" + ", with an intensity trend" * test.endswith("trend")
+    if isinstance(prior_df := used.get("prior_df"), float):
+        words += f"; {prior_df:.1f} prior degrees of freedom"
+    terms = [f"pairs by {paired}"] * bool(paired) + used["batches"] + used["covariates"]
+    return f"{words}), allowing for {_listed(terms)}" if terms else f"{words})"
+
+
+def _stage_sentence(stage: str, is_imported: bool, variants: list[tuple[Any, ...]]) -> str:
+    total = sum(count for *_, count in variants)
+    if is_imported:
+        files = sorted({json.loads(each[2]).get("file") or "" for each in variants} - {""})
+        source = f" from {files[0]}" if len(files) == 1 else ""
+        what = _IMPORTED.get(stage, f"Results of the stage {stage}")
+        return f"{what} were imported{source}{f' for {total} samples' if total > 1 else ''}."
+    ways: dict[tuple[str, int], list[tuple[str, int]]] = {}
+    for method, version, parameters, count in variants:
+        ways.setdefault((method, version), []).append((_settings(parameters), count))
+    parts = []
+    for (method, version), own in ways.items():
+        settings = own[0][0] if len(own) == 1 else "settings by sample"
+        details = "; ".join(filter(None, [f"method {method}, version {version}", settings]))
+        share = f"in {sum(count for _, count in own)} samples" if len(ways) > 1 else ""
+        parts.append(" ".join(filter(None, [_METHODS.get((stage, method)), share, f"({details})"])))
+    return f"{_STAGES.get(stage, f'The stage {stage} was run')} {' and '.join(parts)}."
+
+
+def _settings(parameters: str) -> str:
+    """Those that were set. The others were estimated from the data."""
+    given = json.loads(parameters).items()
+    return ", ".join(
+        f"{name} = {value}" for name, value in given if value not in (None, [], "auto")
+    )
+
+
+def _left_out(db: Database) -> Iterator[str]:
+    for name, reason in db.rows(
+        "select name, reason from excluded_samples join samples using (sample_id) "
+        "where not is_removed order by sample_id"
+    ):
+        yield f"The sample {name} was excluded{f' ({reason})' if reason else ''}."
+    for name, stage in db.rows("select sample, stage from provenance where error is not null"):
+        yield f"The sample {name} failed at the stage {stage}, and was left out."
+
+
+def _listed(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

@@ -1,0 +1,136 @@
+"""Gathering what the report shows, and writing it as one file."""
+
+import base64
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from o2pdb._version import VERSION
+from o2pdb.analysis import explore
+from o2pdb.analysis.compare import SIGNIFICANT, Request, compare, usual_requests
+from o2pdb.analysis.selection import Selection, require_rspots, select
+from o2pdb.analysis.session import opened
+from o2pdb.errors import O2pdbError, collect_warnings, warn
+from o2pdb.files import replacing
+from o2pdb.folder import Folder
+from o2pdb.plots import charts, gels, style
+from o2pdb.plots.dispatch import selection_of
+from o2pdb.plots.scans import Scans
+from o2pdb.report import methods
+from o2pdb.report.templates import records, render
+from o2pdb.store import normalization
+from o2pdb.store.database import Database, utc_now
+
+_MOST_COMPARISONS = 6
+_TABLE_ROWS = 25
+_PICTURED = 8  # of the top Rspots
+_PICTURED_ON_OFF = 2  # besides those
+_GELS_PER_CONDITION = 8  # in a mosaic
+
+
+def write_report(folder: Folder, out: Path, status: Callable[[], pd.DataFrame]) -> None:
+    if out.suffix.lower() not in (".html", ".htm"):
+        raise O2pdbError(f"{out}: the report's name must end in .html.")
+    with collect_warnings() as warnings:
+        samples = status()
+        with opened(folder) as db, style.styled():
+            require_rspots(db)
+            content = _content(db, Scans(db, folder), samples)
+    notes = list(dict.fromkeys(warnings))
+    html = render("report.html", title=folder.root.resolve().name, notes=notes, **content)
+    with replacing(out) as partial:
+        partial.write_text(html, encoding="utf-8", newline="\n")
+    for note in notes:
+        warn(note)
+
+
+def _content(db: Database, scans: Scans, status: pd.DataFrame) -> dict[str, Any]:
+    if len(behind := status.loc[status["state"].isin(["missing", "stale"]), "sample"]):
+        warn(f"{len(behind)} samples are not up to date ({behind.iloc[0]} ...). Use o2pdb run.")
+    requests = usual_requests(db)
+    if len(requests) > _MOST_COMPARISONS:
+        warn(f"Only the latest {_MOST_COMPARISONS} of {len(requests)} comparisons are shown.")
+    sections = [_attempt(_comparison, db, scans, each) for each in requests[:_MOST_COMPARISONS]]
+    comparisons = [each for each in sections if each]
+    everything = _attempt(select, db)
+    pca = everything and _attempt(explore.pca, everything)
+    quality = status.merge(db.frame("from sample_quality"), how="left", on="sample")
+    plain_map = not comparisons and gels.has_positions(db)
+    return {
+        "version": VERSION,
+        "made": f"{utc_now():%Y-%m-%d %H:%M} UTC",
+        "totals": records(db.frame("from totals"))[0],
+        "studies": db.rows(
+            "select distinct value from sample_attributes where name = 'study' order by 1 limit 3"
+        ),
+        "normalization": methods.normalization_words(
+            normalization.as_text(*normalization.chosen(db))
+        ),
+        "samples": records(quality),
+        "has_pairs": quality["n_pairs"].notna().any(),
+        "pca": pca and _picture(charts.pca(pca)),
+        "spread": everything and _picture(charts.distributions(everything)),
+        "map": plain_map and _picture(gels.rspot_map(db, scans, None)),
+        "comparisons": comparisons,
+        "significant": SIGNIFICANT,
+        "methods": methods.pipeline_methods(db),
+    }
+
+
+def _attempt(work: Callable[..., Any], *arguments: Any) -> Any:
+    """A part that cannot be made is left out, and the report says why."""
+    try:
+        return work(*arguments)
+    except O2pdbError as error:
+        warn(f"A part of the report is left out. {error}")
+        return None
+
+
+def _comparison(db: Database, scans: Scans, request: Request) -> dict[str, Any]:
+    result = compare(db, request)
+    selection, table = selection_of(db, result), result.table
+    table = table.assign(name=charts.rspot_names(table))
+    ranked, on_off = table.dropna(subset="log2_fold_change"), table.dropna(subset="only_in")
+    untested = table[table["p_value"].isna()]
+    pictured = pd.concat([ranked.head(_PICTURED), on_off.head(_PICTURED_ON_OFF)])
+    return {
+        "name": result.name,
+        "conditions": result.parameters["conditions"],
+        "tested": table["p_value"].count(),
+        "untested": Counter(note.partition(";")[0] for note in untested["note"]),
+        "called": int((table["q_value"] < SIGNIFICANT).sum()),
+        "on_off_count": len(on_off),
+        "top": records(ranked.head(_TABLE_ROWS)),
+        "on_off": records(on_off.head(_TABLE_ROWS)),
+        "volcano": _picture(charts.volcano(result)),
+        "map": gels.has_positions(db) and _picture(gels.rspot_map(db, scans, result)),
+        "heatmap": len(ranked) > 1 and _picture(charts.heatmap(result, selection)),
+        "spots": _spots(scans, selection, pictured.drop_duplicates("rspot_id")),
+        "is_abridged": max(map(len, selection.conditions.values())) > _GELS_PER_CONDITION,
+        "methods": methods.comparison_methods(result),
+    }
+
+
+def _spots(scans: Scans, selection: Selection, rows: pd.DataFrame) -> list[dict[str, Any]]:
+    columns = np.concatenate([own[:_GELS_PER_CONDITION] for own in selection.conditions.values()])
+    sample_ids = [each for each in selection.matrix.sample_ids[columns].tolist() if each in scans]
+    tiles = scans.tiles(rows["rspot_id"].tolist(), sample_ids) if sample_ids else {}
+    spots = records(rows)
+    size = (min(1.5 + 0.6 * len(selection.conditions), 6), 2.2)
+    for spot in spots:
+        own = tiles.get(spot["rspot_id"])
+        spot["mosaic"] = own and _picture(gels.mosaic(selection, own, ""))
+        spot["profile"] = _picture(charts.profile(selection, spot["rspot_id"], "", size))
+    return spots
+
+
+def _picture(figure: Figure) -> str:
+    """As SVG, so that the browser sets the text, in any alphabet."""
+    return (
+        "data:image/svg+xml;base64," + base64.b64encode(style.as_bytes(figure, "svg", 150)).decode()
+    )

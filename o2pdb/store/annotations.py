@@ -1,0 +1,141 @@
+"""What is known of each Rspot's proteins, and of its pI and molecular weight."""
+
+from collections.abc import Iterable, Mapping
+
+from o2pdb.errors import O2pdbError, warn
+from o2pdb.importers.table import key
+from o2pdb.store import names
+from o2pdb.store.database import Database
+
+Fields = dict[str, str]
+Annotations = dict[int, dict[int, Fields]]  # by rspot_id and annotation_nbr
+
+_STANDARD = ("uniprot_id", "swissprot_id", "swissprot_name")
+IDENTITY = (*_STANDARD, "protein")  # the fields that say which protein it is
+_SPELLINGS = {
+    "uniprot_id": ("uniprot", "uniprotid", "uniprotac", "uniprotaccession", "uniprotkb"),
+    "swissprot_id": ("swissprot", "swissprotid", "spid"),
+    "swissprot_name": ("swissprotname", "spname"),
+    "protein": ("protein", "proteinname"),
+}
+
+
+def field_name(given: str) -> str:
+    """The standard name of a field, however it is spelled, or else the name as it is."""
+    known = (name for name, spellings in _SPELLINGS.items() if key(given) in spellings)
+    return next(known, names.tidy(given))
+
+
+def annotate(db: Database, rspot_id: int, fields: Mapping[str, object], number: int) -> None:
+    """Set fields of one annotation. An empty value removes its field."""
+    if number < 1:
+        raise O2pdbError(f"The annotation's number is {number}. Give 1 or more.")
+    own = _read(db, [rspot_id])
+    annotation = own[rspot_id].setdefault(number, {})
+    for name, value in fields.items():
+        annotation[field_name(name)] = "" if value is None else names.tidy(value)
+    _write(db, own)
+
+
+def add_annotations(db: Database, rows: Iterable[tuple[int, Fields]]) -> bool:
+    """Merge each row into an annotation that names no other protein, or else add it.
+
+    Returns whether anything changed.
+    """
+    rows = [(rspot_id, fields) for rspot_id, fields in rows if fields]
+    ids = sorted({rspot_id for rspot_id, _ in rows})
+    before, merged = _read(db, ids), _read(db, ids)
+    claimed: set[tuple[int, int]] = set()
+    for rspot_id, fields in rows:
+        own = merged[rspot_id]
+        free = [n for n in own if (rspot_id, n) not in claimed and _agree(own[n], fields)]
+        number = max(
+            free,
+            key=lambda n: len(own[n].items() & fields.items()),
+            default=max(own, default=0) + 1,
+        )
+        own.setdefault(number, {}).update(fields)
+        claimed.add((rspot_id, number))
+    if grown := [str(each) for each in ids if 0 < len(before[each]) < len(merged[each])]:
+        warn(
+            f"{len(grown)} Rspots ({', '.join(grown[:8])}) were annotated with another protein "
+            "already, and now have both. Remove a wrong one with o2pdb annotate."
+        )
+    _write(db, merged)
+    return merged != before
+
+
+def calibrate(db: Database, rspot_id: int, pi: float | None, mw_kda: float | None) -> None:
+    """Record what is known of an Rspot, beside what was known of it before."""
+    if pi is None and mw_kda is None:
+        raise O2pdbError("Give the Rspot's pI, its molecular weight, or both.")
+    if pi is not None and not 0 <= pi <= 14:
+        raise O2pdbError(f"The pI is {pi}. Give a number from 0 to 14.")
+    if mw_kda is not None and not 0 < mw_kda < 1000:
+        raise O2pdbError(f"The molecular weight is {mw_kda}. Give it in kDa, below 1000.")
+    if db.value("select x + y from rspots where rspot_id = ?", rspot_id) is None:
+        raise O2pdbError(f"Rspot {rspot_id} has no position. Import a table with columns x and y.")
+    if not db.value("select count(*) from calibration_points where rspot_id = ?", rspot_id):
+        db.execute(
+            "insert into calibration_points (point_nbr, rspot_id) "
+            "select coalesce(max(point_nbr), 0) + 1, ? from calibration_points",
+            rspot_id,
+        )
+    db.execute(
+        "update calibration_points set pi = coalesce(?, pi), mw_kda = coalesce(?, mw_kda) "
+        "where rspot_id = ?",
+        pi,
+        mw_kda,
+        rspot_id,
+    )
+    for column, axis, words in (("pi", "x", "pI values"), ("mw_kda", "y", "weights")):
+        rows = db.rows(
+            f"select {column} from calibration_points as given left join rspots using (rspot_id) "
+            f"where {column} is not null order by coalesce(rspots.{axis}, given.{axis})"
+        )
+        if rows not in (sorted(rows), sorted(rows, reverse=True)):
+            warn(f"The known {words} do not rise or fall steadily along {axis}. Check the spots.")
+
+
+def _agree(one: Fields, other: Fields) -> bool:
+    return all(one[name] == other[name] for name in IDENTITY if name in one and name in other)
+
+
+def _read(db: Database, rspot_ids: list[int]) -> Annotations:
+    found: Annotations = {rspot_id: {} for rspot_id in rspot_ids}
+    for rspot_id, number, name, value in db.rows(
+        "select rspot_id, annotation_nbr, name, value from rspot_annotations "
+        "where rspot_id in (select unnest(?::integer[])) order by all",
+        rspot_ids,
+    ):
+        found[rspot_id].setdefault(number, {})[name] = value
+    return found
+
+
+def _write(db: Database, annotations: Annotations) -> None:
+    for table in ("annotation_fields", "annotations"):
+        db.execute(
+            f"delete from {table} where rspot_id in (select unnest(?::integer[]))",
+            list(annotations),
+        )
+    kept = [
+        (rspot_id, number, {name: value for name, value in fields.items() if value})
+        for rspot_id, own in annotations.items()
+        for number, fields in own.items()
+        if any(fields.values())
+    ]
+    db.insert_rows(
+        "annotations",
+        ["rspot_id", "annotation_nbr", *_STANDARD],
+        [(*where, *map(fields.get, _STANDARD)) for *where, fields in kept],
+    )
+    db.insert_rows(
+        "annotation_fields",
+        ["rspot_id", "annotation_nbr", "name", "value"],
+        [
+            (*where, name, value)
+            for *where, fields in kept
+            for name, value in fields.items()
+            if name not in _STANDARD
+        ],
+    )
