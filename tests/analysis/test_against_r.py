@@ -1,0 +1,79 @@
+"""The statistics give what R and limma give."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import o2pdb
+from support import shared
+from tables import by_rspot
+
+LIMMA = Path(__file__).parent / "limma"
+
+
+def load(source, folder):
+    project = o2pdb.open(folder)
+    project.import_files(source / "volumes.csv", source / "samples.csv")
+    project.normalize("none")
+    return project, pd.read_csv(source / "expected.csv", index_col="spot").sort_index()
+
+
+@pytest.fixture(scope="module")
+def pecten(tmp_path_factory):
+    return load(shared("pecten"), tmp_path_factory.mktemp("pecten"))
+
+
+@pytest.fixture(scope="module")
+def with_gaps(tmp_path_factory):
+    return load(LIMMA, tmp_path_factory.mktemp("limma"))
+
+
+@pytest.mark.parametrize(
+    ("options", "columns"),
+    [
+        ({}, {"moderated_p": "p_value", "moderated_q": "q_value"}),
+        ({"test": "moderated-trend"}, {"moderated_trend_p": "p_value"}),
+        ({"normalize": "quantile"}, {"quantile_moderated_p": "p_value"}),
+        ({"test": "welch"}, {"welch_p": "p_value", "log2_fold_change": "log2_fold_change"}),
+        ({"test": "wilcoxon"}, {"wilcoxon_p": "p_value"}),
+    ],
+)
+def test_real_volumes(pecten, options, columns):
+    project, expected = pecten
+    result = by_rspot(project.compare("15C", "25C", **options))
+    assert result.index.tolist() == expected.index.tolist()
+    np.testing.assert_allclose(result[list(columns.values())], expected[list(columns)], rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("options", "columns"),
+    [
+        ({}, {"fold": "log2_fold_change", "p": "p_value", "q": "q_value", "ci_low": "ci_low"}),
+        ({"test": "moderated-trend"}, {"trend_p": "p_value"}),
+        ({"paired": "animal"}, {"paired_p": "p_value"}),
+        (
+            {"batch": "day", "covariate": "age"},
+            {"adjusted_fold": "log2_fold_change", "adjusted_p": "p_value"},
+        ),
+        ({"normalize": "quantile"}, {"quantile_p": "p_value"}),
+        ({"test": "welch"}, {"welch_p": "p_value"}),
+        ({"test": "welch", "paired": "animal"}, {"paired_t_p": "p_value"}),
+        ({"test": "wilcoxon"}, {"wilcoxon_p": "p_value"}),
+        ({"test": "wilcoxon", "paired": "animal"}, {"signed_rank_p": "p_value"}),
+    ],
+)
+def test_simulated_volumes_with_gaps(with_gaps, options, columns):
+    project, expected = with_gaps
+    result = by_rspot(project.compare("a", "b", **options))
+    np.testing.assert_allclose(result[list(columns.values())], expected[list(columns)], rtol=1e-6)
+
+
+def test_three_conditions(with_gaps):
+    project, expected = with_gaps
+    result = by_rspot(project.compare("a", "b", "c"))
+    # With gaps limma approximates the F statistic, so only complete rows must agree.
+    complete = result["n"] == 18
+    assert complete.sum() > 10
+    np.testing.assert_allclose(result["p_value"][complete], expected["f_p"][complete], rtol=1e-6)

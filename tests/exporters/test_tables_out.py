@@ -1,0 +1,84 @@
+import sys
+
+import duckdb
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from o2pdb import O2pdbError, O2pdbWarning
+from support import cli
+from tables import imported
+
+FORMULA = "=HYPERLINK(1)"
+
+
+@pytest.fixture
+def small(tmp_path):
+    project = imported(
+        tmp_path, "spot,a1,aé/2,b1,b2\n1,10,30,40,60\n2,1,3,0,\n3,5,6,7,9\n4,2,3,2,4"
+    )
+    project.annotate(1, {"protein": FORMULA})
+    return project
+
+
+def test_csv_and_parquet_hold_the_view(small, tmp_path):
+    expected = small.sql("from expression order by rspot_id, sample")
+    for format in ("csv", "parquet"):
+        small.export(format, tmp_path / f"it's.{format}")
+    for read in (
+        pd.read_csv(tmp_path / "it's.csv"),
+        duckdb.read_parquet(str(tmp_path / "it's.parquet")).df(),
+    ):
+        assert read["sample"].tolist() == expected["sample"].tolist()
+        np.testing.assert_allclose(read["normalized"], expected["normalized"])
+    small.export("csv", tmp_path / "rspots.csv", view="rspot_summary")
+    assert pd.read_csv(tmp_path / "rspots.csv")["protein"][0] == f"'{FORMULA}"
+    with pytest.raises(O2pdbError, match="Did you mean 'csamples'"):
+        small.export("csv", tmp_path / "no.csv", view="csample")
+    assert not (tmp_path / "no.csv").exists()
+
+
+def test_a_workbook_has_current_comparisons_and_no_formula(small, tmp_path):
+    small.compare("a", "b", test="welch")
+    small.normalize("total")
+    result = small.compare("a", "b")
+    with pytest.warns(O2pdbWarning, match="welch.*out of date"):
+        small.export("xlsx", tmp_path / "out.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    assert book.sheetnames[-2:] == ["b vs a", "parameters"]
+    every = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert {cell.data_type for cell in every if cell.value == FORMULA} == {"s"}
+    sheets = pd.read_excel(tmp_path / "out.xlsx", None)
+    np.testing.assert_allclose(sheets["b vs a"]["p_value"], result["p_value"])
+    np.testing.assert_allclose(sheets["normalized"].iloc[:, 1:], small.matrix())
+
+
+def test_anndata(small, tmp_path, monkeypatch):
+    import anndata
+
+    small.export("anndata", tmp_path / "out.h5ad")
+    data = anndata.read_h5ad(tmp_path / "out.h5ad")
+    np.testing.assert_allclose(data.X, small.matrix().T)
+    assert data.obs["condition"].to_dict() == {"a1": "a", "aé/2": "a", "b1": "b", "b2": "b"}
+    assert (data.var["protein"]["1"], data.layers["quantity"][1, 0]) == (FORMULA, 30)
+    monkeypatch.setitem(sys.modules, "anndata", None)
+    with pytest.raises(O2pdbError, match="pip install anndata"):
+        small.export("anndata", tmp_path / "other.h5ad")
+
+
+def test_a_pick_list_is_in_the_chosen_gels_own_pixels(project, truth, tmp_path):
+    strong = (
+        "from expression where sample = 'treated-2' and code = 'SP' order by quantity desc limit 9"
+    )
+    project.define("rspot-list", "cut", project.sql(strong)["rspot_id"])
+    out = tmp_path / "picks.txt"
+    options = ["--sample", "treated-2", "--rspots", "cut", "--marker", "11,72"]
+    assert cli("export", project.path, "picklist", out, *options).exit_code == 0
+    assert out.read_bytes().startswith(b"Spot\tCoords (Pixels)\tComment\r\n0\t11 , 72\tIR1\r\n")
+    picks = pd.read_csv(out, sep="\t")[1:]
+    places = picks["Coords (Pixels)"].str.split(" , ", expand=True).to_numpy(float)
+    real = truth.loc[truth["sample"] == "treated-2", ["x", "y"]].to_numpy()
+    assert len(places) == 9
+    assert np.median(np.hypot(*(places[:, None] - real).T).min(axis=0)) < 1
+    assert "--sample" in cli("export", project.path, "picklist", out).stderr

@@ -1,0 +1,160 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import o2pdb
+from o2pdb import O2pdbError, O2pdbWarning
+from support import cli, shared
+
+PLAIN = "spot,007,b 1\n12,1.5,20\n5,,0\n"
+
+
+@pytest.fixture
+def load(tmp_path):
+    """Import texts as files into one project, and return it."""
+    project = o2pdb.open(tmp_path / "project")
+
+    def import_texts(encoding="utf-8", **texts):
+        for name, text in texts.items():
+            (tmp_path / f"{name}.csv").write_text(text, encoding=encoding)
+        project.imported = project.import_files(*(tmp_path / f"{name}.csv" for name in texts))
+        return project
+
+    return import_texts
+
+
+def cells(project):
+    query = "select rspot_id, sample, code, coalesce(quantity, -99) from expression order by all"
+    return project.sql(query).to_numpy().tolist()
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        (PLAIN, "utf-8"),
+        ("Spot No.;007;b 1\n12;1,5;20\n\n5;n.d.;0,0\n", "utf-8-sig"),
+        ("Volumes, March\n\n#\t007\tb 1\n12\t1.5\t20\n5\tNA\t0\n", "utf-16"),
+        ('"","007","b 1"\n"12",1.5,20\n"5",NA,0\n', "utf-8"),
+        (",spot,007,b 1\n0,12,1.5,20\n1,5,,0\n", "utf-8"),
+        (",group A,group B\nspot,007,b 1\n12,1.5,20\n5,,0\n", "utf-8"),
+    ],
+)
+def test_a_table_however_saved(load, text, encoding):
+    assert cells(load(encoding, table=text)) == [
+        *[[5, "007", "EP", -99], [5, "b 1", "EP", 0]],
+        *[[12, "007", "SP", 1.5], [12, "b 1", "SP", 20]],
+    ]
+
+
+@settings(max_examples=6)
+@given(st.integers(0, 99), st.sampled_from([".csv", ".tsv", ".xlsx"]))
+def test_quantities_arrive_as_they_were_written(tmp_path_factory, seed, suffix):
+    rng, folder = np.random.default_rng(seed), tmp_path_factory.mktemp("table")
+    values = np.where(rng.random((8, 4)) < 0.1, np.nan, np.exp(rng.normal(5, 6, (8, 4))))
+    table = pd.DataFrame(values, pd.RangeIndex(1, 9, name="Spot"), ["é", "É2", "=x", 'a"b'])
+    path = folder / f"table{suffix}"
+    if suffix == ".xlsx":
+        options = {"options": {"strings_to_formulas": False}}
+        table.to_excel(path, engine="xlsxwriter", engine_kwargs=options)
+    else:
+        table.to_csv(path, sep="\t" if suffix == ".tsv" else ",")
+    project = o2pdb.open(folder / "project")
+    project.import_files(path)
+    matrix = project.matrix(normalize="none")
+    assert list(matrix) == list(project.sql("from expression_matrix"))[1:] == list(table)
+    np.testing.assert_allclose(matrix, values, rtol=1e-14)
+
+
+def test_labels_stay_findable_and_other_columns_become_annotations(load):
+    with pytest.warns(O2pdbWarning) as caught:
+        project = load(
+            table="Spot,X,Y,Protein,pI,Anova (p),a,b\n007,1,2,Actin,5.3,0.1,1,2\n7,3,4,,,1,3,4\n"
+            "12a,5,6,,,1,5,6\nTotal,,,,,,9,12\n"
+        )
+    assert "'Protein', 'pI', 'Anova (p)'" in str(caught[-1].message)
+    summary = project.sql("select rspot_id, label, x, protein from rspot_summary order by x")
+    assert summary.fillna("").to_numpy().tolist() == [
+        *[[8, "007", 1, "Actin"], [7, "7", 3, ""], [9, "12a", 5, ""]]
+    ]
+    assert list(project.matrix()) == ["a", "b"]
+    assert set(project.annotate("12a", {})["rspot_id"]) == {9}
+
+
+def test_an_import_needs_no_run_and_a_second_changes_nothing(load):
+    sheet = "sample,condition\n007,a\nb 1,b\n"
+    project = load(table=PLAIN, design=sheet)
+    before = cells(project)
+    assert set(project.status()["state"]) == {"done"}
+    assert project.run().attrs["steps_done"] == 0
+    assert set(load(table=PLAIN, design=sheet).imported["content"]) == {"unchanged"}
+    assert cells(project) == before
+
+
+def test_corrected_files_replace_the_earlier_ones(load):
+    load(table="spot,a,b\nx1,1,2\nx2,3,4\n", design="sample,condition\na,p\nb,p\n")
+    with pytest.warns(O2pdbWarning, match="replaces"):
+        load(table="spot,a,b,c\nx2,3,4,5\nx3,1,1,1\n")
+    project = load(design="sample,condition\nb,q\nc,q\n")
+    assert project.matrix(normalize="none")["c"].to_dict() == {2: 5, 3: 1}
+    members = project.sql("from sample_conditions order by all").to_numpy().tolist()
+    assert members == [["a", "p"], ["b", "q"], ["c", "q"]]
+    with pytest.raises(O2pdbError, match="other data already"):
+        load(table="spot,d,e\nx2,3,4\n")
+
+
+def test_the_sheet_may_come_first_and_says_what_is_a_sample(load):
+    load(design="sample,condition\nX,a\nMean,b\n")
+    project = load(table="spot,X,Mean\n1,2,3\n")
+    assert project.sql("from csamples order by 1")["mean_quantity"].tolist() == [2, 3]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("spot,a,b\n1,2,3\n2,oops,4\n", "line 3, column 'a': 'oops' is not a number"),
+        ("spot,a,b\n1,2,3\n1,5,4\n", "line 3, column 'spot': '1' is on line 2 too"),
+        ("spot,a,b\n1,2,3\n,5,4\n", "has no name"),
+        ("spot,a,A\n1,2,3\n", "both the sample"),
+        ("spot,a,,b\n1,2,3,4\n", "column 3 has no name"),
+        ("spot,x,a,b\n1,2,3,4\n", "one column x and one column y"),
+        ("1,2,3\n2,5,4\n3,6,7\n", "Add a header row"),
+        ("spot,a,b\n1,-2,3\n2,-1,-4\n", "logarithms"),
+        ("spot;a;b\n1;1,234;2,345\n", "decimal mark or a thousands separator"),
+        ("spot,x,y,volume\n1,2,3,4\n", "no column of a sample's quantities"),
+        ("sample,1,2,3\na,4,5,6\nb,7,8,9\n", "row per spot"),
+    ],
+)
+def test_a_doubtful_table_is_refused(load, text, message):
+    with pytest.raises(O2pdbError, match=message):
+        load(table=text)
+
+
+def test_logarithms_are_suspected(load):
+    rows = "".join(f"{i},{12 + i / 9},{13 + i / 9}\n" for i in range(1, 60))
+    with pytest.warns(O2pdbWarning, match="as logarithms would"):
+        load(table=f"spot,a,b\n{rows}")
+
+
+def test_a_table_does_not_overwrite_gels(project, tmp_path):
+    (tmp_path / "table.csv").write_text("spot,control-1,treated-1\n1,2,3\n")
+    result = cli("import", project.path, tmp_path / "table.csv")
+    assert (result.exit_code, "--csd" in result.stderr) == (2, True)
+
+
+def test_annotations_from_a_table(load):
+    load(table=PLAIN)
+    text = "Spot,UniProt ID,Protein name,hits\n12,P1,Actin,3\n12,P2,Tubulin,2\n5,,,\n"
+    assert load(ids=text).imported["content"][0] == "2 annotations of 1 Rspots"
+    project = load(ids=text)
+    assert project.imported["content"][0] == "unchanged"
+    assert project.sql("from rspot_summary")["protein"].dropna().tolist() == ["Actin; Tubulin"]
+    with pytest.raises(O2pdbError, match=r"line 2.*no Rspot '99'"):
+        load(ids="spot,uniprot\n99,P3\n")
+
+
+def test_the_sheet_picks_the_table_in_a_folder(tmp_path):
+    with pytest.warns(O2pdbWarning, match=r"expected\.csv has none"):
+        done = o2pdb.open(tmp_path).import_files(shared("pecten"))
+    assert done["content"].tolist() == ["766 spots in 12 samples", "12 samples in 2 conditions"]
