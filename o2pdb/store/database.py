@@ -160,8 +160,9 @@ def _connect(path: Path, write: bool, wait: float | None = None) -> duckdb.DuckD
                 ) from error
             time.sleep(0.1)
         else:
+            # As a setting, the progress bar cannot be turned off in Jupyter without ipywidgets.
             connection.execute(
-                "set autoinstall_known_extensions = false; set enable_progress_bar = false; "
+                "set autoinstall_known_extensions = false; pragma disable_progress_bar; "
                 "set python_enable_replacements = false"
             )
             return connection

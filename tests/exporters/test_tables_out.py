@@ -49,7 +49,7 @@ def test_a_workbook_has_current_comparisons_and_no_formula(small, tmp_path):
     assert book.sheetnames[-2:] == ["b vs a", "parameters"]
     every = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert {cell.data_type for cell in every if cell.value == FORMULA} == {"s"}
-    sheets = pd.read_excel(tmp_path / "out.xlsx", None)
+    sheets = pd.read_excel(tmp_path / "out.xlsx", None, engine="openpyxl")
     np.testing.assert_allclose(sheets["b vs a"]["p_value"], result["p_value"])
     np.testing.assert_allclose(sheets["normalized"].iloc[:, 1:], small.matrix())
 

@@ -53,7 +53,7 @@ def test_a_table_however_saved(load, text, encoding):
 def test_quantities_arrive_as_they_were_written(tmp_path_factory, seed, suffix):
     rng, folder = np.random.default_rng(seed), tmp_path_factory.mktemp("table")
     values = np.where(rng.random((8, 4)) < 0.1, np.nan, np.exp(rng.normal(5, 6, (8, 4))))
-    table = pd.DataFrame(values, pd.RangeIndex(1, 9, name="Spot"), ["é", "É2", "=x", 'a"b'])
+    table = pd.DataFrame(values, pd.RangeIndex(1, 9, name="Spot"), ["é", "É2", "=f", 'a"b'])
     path = folder / f"table{suffix}"
     if suffix == ".xlsx":
         options = {"options": {"strings_to_formulas": False}}
