@@ -62,7 +62,7 @@ class Intake:
                 )
             self.ids[name] = max(self.ids.values(), default=0) + 1
             self._folded[name.casefold()] = name
-        self._kinds[self.ids[name]] = kind or self._kinds.get(self.ids[name])
+        self._kinds[self.ids[name]] = (kind or "").casefold() or self._kinds.get(self.ids[name])
         return self.ids[name]
 
     def name(self, sample_id: int) -> str:

@@ -113,7 +113,8 @@ def read_metadata(folder: Folder, format: str) -> Metadata:
         raise O2pdbError(
             f"{format} needs metadata that {path} lacks: {mandatory}. "
             + (f"Recommended too: {recommended}. " if recommended else "")
-            + f'Fill it in; this adds a template to that file: o2pdb metadata "{folder.root}"'
+            + "Fill it in, with no # before it. "
+            + f'This adds a template to that file: o2pdb metadata "{folder.root}"'
         )
     if recommended:
         warn(f"{format} recommends metadata that {path} lacks: {recommended}.")
