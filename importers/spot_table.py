@@ -14,7 +14,7 @@ from o2pdb.importers.dispatch import Imported, Importer
 from o2pdb.importers.own_sheet import find_sheet, sheet_changes
 from o2pdb.importers.sample_sheet import names_in_sheet
 from o2pdb.importers.spot_columns import SpotColumns, looks_like_spots, read_spot_columns
-from o2pdb.importers.table import Table, first_rows, key
+from o2pdb.importers.table import Table, first_rows, is_blank, is_number, key
 from o2pdb.store.database import Database
 from o2pdb.store.paired import PairedData, write_paired
 
@@ -63,7 +63,7 @@ def _with_quantities(
 
 def _load_quantities(db: Database, folder: Folder, columns: SpotColumns) -> str:
     table = columns.table
-    _drop_summaries(table, columns.spot)
+    _drop_other_rows(table, columns.spot)
     _require_distinct_samples(columns)
     labels = _labels(table, columns.spot)
     quantities = np.column_stack([table.numbers(column) for column in columns.numbers])
@@ -87,12 +87,17 @@ def _load_quantities(db: Database, folder: Folder, columns: SpotColumns) -> str:
     return f"{len(labels)} spots in {len(columns.numbers)} samples" if is_new else "unchanged"
 
 
-def _drop_summaries(table: Table, column: int) -> None:
-    """Leave out a last row of totals, which as a spot would outweigh all the others."""
-    while table.rows and key(label := table.rows[-1][column]) in _SUMMARY_ROWS:
-        warn(f"{table.path.name}, line {table.lines[-1]}: '{label}' is no spot, and is left out.")
-        table.rows.pop()
-        table.lines.pop()
+def _drop_other_rows(table: Table, column: int) -> None:
+    """Leave out totals, which would outweigh every spot, and notes among numbered spots."""
+    labels = table.texts(column)
+    is_bare = [all(map(is_blank, row[:column] + row[column + 1 :])) for row in table.rows]
+    are_numbered = all(is_number(each) or bare for each, bare in zip(labels, is_bare, strict=True))
+    for row, label in reversed(list(enumerate(labels))):
+        is_total = key(label) in _SUMMARY_ROWS and row == len(table.rows) - 1
+        if is_total or (are_numbered and is_bare[row] and not is_number(label)):
+            line = table.lines.pop(row)
+            warn(f"{table.path.name}, line {line}: '{label}' is no spot, and is left out.")
+            del table.rows[row]
     if not table.rows:
         raise O2pdbError(f"{table.path}: there are no spots under the header. Add them.")
 
@@ -109,7 +114,8 @@ def _require_distinct_samples(columns: SpotColumns) -> None:
 
 def _labels(table: Table, column: int) -> list[str]:
     rows: dict[str, int] = {}
-    for row, label in enumerate(table.texts(column)):
+    for row, text in enumerate(table.texts(column)):
+        label = text.removesuffix(".0") if is_number(text) else text  # as pandas may write it
         if not label:
             raise table.error(row, column, "the spot has no name. Name it, or remove the row.")
         if (first := rows.setdefault(label, row)) != row:

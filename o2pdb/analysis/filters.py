@@ -42,7 +42,7 @@ def apply(
     if "rspots" in filters:
         keep &= np.isin(matrix.rspot_ids, names.listed_rspots(db, filters["rspots"]))
     if filters.keys() & {"min_area", "max_area"}:
-        (areas,) = read_cells(db, matrix.rspot_ids, matrix.sample_ids, ["area"])
+        areas = read_cells(db, matrix, "area")
         if np.isnan(areas).all():
             raise O2pdbError("These spots have no areas. Leave out the filter by area.")
         keep &= _within(row_means(areas), filters, "area")
@@ -84,7 +84,7 @@ def _limit(name: str, value: Any) -> float:
 def _with_codes(db: Database, matrix: Matrix, codes: list[str]) -> Matrix:
     """A value under another code counts as not measured. An absence stays one."""
     wanted = ", ".join(f"'{code}'" for code in codes)
-    (passes,) = read_cells(db, matrix.rspot_ids, matrix.sample_ids, [f"code in ({wanted})"])
+    passes = read_cells(db, matrix, f"code in ({wanted})")
     return replace(
         matrix,
         values=np.where(passes == 1, matrix.values, np.nan),

@@ -140,7 +140,7 @@ def _calibrated_axes(db: Database, axes: Axes) -> None:
 
     known = db.frame("select x, y, pi, mw_kda from rspot_summary")
     for column, axis, make, side, label, locator in (
-        ("pi", "x", axes.secondary_xaxis, "top", "pI", MaxNLocator(8)),
+        ("pi", "x", axes.secondary_xaxis, "top", "pI", MaxNLocator(8, steps=[1, 2, 5])),
         ("mw_kda", "y", axes.secondary_yaxis, "right", "kDa", LogLocator(subs=(1, 2, 3, 5, 7))),
     ):
         pairs: pd.DataFrame = known[[column, axis]].dropna().sort_values(column)

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
 
-STORAGE_VERSION = "v1.0.0"  # any DuckDB from this one on opens the file
+STORAGE_VERSION = "v1.0.0"  # tried: DuckDB 1.1 opens the file, and 1.0 does not
 LOCK_WAIT_SECONDS = 5.0
 _LOCK_WORDS = ("lock", "being used by another process", "already open", "different configuration")
 _FORBIDDEN_WORDS = ("permission denied", "access is denied", "read-only file", "write protected")

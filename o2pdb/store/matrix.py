@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -65,32 +65,42 @@ def read_matrix(db: Database, column: str) -> Matrix:
         "from samples semi join rspot_members using (sample_id) "
         "where not is_removed order by sample_id"
     )
-    values, presence = read_cells(
-        db, rspot_ids, samples["sample_id"], [column, "is_present::tinyint"]
+    long = db.arrays(
+        f"select rspot_id, sample_id, coalesce({column}, 'nan') as value, is_present "
+        "from measurements"
     )
+    spread = _spreader(long, rspot_ids, samples["sample_id"])
     return Matrix(
         rspot_ids,
         samples["sample_id"],
         samples["name"],
         samples["is_out"],
-        values,
-        presence == 1,
-        presence == 0,
+        spread(long["value"], np.nan),
+        spread(long["is_present"], False),
+        spread(~long["is_present"], False),
     )
 
 
-def read_cells(
-    db: Database, rspot_ids: np.ndarray, sample_ids: np.ndarray, expressions: Sequence[str]
-) -> list[np.ndarray]:
-    """For each numeric SQL expression over `measurements`, a matrix with NaN for null."""
-    selected = ", ".join(f"{sql} as cell_{index}" for index, sql in enumerate(expressions))
-    long = db.arrays(f"select rspot_id, sample_id, {selected} from measurements")
+def read_cells(db: Database, matrix: Matrix, expression: str) -> np.ndarray:
+    """An SQL expression over `measurements` for the cells of `matrix`, with NaN for null."""
+    long = db.arrays(
+        f"select rspot_id, sample_id, coalesce(({expression})::double, 'nan') as value "
+        "from measurements"
+    )
+    return _spreader(long, matrix.rspot_ids, matrix.sample_ids)(long["value"], np.nan)
+
+
+def _spreader(
+    long: dict[str, np.ndarray], rspot_ids: np.ndarray, sample_ids: np.ndarray
+) -> Callable[[np.ndarray, float], np.ndarray]:
+    """A function that turns a column of `long` into a matrix, given what fills the gaps."""
     # What was not asked for gets the index -1, and so lands in a spare last row or column.
     rows = pd.Index(rspot_ids).get_indexer(long["rspot_id"])
     columns = pd.Index(sample_ids).get_indexer(long["sample_id"])
-    matrices = []
-    for index in range(len(expressions)):
-        wide = np.full((len(rspot_ids) + 1, len(sample_ids) + 1), np.nan)
-        wide[rows, columns] = np.ma.filled(long[f"cell_{index}"].astype(float, copy=False), np.nan)
-        matrices.append(wide[:-1, :-1])
-    return matrices
+
+    def spread(values: np.ndarray, gap: float) -> np.ndarray:
+        wide = np.full((len(rspot_ids) + 1, len(sample_ids) + 1), gap, values.dtype)
+        wide[rows, columns] = values
+        return wide[:-1, :-1]
+
+    return spread

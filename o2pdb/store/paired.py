@@ -12,7 +12,7 @@ from o2pdb.errors import O2pdbError, warn
 from o2pdb.store import ledger
 from o2pdb.store.database import Database
 
-_WHOLE = re.compile(r"0*([0-9]{1,9})(?:\.0)?")  # nine digits fit an integer column
+_WHOLE = re.compile(r"0*([0-9]{1,9})")  # nine digits fit an integer column
 
 
 @dataclass(frozen=True)

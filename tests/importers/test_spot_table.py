@@ -38,9 +38,11 @@ def cells(project):
         ("Volumes, March\n\n#\t007\tb 1\n12\t1.5\t20\n5\tNA\t0\n", "utf-16"),
         ('"","007","b 1"\n"12",1.5,20\n"5",NA,0\n', "utf-8"),
         (",spot,007,b 1\n0,12,1.5,20\n1,5,,0\n", "utf-8"),
+        ("spot,007,b 1\n-,-,-\n12.0,1.5,20\n5.0,,0\nExported on Monday\n", "utf-8"),
         (",group A,group B\nspot,007,b 1\n12,1.5,20\n5,,0\n", "utf-8"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*is no spot")
 def test_a_table_however_saved(load, text, encoding):
     assert cells(load(encoding, table=text)) == [
         *[[5, "007", "EP", -99], [5, "b 1", "EP", 0]],
