@@ -62,3 +62,51 @@ def pairing(pairs: pd.DataFrame, truth: pd.DataFrame) -> dict[str, float]:
         made += ((r == s) & r_clear & s_clear).sum()
         wanted += (clear[rsample] & clear[sample]).sum()
     return {"pairing_precision": right / judged, "pairing_recall": made / wanted}
+
+
+def proteins_of_rspots(expression: pd.DataFrame, truth: pd.DataFrame) -> pd.Series:
+    """By rspot_id, the protein that it lies on in most samples. No protein has two."""
+    rows = expression.assign(protein=proteins_at(expression, truth))
+    votes = rows[rows["protein"] != NONE].value_counts(["rspot_id", "protein"]).reset_index()
+    best = votes.drop_duplicates("rspot_id").drop_duplicates("protein")
+    return best.set_index("rspot_id")["protein"]
+
+
+def quantities(expression: pd.DataFrame, truth: pd.DataFrame) -> dict[str, float]:
+    """Of the values of proteins that are mostly clear: how many exist, and are within 15%."""
+    found = expression.assign(
+        protein=expression["rspot_id"].map(proteins_of_rspots(expression, truth))
+    )
+    cells = truth[truth["protein"].isin(_measurable(truth)) & (truth["volume"] > 0)].merge(
+        found[["protein", "sample", "normalized"]], how="left"
+    )
+    ratio = cells["normalized"].where(cells["normalized"] > 0) * cells["loading"] / cells["volume"]
+    error = np.abs(np.log(ratio / ratio.groupby(cells["protein"]).transform("median")))
+    return {
+        "quantity_complete": error.notna().mean(),
+        "quantity_within_15_percent": (error <= np.log(1.15)).mean(),
+    }
+
+
+def changes(tests: pd.DataFrame, expression: pd.DataFrame, truth: pd.DataFrame) -> dict[str, float]:
+    """At q < 0.05: how many changes of mostly clear proteins are found, and how many calls are wrong.
+
+    A call on an unchanged protein that overlaps a changed one is not judged.
+    """
+    proteins = truth.drop_duplicates("protein").set_index("protein")
+    direction, points = np.sign(proteins["effect"]), proteins[["x", "y"]]
+    gap = spatial.KDTree(points[direction != 0]).query(points)[0]
+    overlapped = proteins.index[(direction == 0) & (gap < 2 * proteins["sx"])]
+    called = tests[tests["q_value"] < 0.05]
+    protein = called["rspot_id"].map(proteins_of_rspots(expression, truth))
+    right = protein.map(direction) == np.sign(called["log2_fold_change"])
+    wanted = _measurable(truth).intersection(proteins.index[direction != 0])
+    return {
+        "changes_found": wanted.isin(protein[right]).mean(),
+        "changes_false": (~right[~protein.isin(overlapped)]).mean(),
+    }
+
+
+def _measurable(truth: pd.DataFrame) -> pd.Index:
+    share = truth.groupby(["protein", "condition"])["is_clear"].mean().groupby("protein").max()
+    return share.index[share > 0.5]

@@ -1,6 +1,5 @@
 """Reading a scan of any supported format."""
 
-import logging
 from pathlib import Path
 
 from o2pdb.errors import SampleError
@@ -10,12 +9,8 @@ from o2pdb.importers.picture import read_picture
 from o2pdb.importers.ppx import read_ppx
 from o2pdb.importers.tiff import read_tiff
 
-# These log their doubts about a file; we report the outcome ourselves.
-for _name in ("tifffile", "imagecodecs"):
-    logging.getLogger(_name).addHandler(logging.NullHandler())
 
-
-def read_scan(path: Path) -> Scan:
+def read_scan(path: Path, page: int | None = None) -> Scan:
     """Read an image file, whatever its name says that it is."""
     try:
         with path.open("rb") as file:
@@ -30,7 +25,9 @@ def read_scan(path: Path) -> Scan:
         cause = "is not a TIFF, .gel, PNG, JPEG, GIF or PPX image" if head else "is empty"
         raise SampleError(f"{path.name} {cause}. Export it again from the scanner as a TIFF")
     try:
-        return {"TIFF": read_tiff, "PPX": read_ppx}.get(kind, read_picture)(path)
+        if kind == "TIFF":
+            return read_tiff(path, page)
+        return read_ppx(path) if kind == "PPX" else read_picture(path)
     except SampleError:
         raise
     except OverflowError as error:

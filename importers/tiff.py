@@ -9,7 +9,7 @@ from tifffile import COMPRESSION, PHOTOMETRIC, RESUNIT
 
 from o2pdb.errors import SampleError
 from o2pdb.imaging.scan import Scan
-from o2pdb.importers.image_formats import check_size
+from o2pdb.importers.image_formats import check_size, full_pages
 from o2pdb.importers.pixels import as_shown, pixel_size, without_alpha
 
 _MD_FILE_TAG, _MD_SCALE, _MD_UNITS = 33445, 33446, 33452
@@ -18,20 +18,20 @@ _LOSSY = (COMPRESSION.JPEG, COMPRESSION.OJPEG, COMPRESSION.JPEG_LOSSY, COMPRESSI
 _PER_INCH: dict[int, float] = {RESUNIT.INCH: 1, RESUNIT.CENTIMETER: 2.54, RESUNIT.MILLIMETER: 25.4}
 
 
-def read_tiff(path: Path) -> Scan:
+def read_tiff(path: Path, page: int | None = None) -> Scan:
+    """Read the file's one image, or one of its pages, counting from 1."""
     with tifffile.TiffFile(path) as tiff:
-        pages = [page.aspage() for page in tiff.pages]
-        largest = max(page.imagewidth * page.imagelength for page in pages)
-        full = [page for page in pages if page.imagewidth * page.imagelength == largest]
-        if len(full) > 1:
+        full = full_pages(tiff)
+        if len(full) > 1 and page is None:
             raise SampleError(
                 f"{path.name} holds {len(full)} images. Save each as a file of its own"
             )
-        scan = _read_page(full[0], path)
+        own = full[(page or 1) - 1]
+        scan = _read_page(own, path)
         # Some scanners put their own tags on the second page, a thumbnail.
-        for page in pages[:2]:
-            if page.tags.valueof(_MD_FILE_TAG) in (_MD_SQUARE_ROOT, _MD_LINEAR):
-                return _molecular_dynamics(scan, page.tags)
+        for tags in (own.tags, *(each.aspage().tags for each in tiff.pages[:2])):
+            if tags.valueof(_MD_FILE_TAG) in (_MD_SQUARE_ROOT, _MD_LINEAR):
+                return _molecular_dynamics(scan, tags)
         return scan
 
 

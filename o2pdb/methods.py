@@ -50,6 +50,10 @@ _BUILT_IN = {
             {"thr_sp": 5.0, "thr_pp": 10.0, "alternate_landmarks": 3},
         ),
     },
+    "build": {
+        "consensus": Method("o2pdb.pipeline.consensus:build_consensus", 1, {"threshold": 5.0}),
+        "pairs": Method("o2pdb.pipeline.composite:build_from_pairs"),
+    },
 }
 STAGES_WITH_METHODS = tuple(_BUILT_IN)
 _LEAST = {"spot_sigma": 0.5, "threshold": 1, "max_landmarks": 3}
@@ -92,7 +96,7 @@ def _from_package(stage: str, name: str, place: str) -> Method:
     offered = {
         point.name.removeprefix(f"{stage}.").casefold(): point
         for point in entry_points(group=ENTRY_POINT_GROUP)
-        if point.name.startswith(f"{stage}.")
+        if point.name.startswith(f"{stage}.") and stage != "build"  # which is private
     }
     if name not in offered:
         known = [*_BUILT_IN[stage], *offered]

@@ -47,7 +47,9 @@ SETTINGS = (
     "density_units",
     "pixel_size_microns",
 )
-FIELD_BY_KEY = {key(name): name for name in (*EXPERIMENT_FIELDS, *SETTINGS)}
+FIELD_BY_KEY = {
+    key(name): name for name in (*EXPERIMENT_FIELDS, *SETTINGS, "gel", "dye", "standard")
+}
 
 Box = tuple[int, int, int, int]
 
@@ -64,6 +66,7 @@ class ImageOptions:
     wedge_greys: tuple[float, ...] = ()
     density_units: str | None = None
     pixel_size_microns: float | None = None
+    page: int | None = None  # of a multi-page TIFF, from 1
 
 
 def parse_options(attributes: Mapping[str, str], place: str) -> ImageOptions:

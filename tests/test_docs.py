@@ -41,7 +41,7 @@ def test_examples_run(page, analysed, tmp_path, monkeypatch):
 def test_the_example_files_are_accepted(fresh):
     page = ROOT / "docs" / "project.md"
     (_, settings), *_ = blocks(page, "toml")
-    (_, sheet), (_, landmarks), *_ = blocks(page, "csv")
+    (_, sheet), *_, (_, landmarks) = blocks(page, "csv")
     for name, text in (
         ("o2pdb.toml", settings),
         ("samples.csv", sheet),

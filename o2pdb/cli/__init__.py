@@ -1,5 +1,6 @@
 """The `o2pdb` command. Each command calls one method of a project and shows the result."""
 
+import ctypes
 import pkgutil
 import sys
 from importlib import import_module
@@ -15,4 +16,17 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             # Windows gives a pipe its local code page, which cannot hold every sample's name.
             stream.reconfigure(encoding="utf-8", errors="replace")
+    _keep_freed_memory()
     app(prog_name="o2pdb", windows_expand_args=False)
+
+
+def _keep_freed_memory() -> None:
+    """Have glibc reuse image-sized blocks, instead of asking the system for fresh pages each time.
+
+    That is a fifth of a run's time. It changes the whole process, so only the command does it.
+    """
+    if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "mallopt"):
+        trim_threshold, top_pad, mmap_threshold = -1, -2, -3
+        libc.mallopt(mmap_threshold, 32 << 20)
+        libc.mallopt(trim_threshold, 512 << 20)
+        libc.mallopt(top_pad, 64 << 20)

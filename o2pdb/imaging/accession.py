@@ -30,7 +30,7 @@ def decide(scan: Scan, options: ImageOptions) -> Reading:
     if polarity == "auto":
         rising = scan.holds_signal or _spots_are_high(_mix(values, weights))
         polarity = "dark-on-light" if rising == scan.high_is_dark else "light-on-dark"
-    reading = Reading(window, polarity, weights)
+    reading = Reading(window, polarity, weights, page=options.page)
 
     densities = options.wedge_densities or scan.wedge_densities
     greys = options.wedge_greys
@@ -62,9 +62,10 @@ def to_density(scan: Scan, reading: Reading) -> GelImage:
         grey = np.subtract(np.float32(ceiling), grey, out=grey)
     if whole and values.ndim == 2:
         # 8 bits widened to 16 still move in steps of 256; 12 bits in 16 clip at 4095.
-        step = float(np.diff(np.unique(grey[:: max(1, len(grey) // 40)])).min(initial=256))
-    top = float(grey.max())
-    if top < ceiling and np.count_nonzero(grey == top) >= 12:
+        step = float(np.diff(np.unique(grey[:: max(1, len(grey) // 10)])).min(initial=256))
+    highest = grey.max(axis=1)
+    top = float(highest.max())
+    if top < ceiling and np.count_nonzero(grey[highest == top] == top) >= 12:
         ceiling = top
     if reading.wedge_greys:
         wedge = np.array(reading.wedge_greys), np.array(reading.wedge_densities)

@@ -1,5 +1,6 @@
 """Separable float32 filters and resampling."""
 
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -68,6 +69,7 @@ def _both(value: Both | tuple[Both, Both]) -> tuple[Both, Both]:
     return value if isinstance(value, tuple) else (value, value)
 
 
+@lru_cache(maxsize=256)
 def _half_gaussian(sigma: float) -> np.ndarray:
     half = np.exp(-0.5 * (np.arange(max(1, int(3.5 * sigma + 0.5)) + 1) / sigma) ** 2)
     return (half / (2 * half.sum() - half[0])).astype(np.float32)

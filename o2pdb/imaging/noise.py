@@ -101,11 +101,13 @@ def _despeckle(image: np.ndarray, threshold: np.float32) -> np.ndarray:
     excess = np.zeros(width, np.float32)
     for y in range(2, height - 2):
         above, row, below = image[y - 1], image[y], image[y + 1]
+        count = 0
         for x in range(width - 2):
             sides = above[x + 1] + below[x + 1] + row[x] + row[x + 2]
             excess[x + 1] = row[x + 1] - np.float32(0.25) * sides
-        for x in range(2, width - 2):
-            if abs(excess[x]) > threshold:
+            count += abs(excess[x + 1]) > threshold
+        for x in range(2, width - 2 if count else 0):
+            if abs(excess[np.uint64(x)]) > threshold:
                 near = row[x] - excess[x]
                 far = (image[y - 2, x] + image[y + 2, x] + row[x - 2] + row[x + 2]) / 4
                 # A spot goes on falling beyond its first ring of pixels; a speck does not.

@@ -30,7 +30,7 @@ def restore_tops(image: np.ndarray, ceiling: float, sigma: float) -> Plateaus:
     The dome is a membrane inflated over the plateau, so two spots that ran together get a summit
     each wherever the plateau has a neck.
     """
-    floor = float(np.median(image[::4, ::4]))
+    floor = float(np.median(image[::8, ::8]))
     darkest = image[image > floor + 0.25 * (min(image.max(), ceiling) - floor)]
     top = min(np.sort(darkest)[-_LEAST_PLATEAU:].min(initial=image.max()), ceiling)
     tops, bands = np.zeros((2, *image.shape), bool)
@@ -38,7 +38,10 @@ def restore_tops(image: np.ndarray, ceiling: float, sigma: float) -> Plateaus:
     flat = np.zeros(image.shape, bool)
     flat[2:-2, 2:-2] = image[2:-2, 2:-2] >= top - SHOULDER * (top - floor)
     pixels = np.flatnonzero(flat)
-    plateau = measure.label(flat, connectivity=1).flat[pixels]
+    # Labelling only the rows that have any, each with the one below it to keep them apart.
+    has_any = flat.any(axis=1)
+    rows = flat[has_any | np.roll(has_any, 1)]
+    plateau = measure.label(rows, connectivity=1)[rows] if len(rows) else pixels
     size = np.bincount(plateau)[plateau]
     result.bands.flat[pixels[size > _MOST_PLATEAU * sigma**2]] = True
     fitting = (size >= _LEAST_PLATEAU) & (size <= _MOST_PLATEAU * sigma**2)

@@ -34,6 +34,7 @@ class Reading:
     channel_weights: tuple[float, ...] = ()
     wedge_greys: tuple[float, ...] = ()
     wedge_densities: tuple[float, ...] = ()
+    page: int | None = None  # of a multi-page TIFF, from 1
 
 
 @dataclass(frozen=True)

@@ -55,9 +55,12 @@ def segment(
     spots, statistics = apply_limits(spots, limits)
     if spots.empty:
         raise SampleError("every spot fails the size limits. Widen them under [segment]")
+    height = float(np.quantile(spots["max_density"] - spots["mean_background"], 0.98))
     preface = {
         "spot_sigma": found.sigma,
         "noise": found.noise,
+        "dynamic_range": height / found.noise,
+        "grey_levels": round(height / image.step) if image.step else None,
         "saturation_percent": 100 * (1 - SHOULDER),
         "min_core_area": int(np.pi * (LEAST_WIDTH * found.sigma) ** 2) + 1,
         "background_filter_size": round(7 * found.sigma),

@@ -34,7 +34,7 @@ class Cloud:
         sized = sizes > 0
         typical = np.median(sizes[sized]) if sized.any() else spacing(points) / 6
         return cls(
-            points, level, np.where(sized, np.clip(sizes, typical / 1.3, typical * 3), typical)
+            points, level, np.where(sized, np.clip(sizes, typical / 1.3, typical * 4), typical)
         )
 
     def __len__(self) -> int:

@@ -1,6 +1,8 @@
 """Thin-plate splines that choose their own smoothness and know how sure they are."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import linalg, spatial
@@ -9,7 +11,8 @@ from o2pdb.jit import kernel
 
 _MOST_KNOTS = 140
 # Prior SDs of the bending, as shares of the spread of the targets. No gel is free of it.
-_BENDINGS = np.geomspace(0.02, 2.0, 21)
+_BENDINGS = np.geomspace(0.02, 2.0, 13)
+_NOISES = np.geomspace(0.05, 1.5, 20)  # in spot SDs
 
 
 class Basis:
@@ -34,11 +37,10 @@ class Basis:
         design[:, 1:3], design[:, 3:] = scaled, _radial(scaled, self._knots) @ self._whiten
         return design
 
-    def combine(self, points: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
-        """The same as `at(points) @ coefficients`, and much quicker."""
-        scaled = (points - self._centre) / self._unit
-        bending = _radial(scaled, self._knots) @ (self._whiten @ coefficients[3:])
-        return coefficients[0] + scaled @ coefficients[1:3] + bending
+    def combine(self, coefficients: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+        """Return `at(points) @ coefficients` as a function that is small and quick."""
+        bending = self._whiten @ coefficients[3:]
+        return partial(_evaluate, self._centre, self._unit, self._knots, coefficients[:3], bending)
 
 
 @dataclass(frozen=True)
@@ -66,8 +68,8 @@ def fit(design: np.ndarray, targets: np.ndarray, weights: np.ndarray, noises: np
     targets = targets * root
     inverse = np.linalg.inv(flat.T @ flat + 1e-9 * np.eye(3))
     affine, coupling = inverse @ (flat.T @ targets), inverse @ (flat.T @ bent)
-    residual, bent = targets - flat @ affine, bent - flat @ coupling
-    gains, modes = np.linalg.eigh(bent.T @ bent)
+    residual = targets - flat @ affine
+    gains, modes = np.linalg.eigh(bent.T @ bent - (bent.T @ flat) @ coupling)
     gains, pull = np.maximum(gains, 0), modes.T @ (bent.T @ residual)
 
     noise2, prior2 = np.meshgrid(noises**2, (0.25 * extent * _BENDINGS) ** 2)
@@ -88,7 +90,7 @@ def fit(design: np.ndarray, targets: np.ndarray, weights: np.ndarray, noises: np
 
 def noise_range(spot_size: float) -> np.ndarray:
     """The scatter that positions may have, for spots of this SD."""
-    return spot_size * np.geomspace(0.05, 1.5, 20)
+    return spot_size * _NOISES
 
 
 class Warp:
@@ -101,20 +103,18 @@ class Warp:
         spot_size: float,
         most_knots: int = _MOST_KNOTS,
     ) -> None:
-        self._shift = (targets - sources).mean(axis=0)
-        self._basis = None
+        self._map: Callable[[np.ndarray], np.ndarray]
+        self._map = partial(np.add, (targets - sources).mean(axis=0))
         if spans_plane(sources):
-            self._basis = Basis(sources, most_knots)
-            design, weights = self._basis.at(sources), np.ones(len(sources))
+            basis = Basis(sources, most_knots)
+            design, weights = basis.at(sources), np.ones(len(sources))
             for _ in range(2):
-                self._fit = fit(design, targets, weights, noise_range(spot_size))
-                misses = np.hypot(*(self._fit.mean(design) - targets).T)
-                weights = robust_weights(misses / self._fit.noise)
+                fitted = fit(design, targets, weights, noise_range(spot_size))
+                weights = robust_weights(np.hypot(*(fitted.mean(design) - targets).T) / fitted.noise)
+            self._map = basis.combine(fitted.coefficients)
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
-        if self._basis is None:
-            return points + self._shift
-        return self._basis.combine(points, self._fit.coefficients)
+        return self._map(points)
 
 
 def robust_weights(misses_in_sd: np.ndarray) -> np.ndarray:
@@ -133,6 +133,18 @@ def spans_plane(points: np.ndarray) -> bool:
 def spread_out(points: np.ndarray, count: int, least_gap: float = 0.0) -> np.ndarray:
     """Return the indices of up to `count` points, each as far as can be from those before."""
     return _spread_out(np.ascontiguousarray(points), count, least_gap**2)
+
+
+def _evaluate(
+    centre: np.ndarray,
+    unit: float,
+    knots: np.ndarray,
+    affine: np.ndarray,
+    bending: np.ndarray,
+    points: np.ndarray,
+) -> np.ndarray:
+    scaled = (points - centre) / unit
+    return affine[0] + scaled @ affine[1:] + _radial(scaled, knots) @ bending
 
 
 def _radial(points: np.ndarray, knots: np.ndarray) -> np.ndarray:

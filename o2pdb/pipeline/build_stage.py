@@ -5,19 +5,22 @@ from functools import partial
 
 from o2pdb.pipeline.links import members
 from o2pdb.pipeline.normalize_stage import NormalizeStage
+from o2pdb.pipeline.quantify_stage import QuantifyStage, channels_of
 from o2pdb.pipeline.stage import Job, Spread, Stage, Step, Tables
 from o2pdb.pipeline.study import Sample, Study
 from o2pdb.store import ledger
 from o2pdb.store.database import Database
 
 
+_FROM_PAIRS: tuple[str, int, dict[str, object]] = ("pairs", 1, {})
+
+
 class _Gathering(Stage):
-    def _step(self, study: Study, samples: Sequence[Sample]) -> Step:
-        inputs = [
+    def _inputs(self, study: Study, samples: Sequence[Sample]) -> list[object]:
+        return [
             (sample.id, study.result("segment", sample.id), study.result("pair", sample.id))
             for sample in samples
         ]
-        return self.step(None, ("pairs", 1, {}), ledger.hash_values(inputs))
 
     def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
         NormalizeStage().clear(db, sample_ids)
@@ -36,15 +39,26 @@ class BuildStage(_Gathering):
 
     def plan(self, study: Study) -> list[Step]:
         samples = members(study)
-        return [self._step(study, samples)] if samples and not study.settled else []
+        if not samples or study.settled:
+            return []
+        method, inputs = study.settings.methods[self.name], self._inputs(study, samples)
+        self._channels = channels_of(study, samples) if method.name == "consensus" else []
+        if not self._channels:
+            return [self.step(None, _FROM_PAIRS, ledger.hash_values(inputs))]
+        inputs += [channel.content_hash for channel in self._channels]
+        return [self.step(None, method, ledger.hash_values(inputs))]
 
     def job(self, study: Study, step: Step, spread: Spread) -> Job:
         from o2pdb.pipeline.composite import build_from_pairs
 
+        if self._channels:
+            return partial(study.settings.methods[self.name], study.db, self._channels, spread)
         return partial(build_from_pairs, study.db, [s.id for s in members(study)], spread)
 
     def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
         db.execute("delete from rspot_members; delete from rspots; delete from quantities")
+        db.execute("delete from rspot_shapes")
+        ledger.forget(db, QuantifyStage.name, list(ledger.read_records(db, QuantifyStage.name)))
         ledger.forget(db, JoinStage.name, sample_ids)
         super().clear(db, sample_ids)
 
@@ -62,7 +76,7 @@ class JoinStage(_Gathering):
             "select bool_or(is_joined) from rspot_members"
         )
         is_wanted = has_joined or any(sample.id not in study.settled for sample in samples)
-        return [self._step(study, samples)] if is_wanted else []
+        return [self.step(None, _FROM_PAIRS, ledger.hash_values(self._inputs(study, samples)))] if is_wanted else []
 
     def job(self, study: Study, step: Step, spread: Spread) -> Job:
         from o2pdb.pipeline.joining import join_samples

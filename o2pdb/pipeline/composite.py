@@ -31,6 +31,7 @@ class Member:
     spot_nbrs: np.ndarray
     points: np.ndarray  # in its own coordinates
     size: float  # SD of its typical spot
+    sizes: np.ndarray  # SD of each
     codes: np.ndarray  # the best of each spot
     placed: Placed
     matches: tuple[np.ndarray, np.ndarray] | None  # in the Rsample and here; None for the Rsample
@@ -43,7 +44,7 @@ def build_from_pairs(db: Database, sample_ids: Sequence[int], spread: Spread) ->
     members = read_members(db, sample_ids, spread)
     centres, groups = gather_members(members)
     predicted = spread(partial(predict, member, centres) for member in members)
-    return rspot_tables(db, members, centres, groups, list(predicted))
+    return rspot_tables(db, members, centres, groups, list(predicted))[0]
 
 
 def read_members(db: Database, sample_ids: Sequence[int], spread: Spread) -> list[Member]:
@@ -92,11 +93,11 @@ def rspot_tables(
     centres: np.ndarray,
     groups: Sequence[np.ndarray],
     predicted: Sequence[np.ndarray],
-) -> Tables:
+) -> tuple[Tables, np.ndarray]:
     """Give ids to the Rspots at `centres`, and list each in each member.
 
     `groups` holds for each member the Rspot (or NONE) of each of its spots, and `predicted` where
-    each Rspot lies in it.
+    each Rspot lies in it. Also returns the order that sorts the Rspots by id, as the tables do.
     """
     shape = (len(members), len(centres))
     points, spot_nbrs = np.array(predicted), np.zeros(shape, np.int32)
@@ -128,7 +129,7 @@ def rspot_tables(
     return {
         "rspots": pd.DataFrame({"rspot_id": ids, "x": x, "y": y, "is_erspot": codes[0] == _EP}),
         "rspot_members": pd.DataFrame(rows),
-    }
+    }, order
 
 
 def _parents(db: Database, sample_ids: Sequence[int]) -> list[int]:
@@ -163,7 +164,7 @@ def _member(
     s, spot_nbrs = Cloud.of(spots), spots["spot_nbr"].to_numpy()
     points = s.points if matches is None else Warp(matches[1], matches[0], r.size)(s.points)
     placed = Placed(points, np.where(labels < len(r), labels, NONE), SAME_SPOT * r.size)
-    return Member(sample_id, spot_nbrs, s.points, s.size, codes, placed, matches, labels, is_direct)
+    return Member(sample_id, spot_nbrs, s.points, s.size, s.sizes, codes, placed, matches, labels, is_direct)
 
 
 def _ids(
@@ -178,7 +179,7 @@ def _ids(
             member.sample_id,
         )
         old_points = before[["x", "y"]].to_numpy(float)
-        old = closest(old_points, points[row], member.size)
+        old = closest(old_points, points[row], 2 * member.size)
         group = np.flatnonzero(old != NONE)
         unmoved = (old_points[old[group]] == points[row, group]).all(axis=1)
         # The very same spot outweighs any number of predicted positions.

@@ -1,7 +1,7 @@
 """The stages that read one image each: accession and segment."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -28,7 +28,7 @@ class ImageSource:
         from o2pdb.imaging.accession import to_density
         from o2pdb.importers.images import read_scan
 
-        return to_density(read_scan(self.path), self.reading)
+        return to_density(read_scan(self.path, self.reading.page), self.reading)
 
 
 def image_sources(study: Study) -> dict[int, ImageSource]:
@@ -49,7 +49,7 @@ def read_readings(db: Database) -> dict[int, Reading]:
     """By sample_id, how each accessioned image becomes density."""
     rows = db.rows(
         """
-        select sample_id, [cwx1, cwy1, cwx2, cwy2], polarity,
+        select sample_id, [cwx1, cwy1, cwx2, cwy2], polarity, page,
             if(red_weight is null, [], [red_weight, green_weight, blue_weight]),
             coalesce(greys, []), coalesce(densities, [])
         from accessions
@@ -62,8 +62,10 @@ def read_readings(db: Database) -> dict[int, Reading]:
         """
     )
     return {
-        sample_id: Reading(tuple(window), polarity, *map(tuple, lists))
-        for sample_id, window, polarity, *lists in rows
+        sample_id: Reading(
+            tuple(window), polarity, tuple(weights), tuple(greys), tuple(densities), page
+        )
+        for sample_id, window, polarity, page, weights, greys, densities in rows
     }
 
 
@@ -127,7 +129,8 @@ class SegmentStage(Stage):
 
 
 def _options(sample: Sample) -> ImageOptions:
-    return parse_options(sample.attributes, f"The settings of '{sample.name}'")
+    options = parse_options(sample.attributes, f"The settings of '{sample.name}'")
+    return replace(options, page=int(sample.attributes.get("page", 0)) or None)
 
 
 def _accession(path: Path, options: ImageOptions) -> Tables:
@@ -136,10 +139,11 @@ def _accession(path: Path, options: ImageOptions) -> Tables:
     from o2pdb.imaging.accession import decide
     from o2pdb.importers.images import read_scan
 
-    scan = read_scan(path)
+    scan = read_scan(path, options.page)
     reading = decide(scan, options)
     weights = ("red_weight", "green_weight", "blue_weight")
     accession = {
+        "page": options.page,
         "format": scan.format,
         "width": scan.values.shape[1],
         "height": scan.values.shape[0],

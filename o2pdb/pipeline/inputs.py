@@ -8,7 +8,7 @@ from pathlib import Path
 
 from o2pdb.errors import O2pdbError, warn
 from o2pdb.files import visible_files
-from o2pdb.importers.image_formats import HEAD_BYTES, IMAGE_SUFFIXES, image_format
+from o2pdb.importers.image_formats import HEAD_BYTES, IMAGE_SUFFIXES, count_pages, image_format
 
 _NOTES = {".txt", ".md", ".csv", ".xlsx", ".xml", ".inf", ".log", ".pdf", ".docx"}
 _GENERIC_SUFFIXES = (".dat", ".img", ".bin")
@@ -20,6 +20,7 @@ class InputFile:
     name: str  # of the sample
     kind: str
     file: str  # relative to the project folder, with forward slashes
+    page: int | None = None  # of a multi-page TIFF, from 1
 
 
 def find_inputs(root: Path) -> list[InputFile]:
@@ -34,13 +35,16 @@ def find_inputs(root: Path) -> list[InputFile]:
         if file != file.encode(errors="replace").decode():
             raise O2pdbError(f"The name of {file!r} is not valid Unicode. Rename the file.")
         has_suffix = path.suffix.lower() in IMAGE_SUFFIXES + _GENERIC_SUFFIXES
-        name = unicodedata.normalize("NFC", path.stem if has_suffix else path.name).strip()
-        if twin := found.get(name.casefold()):
-            raise O2pdbError(
-                f"{twin.file} and {file} in {root} would both be the sample '{name}'. Rename or "
-                "remove one."
-            )
-        found[name.casefold()] = InputFile(name, "gel", file)
+        stem = unicodedata.normalize("NFC", path.stem if has_suffix else path.name).strip()
+        pages = count_pages(path)
+        for page in range(1, pages + 1) if pages > 1 else [None]:
+            name = f"{stem}-{page}" if page else stem
+            if twin := found.get(name.casefold()):
+                raise O2pdbError(
+                    f"{twin.file} and {file} in {root} would both be the sample '{name}'. Rename "
+                    "or remove one."
+                )
+            found[name.casefold()] = InputFile(name, "gel", file, page)
     return sorted(found.values(), key=lambda each: each.name)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import TYPE_CHECKING
 
 from o2pdb.errors import SampleError, warn
@@ -62,7 +63,11 @@ class LandmarkStage(_AgainstRsample):
         _warn_of_unused(study, [sample for sample, _ in wanted])
         method = study.settings.methods[self.name]
         return [
-            self.step(sample, method, hash_values(spots, _given(study, sample)))
+            self.step(
+                sample,
+                method,
+                hash_values(spots, _given(study, sample), _guide_hashes(study, sample)),
+            )
             for sample, spots in wanted
         ]
 
@@ -80,14 +85,21 @@ class LandmarkStage(_AgainstRsample):
 
     def job(self, study: Study, step: Step, spread: Spread) -> Job:
         assert study.rsample and step.sample
-        return partial(
+        r_guide, s_guide = _guides(study, step.sample)
+        r_spots, s_spots = read_spots(study.db, r_guide.id), read_spots(study.db, s_guide.id)
+        if r_guide == s_guide:
+            return partial(_in_place, study.rsample.id, r_spots)
+        job = partial(
             _landmark,
             study.rsample.id,
             study.settings.methods[self.name],
-            read_spots(study.db, study.rsample.id),
-            read_spots(study.db, step.sample.id),
+            r_spots,
+            s_spots,
             _given(study, step.sample),
-            _orientations(study.rsample, step.sample),
+            _orientations(r_guide, s_guide),
+        )
+        return (
+            job if (r_guide, s_guide) == (study.rsample, step.sample) else partial(_borrowed, job)
         )
 
     def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
@@ -175,16 +187,48 @@ def _require_spots(*spot_lists: pd.DataFrame) -> None:
         raise SampleError("its spot list, or that of the Rsample, is empty")
 
 
+def _guides(study: Study, sample: Sample) -> tuple[Sample, Sample]:
+    """The channels through which the Rsample's gel and the sample's are aligned."""
+    assert study.rsample
+    return study.guide(study.rsample), study.guide(sample)
+
+
+def _guide_hashes(study: Study, sample: Sample) -> list[str | None]:
+    return [study.result("segment", guide.id) for guide in _guides(study, sample)]
+
+
+def _in_place(rsample_id: int, spots: pd.DataFrame) -> Tables:
+    """Landmarks for a channel of the Rsample's own gel, on which nothing has moved."""
+    import pandas as pd
+
+    from o2pdb.matching.spline import spread_out
+
+    _require_spots(spots)
+    points = spots[["x", "y"]].to_numpy(float)
+    x, y = points[spread_out(points, 60)].T
+    marks = pd.DataFrame({"r_x": x, "r_y": y, "s_x": x, "s_y": y, "is_given": False})
+    return {"landmarks": marks.assign(landmark_nbr=marks.index + 1, rsample_id=rsample_id)}
+
+
+def _borrowed(job: Job) -> Tables:
+    """Landmarks that were found on other channels, and so sit on none of these spots."""
+    return {"landmarks": job()["landmarks"].drop(columns=["r_spot_nbr", "s_spot_nbr"])}
+
+
 def _orientations(rsample: Sample, sample: Sample) -> Orientations:
     return choice(rsample.attributes, "orientation"), choice(sample.attributes, "orientation")
 
 
 def _given(study: Study, sample: Sample) -> list[list[float]]:
-    """The given landmarks of a sample, whichever way round they were written."""
+    """The given landmarks of a sample's gel, whichever way round they were written."""
     assert study.rsample
-    names = (study.rsample.name, sample.name)
-    backwards = study.given_landmarks.get((names[1], names[0]), [])
-    return study.given_landmarks.get(names, []) + [row[2:] + row[:2] for row in backwards]
+    names = {each.id: each.name for each in study.samples} if study.given_landmarks else {}
+    rows = []
+    for r, s in product(*(study.gels[each.id].channels for each in (study.rsample, sample))):
+        pair = (names.get(r, ""), names.get(s, ""))
+        rows += study.given_landmarks.get(pair, [])
+        rows += [row[2:] + row[:2] for row in study.given_landmarks.get((pair[1], pair[0]), [])]
+    return rows
 
 
 def _landmark(

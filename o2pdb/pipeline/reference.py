@@ -68,6 +68,7 @@ def _most_typical(study: Study, usable: list[Sample], spread: Spread) -> Sample:
         usable = sorted(usable, key=lambda sample: -named.count(sample.name))
         if usable[0].name in named:
             return usable[0]
+    usable = [sample for sample in usable if study.guide(sample) == sample] or usable
     counts = dict(study.db.rows("select sample_id, count(*) from spots group by sample_id"))
     usable = [sample for sample in usable if sample.id in counts] or usable
     by_count = sorted(usable, key=lambda sample: -counts.get(sample.id, 0))

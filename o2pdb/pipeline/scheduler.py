@@ -7,6 +7,8 @@ results are stored here, in order, one transaction each.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -17,6 +19,7 @@ from o2pdb.pipeline.normalize_stage import NormalizeStage
 from o2pdb.pipeline.pair_stages import LandmarkStage, PairStage
 from o2pdb.pipeline.picture_stage import PictureStage
 from o2pdb.pipeline.progress import Progress
+from o2pdb.pipeline.quantify_stage import QuantifyStage
 from o2pdb.pipeline.reference import settle_rsample
 from o2pdb.pipeline.stage import Job, Spread, Stage, Step, Tables
 from o2pdb.pipeline.study import Study, register
@@ -30,6 +33,7 @@ STAGES = (
     PairStage,
     BuildStage,
     JoinStage,
+    QuantifyStage,
     NormalizeStage,
 )
 STAGE_NAMES = tuple(stage.name for stage in STAGES)
@@ -102,7 +106,7 @@ def _run_stage(study: Study, stage: Stage, spread: Spread, progress: Progress) -
     if not to_do:
         return 0
     before = ledger.read_records(study.db, stage.name)
-    with progress.stage(stage.name, len(to_do)) as advance:
+    with progress.stage(stage.name, len(to_do)) as advance, _one_thread(study, to_do):
         jobs = (partial(_attempt, stage.job(study, s, spread), bool(s.sample)) for s in to_do)
         outcomes = spread(jobs if to_do[0].sample else [])
         if not to_do[0].sample:  # such a job reads the database, so it stays on this thread
@@ -111,6 +115,15 @@ def _run_stage(study: Study, stage: Stage, spread: Spread, progress: Progress) -
             _commit(study, stage, step, outcome, before.get(step.plan.sample_id))
             advance()
     return len(to_do)
+
+
+@contextmanager
+def _one_thread(study: Study, steps: list[Step]) -> Iterator[None]:
+    """Keep DuckDB off the cores that the jobs need. One sample's rows gain nothing from them."""
+    if steps[0].sample:
+        study.db.execute("set threads = 1")
+    yield
+    study.db.execute("reset threads")
 
 
 def _attempt(job: Job, for_one_sample: bool) -> _Outcome:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from o2pdb.pipeline.quantify_stage import is_consensus
 from o2pdb.pipeline.scheduler import STAGE_NAMES
 from o2pdb.pipeline.study import Sample, Study
 from o2pdb.store import design
@@ -42,6 +43,11 @@ def status_frame(study: Study) -> pd.DataFrame:
             # What concerns all samples is shown beside the Rsample.
             shown_with = sample_id or (study.rsample or study.samples[0]).id
             warnings.setdefault(shown_with, []).append(message)
+    for sample_id, message in db.rows(
+        "select sample_id, message from sample_warnings join samples on name = sample "
+        "order by sample_id, message"
+    ):
+        warnings.setdefault(sample_id, []).append(message)
     conditions: dict[int, dict[str, None]] = {}
     layers = [study.sheet_conditions, *(design.read_conditions(db, o) for o in ("import", "edit"))]
     for layer in layers:
@@ -86,6 +92,8 @@ def _needs(study: Study, sample: Sample, stage: str) -> bool:
         return stage == "normalize"
     if stage == "landmark" and ("pair", sample.id) in study.current:
         return False
+    if stage == "quantify":
+        return is_consensus(study)
     if stage == "join":
         return bool(study.settled)
     return stage not in ("landmark", "pair") or sample != study.rsample

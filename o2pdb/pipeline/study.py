@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from o2pdb.errors import O2pdbError, suggest, warn
 from o2pdb.folder import Folder
 from o2pdb.importers.sample_sheet import SampleSheet, read_sample_sheet
+from o2pdb.pipeline.channels import Gel, gels_of
 from o2pdb.pipeline.inputs import find_inputs, hash_file, require_inputs
 from o2pdb.pipeline.pickup import pick_up
 from o2pdb.settings import Settings, read_settings
@@ -46,6 +48,18 @@ class Study:
     # By stage and sample_id, the steps known to be up to date. The scheduler fills it in.
     current: dict[tuple[str, int], Record] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        self.gels: dict[int, Gel] = gels_of(self.samples)  # by sample_id
+
+    @cached_property
+    def by_id(self) -> dict[int, Sample]:
+        return {sample.id: sample for sample in self.samples}
+
+    def guide(self, sample: Sample) -> Sample:
+        """The channel of the sample's gel that is aligned: its standard, or the first with spots."""
+        usable = (id_ for id_ in self.gels[sample.id].channels if self.result("segment", id_))
+        return self.by_id[next(usable, sample.id)]
+
     def result(self, stage: str, sample_id: int) -> str | None:
         """The hash of a result that is up to date and did not fail."""
         record = self.current.get((stage, sample_id))
@@ -80,6 +94,8 @@ def survey(folder: Folder, db: Database) -> Study:
         attributes = dict(settings.accession)
         for layer in layers:
             attributes |= layer.get(sample.id, {})
+        attributes.pop("page", None)
+        attributes |= sample.attributes  # the pages of one file are one gel, whatever it is called
         samples[index] = Sample(
             sample.id, sample.name, sample.kind, sample.file, hashes[index], attributes
         )
@@ -141,7 +157,8 @@ def _samples(folder: Folder, db: Database) -> list[Sample]:
         name = found.name if found.name in ids else imported.get(found.name.casefold(), found.name)
         if name not in ids:
             ids[name] = last_id = last_id + 1
-        samples[name] = Sample(ids[name], name, found.kind, found.file)
+        of_page = {"gel": found.file, "page": str(found.page)} if found.page else {}
+        samples[name] = Sample(ids[name], name, found.kind, found.file, attributes=of_page)
     if not samples:
         require_inputs(folder.root, xml_counts=False)
     return sorted(samples.values(), key=lambda sample: sample.id)

@@ -11,7 +11,9 @@ select
     members.normalized,
     members.spot_nbr,
     members.area,
-    members.is_present
+    members.is_present,
+    members.quality,
+    members.saturated_share
 from member_values as members
 join samples using (sample_id);
 
@@ -29,3 +31,6 @@ comment on column expression.spot_nbr is 'The sample''s own spot. Null in an EP 
 comment on column expression.area is 'Of the sample''s own spot, in pixels.';
 comment on column expression.is_present is
     'The sample has a spot of its own here, above 0. Null if that could not be seen.';
+comment on column expression.quality is
+    'From 0 to 1: how little of the quantity is noise, misfit or saturation. Null unless fitted.';
+comment on column expression.saturated_share is 'Share of the spot that lies on saturated pixels.';

@@ -10,9 +10,16 @@ with measured as (
         members.spot_nbr,
         spots.area,
         if(members.code = 'EP', 0, spots.density_prime) as density_prime,
-        if(quantities.rspot_id is null, spots.density_prime, quantities.quantity) as quantity,
+        case
+            when quantities.rspot_id is not null then quantities.quantity
+            -- A sample that is to be measured on its image has no value until it has been.
+            when members.warp_x is null then spots.density_prime
+        end as quantity,
+        quantities.quality,
+        coalesce(quantities.saturated_share, spots.saturated_share) as saturated_share,
         case
             when quantities.rspot_id is not null then quantities.quantity is not null
+            when members.warp_x is not null then false
             when members.code = 'EP' then coalesce(
                 members.x between cwx1 - 0.5 and cwx2 + 0.5
                 and members.y between cwy1 - 0.5 and cwy2 + 0.5,
@@ -37,7 +44,9 @@ select
     measured.density_prime,
     measured.quantity,
     coalesce(curved.normalized, measured.quantity / factors.factor) as normalized,
-    if(measured.is_measurable, measured.code <> 'EP' and measured.quantity > 0, null) as is_present
+    if(measured.is_measurable, measured.code <> 'EP' and measured.quantity > 0, null) as is_present,
+    measured.quality,
+    measured.saturated_share
 from measured
 left join normalization_factors as factors using (sample_id)
 left join normalized_quantities as curved using (sample_id, rspot_id);
@@ -54,3 +63,6 @@ comment on column member_values.density_prime is 'As in expression.';
 comment on column member_values.quantity is 'As in expression.';
 comment on column member_values.normalized is 'As in expression.';
 comment on column member_values.is_present is 'As in expression.';
+comment on column member_values.quality is
+    'From 0 to 1: how little of the quantity is noise, misfit or saturation. Null unless fitted.';
+comment on column member_values.saturated_share is 'Share of the spot that lies on saturated pixels.';

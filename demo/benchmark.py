@@ -1,0 +1,130 @@
+"""The figures in docs/benchmarks.md, all on simulated data.
+
+python -m o2pdb.demo.benchmark [accuracy | speed | scaling | lists | xml | mining]
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import o2pdb
+from o2pdb.demo import general_libraries, scoring
+from o2pdb.demo.experiment import write_experiment
+from o2pdb.exporters.tabular import write_table
+
+_SEEDS = (1, 2, 3)
+_STAGE_LINE = re.compile(r"^(\w+) +\d+ steps? +([\d.]+) s$", re.MULTILINE)
+
+
+def timed_command(*arguments: object) -> dict[str, float]:
+    """Run `o2pdb` in a process of its own: seconds per stage and in all, and its peak memory."""
+    command = [sys.executable, "-m", "o2pdb", *map(str, arguments)]
+    start, peak = time.perf_counter(), float("nan")
+    with subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, encoding="utf-8"
+    ) as process:
+        assert process.stderr
+        log = process.stderr.read()
+        if sys.platform != "win32":
+            _, status, usage = os.wait4(process.pid, 0)
+            process.returncode = os.waitstatus_to_exitcode(status)
+            peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    if process.returncode:
+        raise RuntimeError(f"{command} failed:\n{log}")
+    stages = {stage: float(seconds) for stage, seconds in _STAGE_LINE.findall(log)}
+    return stages | {"whole command": time.perf_counter() - start, "peak MiB": peak}
+
+
+def accuracy(scratch: Path) -> pd.DataFrame:
+    """Twelve gels of 1024 × 1024 with 1,500 proteins; means over the seeds."""
+    rows = []
+    for seed in _SEEDS:
+        folder = scratch / str(seed)
+        truth = scoring.mark_clear(
+            write_experiment(folder, seed=seed, gels=12, size=1024, proteins=1500)
+        )
+        timed_command("run", folder)
+        project = o2pdb.open(folder)
+        ours = {view: project.sql(f"from {view}") for view in ("sample_spots", "expression")}
+        ours["spot_pairs"] = project.sql("from spot_pairs where code in ('SP', 'PP')")
+        theirs = general_libraries.skimage_pipeline(folder, truth["sy"].median())
+        rows += [
+            _scores("o2pdb", ours, project.compare("control", "treated"), truth),
+            _scores("scikit-image", theirs, general_libraries.welch(theirs["expression"]), truth),
+            {"tool": "SEP", **scoring.detection(general_libraries.sep_spots(folder), truth)},
+        ]
+    return pd.DataFrame(rows).groupby("tool", sort=False).mean().T.round(3)
+
+
+def speed(scratch: Path) -> pd.DataFrame:
+    """Seconds for 24 gels of 2048 × 2048 with 3,000 proteins, with the kernels compiled."""
+    _compile_kernels(scratch)
+    folder = scratch / "speed"
+    sigma = write_experiment(folder, gels=24, size=2048, proteins=3000)["sy"].median()
+    figures = timed_command("run", folder)
+    figures["second run"] = timed_command("run", folder)["whole command"]
+    figures["scikit-image pipeline"] = _seconds(general_libraries.skimage_pipeline, folder, sigma)
+    figures["SEP, detection alone"] = _seconds(general_libraries.sep_spots, folder)
+    return pd.Series(figures, name="figure").round(1).to_frame()
+
+
+def scaling(scratch: Path) -> pd.DataFrame:
+    """Ten times the gels, each of 1024 × 1024 with 1,500 proteins."""
+    _compile_kernels(scratch)
+    figures = {}
+    for gels in (12, 120):
+        write_experiment(scratch / str(gels), gels=gels, size=1024, proteins=1500)
+        figures[f"{gels} gels"] = timed_command("run", scratch / str(gels))
+    return pd.DataFrame(figures).round(1)
+
+
+def _scores(
+    tool: str, views: dict[str, pd.DataFrame], tests: pd.DataFrame, truth: pd.DataFrame
+) -> dict[str, Any]:
+    return {
+        "tool": tool,
+        **scoring.detection(views["sample_spots"], truth),
+        **scoring.pairing(views["spot_pairs"], truth),
+        **scoring.quantities(views["expression"], truth),
+        **scoring.changes(tests, views["expression"], truth),
+    }
+
+
+def _compile_kernels(scratch: Path) -> None:
+    write_experiment(scratch / "warm", gels=3, size=1100, proteins=300)
+    timed_command("run", scratch / "warm")
+    shutil.rmtree(scratch / "warm")
+
+
+def _seconds(function: Callable[..., object], *arguments: object) -> float:
+    start = time.perf_counter()
+    function(*arguments)
+    return time.perf_counter() - start
+
+
+def main(names: list[str]) -> None:
+    parts = {"accuracy": accuracy, "speed": speed, "scaling": scaling}
+    elsewhere = ("xml", "mining", "lists")
+    if not set(names) <= {*parts, *elsewhere}:
+        sys.exit(__doc__)
+    for name in names or [*parts, *elsewhere]:
+        print(f"\n{name}", flush=True)
+        if name in elsewhere:
+            import_module(f"{__package__}.benchmark_{name}").main()
+            continue
+        with tempfile.TemporaryDirectory() as scratch:
+            write_table(parts[name](Path(scratch)).reset_index(names=""), sys.stdout)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

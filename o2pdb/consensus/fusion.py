@@ -1,0 +1,132 @@
+"""Fusing aligned gels into one image, one gel at a time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from o2pdb.consensus.plate import Plate
+from o2pdb.imaging.filters import blur, shrink, to_shrunk, underside
+from o2pdb.imaging.resample import warp_image
+from o2pdb.imaging.saturation import restore_tops
+
+Mapping = Callable[[np.ndarray], np.ndarray]
+
+_WINDOW = 7.0  # in spot SDs: the reach of one correction of the warp
+
+
+@dataclass(frozen=True)
+class Canvas:
+    """The grid of the fused image: the Rsample's plate, widened to where other gels reach."""
+
+    shape: tuple[int, int]
+    matrix: np.ndarray  # with `offset`, takes the Rsample's coordinates to the canvas's
+    offset: np.ndarray
+    sigma: float
+
+    @classmethod
+    def around(cls, plate: Plate, points: np.ndarray) -> "Canvas":
+        """Cover `points` of the Rsample's coordinates, up to a third beyond the plate."""
+        size, at = np.array(plate.density.shape[::-1]), plate.from_scan(points)
+        margin = 8 * plate.sigma
+        low = np.floor(np.clip(at.min(axis=0) - margin, -size / 3, 0))
+        high = np.ceil(np.clip(at.max(axis=0) + margin, size, size * 4 / 3))
+        width, height = (high - low).astype(int).tolist()
+        return cls((height, width), plate.matrix, plate.offset - low, plate.sigma)
+
+    def from_rsample(self, points: np.ndarray) -> np.ndarray:
+        return points @ self.matrix.T + self.offset
+
+    def to_rsample(self, points: np.ndarray) -> np.ndarray:
+        return (points - self.offset) @ np.linalg.inv(self.matrix).T
+
+
+@dataclass(frozen=True)
+class Correction:
+    """A smooth field of small moves on the canvas, kept at every `factor`-th pixel."""
+
+    moves: np.ndarray  # (2, rows, columns)
+    factor: int
+
+    def __call__(self, points: np.ndarray) -> np.ndarray:
+        at = to_shrunk(points, self.factor).T[::-1]
+        moves = [ndimage.map_coordinates(axis, at, order=1, mode="nearest") for axis in self.moves]
+        return points + np.column_stack(moves)
+
+
+def flatten(plate: Plate, gain: float = 1.0) -> np.ndarray:
+    """The plate with its saturated tops restored and without its background, over `gain`."""
+    flat = restore_tops(plate.density, np.inf, plate.sigma).restored
+    flat -= underside(plate.density, 20 * plate.sigma)
+    flat -= np.median(flat[::8, ::8])
+    flat *= np.float32(1 / gain)
+    return flat
+
+
+def guide(flat: np.ndarray, sigma: float) -> np.ndarray:
+    """What two gels are compared by: spots alone, with the strong ones held down."""
+    small = shrink(np.nan_to_num(flat), 2)
+    detail = blur(small, 0.35 * sigma) - blur(small, 1.25 * sigma)
+    knee = np.float32(np.quantile(np.abs(detail[::3, ::3]), 0.97) + 1e-30)
+    return detail / (knee + np.abs(detail))
+
+
+def correction(moving: np.ndarray, fixed: np.ndarray, sigma: float) -> Correction:
+    """Where on the guide `moving` each place of `fixed` lies, by a step of Lucas and Kanade.
+
+    The moves are averaged over several spots, and vanish where the two have little in common.
+    """
+    factor = max(1, round(_WINDOW * sigma / 3))
+
+    def local(image: np.ndarray) -> np.ndarray:
+        return blur(shrink(image, factor), _WINDOW * sigma / 2 / factor)
+
+    (fixed_y, fixed_x), (moving_y, moving_x) = np.gradient(fixed), np.gradient(moving)
+    # Products of one gel's slope with the other's, so that a spot in only one counts for nothing.
+    miss_x, miss_y = (
+        local(fixed * moving_x - moving * fixed_x),
+        local(fixed * moving_y - moving * fixed_y),
+    )
+    xx, yy = local(fixed_x * moving_x), local(fixed_y * moving_y)
+    own = local(fixed_x**2 + fixed_y**2 + moving_x**2 + moving_y**2)
+    damping = 0.1 * (own + own.mean()) + 1e-30
+    moves = [
+        miss / (np.maximum(shared, 0) + damping) for miss, shared in ((miss_x, xx), (miss_y, yy))
+    ]
+    return Correction(np.clip(moves, -sigma, sigma), 2 * factor)
+
+
+def place(
+    flat: np.ndarray, to_plate: Mapping, canvas: Canvas, fixed: np.ndarray | None
+) -> tuple[np.ndarray, Correction | None]:
+    """Warp a gel onto the canvas, after correcting the warp against the Rsample's guide."""
+    warped = warp_image(flat, to_plate, canvas.shape)
+    if fixed is None:
+        return warped, None
+    moves = correction(guide(warped, canvas.sigma), fixed, canvas.sigma)
+    return warp_image(flat, lambda points: to_plate(moves(points)), canvas.shape), moves
+
+
+class Fusion:
+    """The mean of the gels at each pixel, without the highest of them if there are three.
+
+    So a spot survives if two gels have it, and dust or handwriting on one does not.
+    """
+
+    def __init__(self, shape: tuple[int, int]) -> None:
+        self._sum, self.count = np.zeros((2, *shape), np.float32)
+        self._highest = np.full(shape, -np.inf, np.float32)
+
+    def add(self, warped: np.ndarray) -> None:
+        covered = ~np.isnan(warped)
+        np.add(self._sum, warped, out=self._sum, where=covered)
+        np.fmax(self._highest, warped, out=self._highest)
+        self.count += covered
+
+    def image(self) -> np.ndarray:
+        """Scaled down where fewer gels reach, so that the noise is the same everywhere."""
+        trimmed = self.count >= 3
+        count = np.maximum(self.count - trimmed, 1)
+        mean = (self._sum - np.where(trimmed, self._highest, 0)) / count
+        return mean * np.sqrt(count / count.max())

@@ -1,0 +1,57 @@
+"""A gel made ready for fitting: upright, free of specks, and no finer than its spots need."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from o2pdb.imaging import filters, noise
+from o2pdb.imaging.scan import GelImage
+from o2pdb.imaging.segment import least_noise, working_factor
+from o2pdb.matching.orientation import ORIENTATIONS
+
+
+@dataclass(frozen=True)
+class Plate:
+    """Lengths are in the plate's own pixels, each of which is `factor` of the scan's a side."""
+
+    density: np.ndarray
+    clipped: np.ndarray  # 1 where a saturated pixel went in, else 0
+    sigma: float
+    noise: float
+    factor: int
+    matrix: np.ndarray  # with `offset`, takes the scan's coordinates to the plate's
+    offset: np.ndarray
+
+    @classmethod
+    def of(cls, image: GelImage, sigma: float, orientation: str = "upright") -> "Plate":
+        """`sigma` is the SD of a typical spot in the scan."""
+        least = least_noise(image)
+        density = noise.despeckle(image.density, max(noise.pixel_noise(image.density), least))
+        factor = working_factor(sigma, density.shape)
+        small = filters.shrink(density, factor)
+        clipped = np.zeros(small.shape, np.float32)
+        rows, columns = np.divmod(np.flatnonzero(density >= image.ceiling), density.shape[1])
+        clipped[rows // factor, columns // factor] = 1
+
+        turn = np.array(ORIENTATIONS[orientation], float)
+        corner = np.maximum(-turn @ (np.array(small.shape[::-1]) - 1), 0)
+        offset = turn @ filters.to_shrunk(-np.array(image.origin, float), factor) + corner
+        small, clipped = (_turned(each, turn) for each in (small, clipped))
+        small_noise = max(noise.pixel_noise(small), least)
+        return cls(small, clipped, sigma / factor, small_noise, factor, turn / factor, offset)
+
+    def from_scan(self, points: np.ndarray) -> np.ndarray:
+        return points @ self.matrix.T + self.offset
+
+    def to_scan(self, points: np.ndarray) -> np.ndarray:
+        return (points - self.offset) @ np.linalg.inv(self.matrix).T
+
+    def holds(self, points: np.ndarray, margin: float = 0.0) -> np.ndarray:
+        """Which of the plate's points lie on it, or within `margin` of it."""
+        last = np.array(self.density.shape[::-1]) - 1
+        return ((points >= -0.5 - margin) & (points <= last + 0.5 + margin)).all(axis=1)
+
+
+def _turned(image: np.ndarray, turn: np.ndarray) -> np.ndarray:
+    x_step, y_step = turn.sum(axis=1).astype(int)
+    return filters.as_image((image.T if turn[0, 0] == 0 else image)[::y_step, ::x_step])
