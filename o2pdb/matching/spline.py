@@ -110,7 +110,9 @@ class Warp:
             design, weights = basis.at(sources), np.ones(len(sources))
             for _ in range(2):
                 fitted = fit(design, targets, weights, noise_range(spot_size))
-                weights = robust_weights(np.hypot(*(fitted.mean(design) - targets).T) / fitted.noise)
+                weights = robust_weights(
+                    np.hypot(*(fitted.mean(design) - targets).T) / fitted.noise
+                )
             self._map = basis.combine(fitted.coefficients)
 
     def __call__(self, points: np.ndarray) -> np.ndarray:

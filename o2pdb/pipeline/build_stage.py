@@ -11,7 +11,6 @@ from o2pdb.pipeline.study import Sample, Study
 from o2pdb.store import ledger
 from o2pdb.store.database import Database
 
-
 _FROM_PAIRS: tuple[str, int, dict[str, object]] = ("pairs", 1, {})
 
 
@@ -76,7 +75,11 @@ class JoinStage(_Gathering):
             "select bool_or(is_joined) from rspot_members"
         )
         is_wanted = has_joined or any(sample.id not in study.settled for sample in samples)
-        return [self.step(None, _FROM_PAIRS, ledger.hash_values(self._inputs(study, samples)))] if is_wanted else []
+        return (
+            [self.step(None, _FROM_PAIRS, ledger.hash_values(self._inputs(study, samples)))]
+            if is_wanted
+            else []
+        )
 
     def job(self, study: Study, step: Step, spread: Spread) -> Job:
         from o2pdb.pipeline.joining import join_samples

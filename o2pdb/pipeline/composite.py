@@ -164,7 +164,9 @@ def _member(
     s, spot_nbrs = Cloud.of(spots), spots["spot_nbr"].to_numpy()
     points = s.points if matches is None else Warp(matches[1], matches[0], r.size)(s.points)
     placed = Placed(points, np.where(labels < len(r), labels, NONE), SAME_SPOT * r.size)
-    return Member(sample_id, spot_nbrs, s.points, s.size, s.sizes, codes, placed, matches, labels, is_direct)
+    return Member(
+        sample_id, spot_nbrs, s.points, s.size, s.sizes, codes, placed, matches, labels, is_direct
+    )
 
 
 def _ids(
