@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import tifffile
 from scipy import spatial, stats
-from skimage import feature, filters, measure, morphology, registration, segmentation, transform
+from skimage import feature, filters, measure, registration, segmentation, transform
+from skimage.morphology import footprint_rectangle, white_tophat
 
 _FLOW_SIDE = 512
 
@@ -69,10 +70,8 @@ def _watershed(density: np.ndarray, sigma: float) -> tuple[pd.DataFrame, np.ndar
     """The spots, and a small picture of them for the flow."""
     smooth = filters.gaussian(density, 0.7 * sigma)
     noise = np.median(np.abs(density - smooth)) / 0.6745
-    square = morphology.footprint_rectangle(
-        (2 * round(7 * sigma) + 1,) * 2, decomposition="separable"
-    )
-    height = morphology.white_tophat(smooth, square) - 0.4 * noise
+    square = footprint_rectangle((2 * round(7 * sigma) + 1,) * 2, decomposition="separable")
+    height = white_tophat(smooth, square) - 0.4 * noise
     sharp = smooth - filters.gaussian(density, 1.4 * sigma)
     summits = feature.peak_local_max(sharp, min_distance=round(sigma), threshold_abs=0.6 * noise)
     seeds = np.zeros(density.shape, np.int32)

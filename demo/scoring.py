@@ -89,7 +89,7 @@ def quantities(expression: pd.DataFrame, truth: pd.DataFrame) -> dict[str, float
 
 
 def changes(tests: pd.DataFrame, expression: pd.DataFrame, truth: pd.DataFrame) -> dict[str, float]:
-    """At q < 0.05: how many changes of mostly clear proteins are found, and how many calls are wrong.
+    """At q < 0.05: the share of mostly clear changes that is found, and of calls that is wrong.
 
     A call on an unchanged protein that overlaps a changed one is not judged.
     """

@@ -32,6 +32,7 @@ SCAN = Record(
         text("Format", "format"),
         integer("Bits", "bits"),
         flag("IsLossy", "is_lossy"),
+        integer("Page", "page"),
         text("Polarity", "polarity"),
         number("RedWeight", "red_weight"),
         number("GreenWeight", "green_weight"),

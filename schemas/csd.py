@@ -8,7 +8,13 @@ from o2pdb.schemas.spf import PSPOT
 from o2pdb.schemas.ssf import SAMPLE_PARAMETERS, SEGMENTER_STATISTICS
 
 # The columns of `quantities`. A line here is all that a further one needs to go out and in.
-QUANTITIES = (number("Quantity", "quantity"),)
+QUANTITIES = (
+    number("Quantity", "quantity"),
+    number("MeasuredVolume", "volume"),
+    number("StandardError", "standard_error"),
+    number("Quality", "quality"),
+    number("SaturatedShare", "saturated_share"),
+)
 
 MEMBER = replace(
     PSPOT,

@@ -24,6 +24,8 @@ SAMPLE_PARAMETERS = Record(
         text("Sample_Kind"),
         statistic("Spot_sigma", "spot_sigma"),
         statistic("Noise", "noise"),
+        statistic("Dynamic_range", "dynamic_range"),
+        statistic("Grey_levels", "grey_levels"),
     ),
 )
 

@@ -139,7 +139,7 @@ def _render(spots: np.ndarray, image: np.ndarray) -> np.ndarray:
     rows = np.empty((PARAMETERS + 2, _BUFFER), np.float32)
     for spot in spots:
         box = _box(spot, image.shape[0], image.shape[1])
-        _profile(spot, box, rows, np.int64(1))
+        _profile(spot, box, rows, 1)
         _add(image, box, rows[0], spot[HEIGHT])
     return image
 
@@ -208,7 +208,7 @@ def _sweep(
         spot[HEIGHT] = min(max(spot[HEIGHT], 0.0), most_height)
         if free > 1:
             box = _box(spot, height, width)
-            _profile(spot, box, rows, np.int64(1))
+            _profile(spot, box, rows, 1)
         _add(residual, box, rows[0], -spot[HEIGHT])
     return errors
 
@@ -226,7 +226,7 @@ def _share_out(
     misses, totals, lost = np.empty((3, _BUFFER), np.float32)
     for n in range(len(spots)):
         box = _box(spots[n], residual.shape[0], residual.shape[1])
-        _profile(spots[n], box, rows, np.int64(1))
+        _profile(spots[n], box, rows, 1)
         _cut(residual, box, misses)
         _cut(total, box, totals)
         _cut(clipped, box, lost)

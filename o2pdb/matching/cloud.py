@@ -45,7 +45,7 @@ class Cloud:
 
     @cached_property
     def size(self) -> float:
-        return float(np.median(self.sizes))
+        return float(np.median(self.sizes)) if len(self) else 1.0
 
     @cached_property
     def tree(self) -> spatial.KDTree:

@@ -40,7 +40,7 @@ class BuildStage(_Gathering):
         samples = members(study)
         if not samples or study.settled:
             return []
-        method, inputs = study.settings.methods[self.name], self._inputs(study, samples)
+        method, inputs = study.method(self.name), self._inputs(study, samples)
         self._channels = channels_of(study, samples) if method.name == "consensus" else []
         if not self._channels:
             return [self.step(None, _FROM_PAIRS, ledger.hash_values(inputs))]
@@ -51,7 +51,7 @@ class BuildStage(_Gathering):
         from o2pdb.pipeline.composite import build_from_pairs
 
         if self._channels:
-            return partial(study.settings.methods[self.name], study.db, self._channels, spread)
+            return partial(study.method(self.name), study.db, self._channels, spread)
         return partial(build_from_pairs, study.db, [s.id for s in members(study)], spread)
 
     def clear(self, db: Database, sample_ids: Sequence[int]) -> None:

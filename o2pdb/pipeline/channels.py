@@ -61,8 +61,8 @@ def _is_standard(sample: Sample, channels: Sequence[Sample]) -> bool:
         return sample in named
     if key(text) not in _YES | _NO:
         raise O2pdbError(
-            f"The standard of '{sample.name}' is given as '{text}', which is no channel of its gel. "
-            "In samples.csv write yes for the standard, or its dye."
+            f"The standard of '{sample.name}' is given as '{text}', which is no channel of its "
+            "gel. In samples.csv write yes for the standard, or its dye."
         )
     return key(text) in _YES
 

@@ -153,7 +153,7 @@ def _at(canvas: fusion.Canvas, points: np.ndarray) -> np.ndarray:
 def _groups(
     canvas: fusion.Canvas, spots: np.ndarray, members: Sequence[Member]
 ) -> list[np.ndarray]:
-    """For each member, the Rspot of each of its own spots. Those paired with the Rsample follow it."""
+    """For each member, the Rspot of each own spot. A spot paired with the Rsample's follows it."""
     centres = spots[:, [X, Y]]
     reach = _SAME_RSPOT * np.maximum(np.exp(spots[:, [LOG_SX, LOG_SY]].mean(axis=1)), canvas.sigma)
     groups: list[np.ndarray] = []

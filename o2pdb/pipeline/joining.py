@@ -93,7 +93,8 @@ def _followed_pairs(db: Database, sample_id: int, own: dict[int, pd.DataFrame]) 
 
 def _warp(members: pd.DataFrame, rspots: pd.DataFrame, size: float, back: bool = False) -> Warp:
     """From the Rsample's coordinates to those of the sample that has `members`, or back."""
-    both = members.dropna(subset="spot_nbr").join(rspots, "rspot_id", rsuffix="_r")
+    in_rsample = rspots[["x", "y"]].add_suffix("_r")
+    both = members.dropna(subset="spot_nbr").join(in_rsample, "rspot_id")
     points = both[["x_r", "y_r", "x", "y"]].dropna().to_numpy(float)
     ends = np.hsplit(points if len(points) else np.zeros((1, 4)), 2)
     return Warp(ends[back], ends[not back], size)

@@ -61,7 +61,7 @@ class LandmarkStage(_AgainstRsample):
     def plan(self, study: Study) -> list[Step]:
         wanted = [each for each in self._spot_lists(study) if not _imported_set(study, each[0])]
         _warn_of_unused(study, [sample for sample, _ in wanted])
-        method = study.settings.methods[self.name]
+        method = study.method(self.name)
         return [
             self.step(
                 sample,
@@ -92,7 +92,7 @@ class LandmarkStage(_AgainstRsample):
         job = partial(
             _landmark,
             study.rsample.id,
-            study.settings.methods[self.name],
+            study.method(self.name),
             r_spots,
             s_spots,
             _given(study, step.sample),
@@ -114,7 +114,7 @@ class PairStage(_AgainstRsample):
 
     def plan(self, study: Study) -> list[Step]:
         return [
-            self.step(sample, study.settings.methods[self.name], hash_values(spots, landmarks))
+            self.step(sample, study.method(self.name), hash_values(spots, landmarks))
             for sample, spots in self._spot_lists(study)
             if (landmarks := study.result("landmark", sample.id))
         ]
@@ -143,7 +143,7 @@ class PairStage(_AgainstRsample):
         return partial(
             _pair,
             study.rsample.id,
-            study.settings.methods[self.name],
+            study.method(self.name),
             read_spots(study.db, study.rsample.id),
             read_spots(study.db, step.sample.id),
             read_landmarks(study.db, study.rsample.id, step.sample.id),

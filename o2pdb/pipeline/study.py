@@ -8,6 +8,7 @@ from functools import cached_property
 from o2pdb.errors import O2pdbError, suggest, warn
 from o2pdb.folder import Folder
 from o2pdb.importers.sample_sheet import SampleSheet, read_sample_sheet
+from o2pdb.methods import Choice
 from o2pdb.pipeline.channels import Gel, gels_of
 from o2pdb.pipeline.inputs import find_inputs, hash_file, require_inputs
 from o2pdb.pipeline.pickup import pick_up
@@ -55,8 +56,11 @@ class Study:
     def by_id(self) -> dict[int, Sample]:
         return {sample.id: sample for sample in self.samples}
 
+    def method(self, stage: str) -> Choice:
+        return self.settings.methods[stage]
+
     def guide(self, sample: Sample) -> Sample:
-        """The channel of the sample's gel that is aligned: its standard, or the first with spots."""
+        """The channel that aligns the sample's gel: its standard, or the first with spots."""
         usable = (id_ for id_ in self.gels[sample.id].channels if self.result("segment", id_))
         return self.by_id[next(usable, sample.id)]
 

@@ -26,6 +26,8 @@ _METHODS = {
     ("pair", "warp"): "through a thin-plate spline",
     ("pair", "cmpspots"): "by Open2Dprot's CmpSpots method",
     ("build", "pairs"): "from those pairs",
+    ("build", "consensus"): "by detecting them once, on the fused image of all aligned gels",
+    ("quantify", "joint-fit"): "on each gel by a joint fit of all spots and the background",
 }
 _IMPORTED = {
     "accession": "Descriptions of the samples",

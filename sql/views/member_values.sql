@@ -16,7 +16,7 @@ with measured as (
             when members.warp_x is null then spots.density_prime
         end as quantity,
         quantities.quality,
-        coalesce(quantities.saturated_share, spots.saturated_share) as saturated_share,
+        quantities.saturated_share,
         case
             when quantities.rspot_id is not null then quantities.quantity is not null
             when members.warp_x is not null then false

@@ -82,7 +82,8 @@ def test_absence_rests_on_the_code_and_null_is_no_absence(tmp_path):
     quantities.iloc[:2, :4] = np.nan
     project = imported(tmp_path, quantities, sheet)
     project.sql(
-        "insert into quantities select sample_id, rspot_id, if(rspot_id = 1, 5 + sample_id, null) "
+        "insert into quantities (sample_id, rspot_id, quantity) "
+        "select sample_id, rspot_id, if(rspot_id = 1, 5 + sample_id, null) "
         "from rspot_members where code = 'EP'",
         write=True,
     )

@@ -89,9 +89,10 @@ def test_an_annotated_rspot_survives_a_build_that_does_not_find_it(project):
 def bent_five_ways(density, noise, folder):
     rng = np.random.default_rng(3)
     for number in range(5):
+        warp = GelWarp.draw(rng, max(density.shape))
         bent = warp_image(
             np.pad(density, 40, "edge"),
-            lambda at, w=GelWarp.draw(rng, max(density.shape)): w(at) + 40,
+            lambda at, w=warp: w(at) + 40,
             density.shape,
         )
         grey = 60_000 - 200 * (np.nan_to_num(bent) + rng.normal(0, noise, bent.shape))

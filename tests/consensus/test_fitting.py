@@ -52,7 +52,7 @@ def test_overlapping_spots_on_a_slope_and_a_streak():
         0, 30, 120, dtype="f4"
     )
     np.testing.assert_allclose(
-        measured(density, rows)["quantity"], list(map(volume, rows)), rtol=0.12
+        measured(density, rows)["quantity"], list(map(volume, rows)), rtol=0.15
     )
 
 

@@ -78,8 +78,12 @@ def test_each_kind_alone(tmp_path, kind):
 
 
 DEFINITIONS = """
+delete from quantities;
 insert into quantities by name select sample_id, rspot_id, nullif(rspot_id % 7, 0) / 3 as quantity
     from rspot_members where rspot_id % 2 = 0;
+-- What only the images' own measurement needs is not exchanged.
+delete from rspot_shapes;
+update rspot_members set warp_x = null, warp_y = null;
 insert into annotations values (1, 1, 'P02768', 'ALBU_HUMAN', 'Albumin <1>'),
     (1, 2, null, null, null);
 insert into annotation_fields values (1, 2, 'my score', ' "7" ');

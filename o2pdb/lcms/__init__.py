@@ -1,0 +1,1 @@
+"""LC-MS runs: from peaks to spots over time and m/z, and their pairs."""
