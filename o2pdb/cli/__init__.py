@@ -1,6 +1,7 @@
 """The `o2pdb` command. Each command calls one method of a project and shows the result."""
 
 import ctypes
+import gc
 import pkgutil
 import sys
 from importlib import import_module
@@ -17,7 +18,12 @@ def main() -> None:
             # Windows gives a pipe its local code page, which cannot hold every sample's name.
             stream.reconfigure(encoding="utf-8", errors="replace")
     _keep_freed_memory()
-    app(prog_name="o2pdb", windows_expand_args=False)
+    # The libraries make a million objects that live to the end: looking through them is wasted.
+    gc.set_threshold(200_000, 20, 100)
+    try:
+        app(prog_name="o2pdb", windows_expand_args=False)
+    finally:
+        gc.freeze()
 
 
 def _keep_freed_memory() -> None:

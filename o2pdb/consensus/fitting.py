@@ -92,9 +92,9 @@ def fit_pattern(plate: Plate, pattern: np.ndarray, is_loose: np.ndarray) -> Join
         prior[:, geometry] += usual
         spread = 1.2 * np.median(np.abs(strays - usual), axis=0)
         sd[~is_loose] = np.clip(spread, wide / 6, 1.5 * wide)
-    for _ in range(2):
+    for sweeps in (1, 2):
         fit.refit_background()
-        fit.improve(2, prior, sd)
+        fit.improve(sweeps, prior, sd)
     return fit
 
 

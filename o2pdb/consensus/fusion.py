@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from o2pdb.consensus.plate import Plate
-from o2pdb.imaging.filters import blur, shrink, to_shrunk, underside
+from o2pdb.imaging.filters import blur, shrink, to_full, to_shrunk, underside
 from o2pdb.imaging.resample import warp_image
 from o2pdb.imaging.saturation import restore_tops
 
@@ -24,6 +24,7 @@ class Canvas:
     matrix: np.ndarray  # with `offset`, takes the Rsample's coordinates to the canvas's
     offset: np.ndarray
     sigma: float
+    step: float  # the density of one grey level
 
     @classmethod
     def around(cls, plate: Plate, points: np.ndarray) -> "Canvas":
@@ -33,7 +34,7 @@ class Canvas:
         low = np.floor(np.clip(at.min(axis=0) - margin, -size / 3, 0))
         high = np.ceil(np.clip(at.max(axis=0) + margin, size, size * 4 / 3))
         width, height = (high - low).astype(int).tolist()
-        return cls((height, width), plate.matrix, plate.offset - low, plate.sigma)
+        return cls((height, width), plate.matrix, plate.offset - low, plate.sigma, plate.step)
 
     def from_rsample(self, points: np.ndarray) -> np.ndarray:
         return points @ self.matrix.T + self.offset
@@ -64,11 +65,13 @@ def flatten(plate: Plate, gain: float = 1.0) -> np.ndarray:
     return flat
 
 
-def guide(flat: np.ndarray, sigma: float) -> np.ndarray:
-    """What two gels are compared by: spots alone, with the strong ones held down."""
-    small = shrink(np.nan_to_num(flat), 2)
-    detail = blur(small, 0.35 * sigma) - blur(small, 1.25 * sigma)
-    knee = np.float32(np.quantile(np.abs(detail[::3, ::3]), 0.97) + 1e-30)
+def guide(flat: np.ndarray, to_plate: Mapping, canvas: Canvas) -> np.ndarray:
+    """What two gels are compared by: spots alone, the strong ones held down, at half size."""
+    shape = (-(-canvas.shape[0] // 2), -(-canvas.shape[1] // 2))
+    small = warp_image(shrink(flat, 2), lambda at: to_shrunk(to_plate(to_full(at, 2)), 2), shape)
+    small[np.isnan(small)] = 0
+    detail = blur(small, 0.35 * canvas.sigma) - blur(small, 1.25 * canvas.sigma)
+    knee = np.float32(np.quantile(np.abs(detail[::5, ::5]), 0.97) + 1e-30)
     return detail / (knee + np.abs(detail))
 
 
@@ -101,10 +104,9 @@ def place(
     flat: np.ndarray, to_plate: Mapping, canvas: Canvas, fixed: np.ndarray | None
 ) -> tuple[np.ndarray, Correction | None]:
     """Warp a gel onto the canvas, after correcting the warp against the Rsample's guide."""
-    warped = warp_image(flat, to_plate, canvas.shape)
     if fixed is None:
-        return warped, None
-    moves = correction(guide(warped, canvas.sigma), fixed, canvas.sigma)
+        return warp_image(flat, to_plate, canvas.shape), None
+    moves = correction(guide(flat, to_plate, canvas), fixed, canvas.sigma)
     return warp_image(flat, lambda points: to_plate(moves(points)), canvas.shape), moves
 
 
@@ -120,7 +122,7 @@ class Fusion:
 
     def add(self, warped: np.ndarray) -> None:
         covered = ~np.isnan(warped)
-        np.add(self._sum, warped, out=self._sum, where=covered)
+        self._sum += np.where(covered, warped, np.float32(0))
         np.fmax(self._highest, warped, out=self._highest)
         self.count += covered
 

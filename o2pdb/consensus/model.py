@@ -11,7 +11,7 @@ from o2pdb.jit import kernel
 
 HEIGHT, X, Y, LOG_SX, LOG_SY, SKEW_X, SKEW_Y, SHEAR = range(8)
 PARAMETERS = 8
-_REACH = 3.6  # SDs
+_REACH = 3.4  # SDs
 _MOST_HALF_SIDE = 120  # pixels
 _BUFFER = (2 * _MOST_HALF_SIDE + 2) ** 2
 

@@ -21,14 +21,16 @@ class Plate:
     factor: int
     matrix: np.ndarray  # with `offset`, takes the scan's coordinates to the plate's
     offset: np.ndarray
+    step: float = 0.0  # the density of one grey level
 
     @classmethod
     def of(cls, image: GelImage, sigma: float, orientation: str = "upright") -> "Plate":
         """`sigma` is the SD of a typical spot in the scan."""
         least = least_noise(image)
-        density = noise.despeckle(image.density, max(noise.pixel_noise(image.density), least))
-        factor = working_factor(sigma, density.shape)
+        density, factor = image.density, working_factor(sigma, image.density.shape)
         small = filters.shrink(density, factor)
+        small_noise = max(noise.pixel_noise(small), least)
+        small = noise.despeckle(small, small_noise)
         clipped = np.zeros(small.shape, np.float32)
         rows, columns = np.divmod(np.flatnonzero(density >= image.ceiling), density.shape[1])
         clipped[rows // factor, columns // factor] = 1
@@ -37,8 +39,7 @@ class Plate:
         corner = np.maximum(-turn @ (np.array(small.shape[::-1]) - 1), 0)
         offset = turn @ filters.to_shrunk(-np.array(image.origin, float), factor) + corner
         small, clipped = (_turned(each, turn) for each in (small, clipped))
-        small_noise = max(noise.pixel_noise(small), least)
-        return cls(small, clipped, sigma / factor, small_noise, factor, turn / factor, offset)
+        return cls(small, clipped, sigma / factor, small_noise, factor, turn / factor, offset, image.step)
 
     def from_scan(self, points: np.ndarray) -> np.ndarray:
         return points @ self.matrix.T + self.offset

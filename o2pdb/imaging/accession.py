@@ -50,17 +50,18 @@ def decide(scan: Scan, options: ImageOptions) -> Reading:
 def to_density(scan: Scan, reading: Reading) -> GelImage:
     """Return the computing window in units of density."""
     values = _finite(_crop(scan.values, reading.window), tell=False)
-    grey = _mix(values, reading.channel_weights)
+    is_plain = values.ndim == 2
     whole = values.dtype.kind != "f"
     step = 1.0 if whole else 0.0
     if (reading.polarity == "dark-on-light") == scan.high_is_dark:
-        ceiling = scan.full_scale or np.inf
+        grey, ceiling = _mix(values, reading.channel_weights), scan.full_scale or np.inf
     else:
         ceiling = scan.full_scale or float(
             np.nanmax(scan.values, where=np.isfinite(scan.values), initial=0)
         )
-        grey = np.subtract(np.float32(ceiling), grey, out=grey)
-    if whole and values.ndim == 2:
+        brightness = values if is_plain else _mix(values, reading.channel_weights)
+        grey = np.subtract(ceiling, brightness, dtype=np.float32, order="C")
+    if whole and is_plain:
         # 8 bits widened to 16 still move in steps of 256; 12 bits in 16 clip at 4095.
         step = float(np.diff(np.unique(grey[:: max(1, len(grey) // 10)])).min(initial=256))
     highest = grey.max(axis=1)

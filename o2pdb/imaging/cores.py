@@ -153,7 +153,7 @@ def _join_flat_tops(
     Noise splits a faint peak in two, and a flat top has several peaks around its rim.
     """
     weak, strong, _ = level.axes(points)
-    first, second = spatial.KDTree(points).query_pairs(7 * level.scale, output_type="ndarray").T
+    first, second = spatial.KDTree(points, balanced_tree=False).query_pairs(6 * level.scale, output_type="ndarray").T
     bend = level.dip(points[first], points[second])
     darkness = np.interp(_at(level.smooth, points), span, (0, 1))
     on_rim, is_dark = (weak < 0.5 * strong) & (darkness > _DARK / 2), darkness > _DARK
@@ -176,8 +176,8 @@ def _combine(finer: Cores, coarser: Cores, admit_new: bool) -> Cores:
     """Let a coarse core replace the one finer core in it, if it fits better, or stand alone."""
     if not len(finer) or not len(coarser):
         return finer + coarser if admit_new else finer
-    ranks = range(1, min(len(finer), 10) + 1)
-    _, closest = spatial.KDTree(finer.points).query(coarser.points, k=ranks)
+    ranks = range(1, min(len(finer), 7) + 1)
+    _, closest = spatial.KDTree(finer.points, balanced_tree=False).query(coarser.points, k=ranks)
     distance = _radial(coarser, finer.points[closest])
     inside = distance < 1
     share = finer.strength[closest] / coarser.strength[:, None]

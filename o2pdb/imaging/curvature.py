@@ -136,7 +136,7 @@ def _hessians(smooth: np.ndarray, points: np.ndarray) -> np.ndarray:
 @kernel
 def _reach(smooth: np.ndarray, points: np.ndarray, angles: np.ndarray, limit: float) -> np.ndarray:
     out = np.full(angles.shape, limit)
-    stride = max(0.5, limit / 32)
+    stride = max(0.7, limit / 20)
     for i in range(len(points)):
         x, y = points[i, 0], points[i, 1]
         for j in range(angles.shape[1]):
@@ -158,7 +158,7 @@ def _dip(smooth: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray
         x, y = starts[i, 0], starts[i, 1]
         length = max(np.hypot(ends[i, 0] - x, ends[i, 1] - y), 1e-9)
         dx, dy = (ends[i, 0] - x) / length, (ends[i, 1] - y) / length
-        steps = int(2 * length) + 2
+        steps = int(length) + 3
         for step in range(1, steps):
             along = length * step / steps
             most[i] = max(most[i], _bend(smooth, x + along * dx, y + along * dy, dx, dy))

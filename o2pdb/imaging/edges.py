@@ -12,15 +12,16 @@ _LEAST_CONTRAST = 0.25  # of the image's range
 
 def edge_lines(image: np.ndarray, sigma: float) -> np.ndarray:
     """Return a mask of the long, thin, dark lines that keep to the image's margin."""
-    sparse = image[::3, ::3]
-    contrast = _LEAST_CONTRAST * (sparse.max() - np.median(sparse))
-    thin = image - opening(image, round(2.5 * sigma)) > contrast
+    sparse = image[::8, ::8]
+    contrast = _LEAST_CONTRAST * (image.max() - np.median(sparse))
     margin_y, margin_x = (round(_MARGIN * side) for side in image.shape)
-    in_margin = np.count_nonzero(thin) - np.count_nonzero(
-        thin[margin_y:-margin_y, margin_x:-margin_x]
-    )
-    if in_margin < _LEAST_LENGTH * min(image.shape):
-        return np.zeros_like(thin)
+    dark = image > np.quantile(sparse, 0.05) + contrast
+    dark[margin_y:-margin_y, margin_x:-margin_x] = False
+    if np.count_nonzero(dark) < 2 * _LEAST_LENGTH * min(image.shape):
+        return np.zeros_like(dark)
+    thin = image - opening(image, round(2.5 * sigma)) > contrast
+    if not thin.any():
+        return thin
     rows, columns = np.divmod(np.flatnonzero(thin), image.shape[1])
     line = measure.label(thin)[rows, columns] - 1
     places = np.column_stack([columns, rows]) / image.shape[::-1]

@@ -55,18 +55,28 @@ def _tally(
     least, most = np.full((count + 1, 4), np.inf), np.full((count + 1, 3), -np.inf)
     height, width = labels.shape
     for y in range(height):
-        for x in range(width):
-            i = labels[y, x]
+        row, values, unders, x = labels[y], density[y], background[y], 0
+        while x < width:
+            i, start = row[np.uint64(x)], x
             if i == 0:
+                x += 1
                 continue
-            value, under = np.float64(density[y, x]), np.float64(background[y, x])
-            w, clipped = max(value - under, 0.0), 1.0 if value >= ceiling else 0.0
-            terms = (1.0, value, under, clipped, w, w * x, w * y, w * x * x, w * y * y, w * x * y)
+            # One run of a label's pixels at a time.
+            total = under = clipped = w = wx = wxx = 0.0
+            low, high = np.inf, -np.inf
+            while x < width and row[np.uint64(x)] == i:
+                value, beneath = np.float64(values[np.uint64(x)]), np.float64(unders[np.uint64(x)])
+                above = max(value - beneath, 0.0)
+                total, under, clipped = total + value, under + beneath, clipped + (value >= ceiling)
+                w, wx, wxx = w + above, wx + above * x, wxx + above * x * x
+                low, high, x = min(low, value), max(high, value), x + 1
+            terms = (float(x - start), total, under, clipped, w, wx, w * y, wxx, w * y * y, wx * y)
             for k in range(10):
                 sums[i, k] += terms[k]
-            places = (value, float(x), float(y), float(y * width + x))
+            firsts = (low, float(start), float(y), float(y * width + start))
             for k in range(4):
-                least[i, k] = min(least[i, k], places[k])
+                least[i, k] = min(least[i, k], firsts[k])
+            lasts = (high, float(x - 1), float(y))
             for k in range(3):
-                most[i, k] = max(most[i, k], places[k])
+                most[i, k] = max(most[i, k], lasts[k])
     return sums, least, most

@@ -40,7 +40,7 @@ def noise_gain(image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
     Photon counting and optical density both make dark pixels noisier than light ones.
     """
-    rough, level = (part.ravel() for part in _roughness(image, 260))
+    rough, level = (part.ravel() for part in _roughness(image, 200))
     ordered = np.sort(level)
     low, high = _rank(ordered, 0.5), _rank(ordered, 0.9995)
     edges = low + (high - low) * np.append(0, np.geomspace(0.01, 1, _LEVELS))
@@ -63,7 +63,7 @@ def despeckle(image: np.ndarray, noise: float) -> np.ndarray:
 def remove_dust(image: np.ndarray, sigma: float, noise: float) -> np.ndarray:
     """Remove grains and hairs of several pixels from a fine scan, whose spots have SD `sigma`."""
     radius = int(0.3 * sigma)
-    if radius < 1:
+    if sigma < 4.5:
         return image
     cleared = opening(image, radius)
     cleared += np.float32(4 * noise)
@@ -98,16 +98,18 @@ def _sample_roughness(image: np.ndarray, stride: int) -> tuple[np.ndarray, np.nd
 def _despeckle(image: np.ndarray, threshold: np.float32) -> np.ndarray:
     out = image.copy()
     height, width = image.shape
-    excess = np.zeros(width, np.float32)
+    excess, flags = np.zeros(width, np.float32), np.zeros(width // 8 * 8 + 8, np.uint8)
+    words = flags.view(np.uint64)
     for y in range(2, height - 2):
         above, row, below = image[y - 1], image[y], image[y + 1]
-        count = 0
         for x in range(width - 2):
             sides = above[x + 1] + below[x + 1] + row[x] + row[x + 2]
             excess[x + 1] = row[x + 1] - np.float32(0.25) * sides
-            count += abs(excess[x + 1]) > threshold
-        for x in range(2, width - 2 if count else 0):
-            if abs(excess[np.uint64(x)]) > threshold:
+            flags[x + 1] = abs(excess[x + 1]) > threshold
+        for word in range(len(words)):  # eight pixels at a time, as nearly all are plain
+            for x in range(max(8 * word, 2), min(8 * word + 8, width - 2) if words[word] else 0):
+                if not flags[x]:
+                    continue
                 near = row[x] - excess[x]
                 far = (image[y - 2, x] + image[y + 2, x] + row[x - 2] + row[x + 2]) / 4
                 # A spot goes on falling beyond its first ring of pixels; a speck does not.

@@ -80,14 +80,13 @@ def _flood(
     """A watershed from the top down in which each spot has its own limits."""
     height, width = surface.shape
     levels = 4096
-    unit = max(noise, 1e-6 * surface.max(), 1e-30)
-    per_log = (levels - 1) / np.log1p(max(surface.max(), unit) / unit)
+    per_root = (levels - 1) / np.sqrt(max(surface.max(), 1e-30))  # finer levels for faint spots
     # One first-in, first-out list per level, linked through `following`.
     first, last = np.full(levels, -1, np.int32), np.full(levels, -1, np.int32)
     following = np.empty(height * width, np.int32)
 
     def push(x: int, y: int, highest: int) -> None:
-        level = min(int(per_log * np.log1p(max(surface[y, x], 0.0) / unit)), highest)
+        level = min(int(per_root * np.sqrt(max(surface[y, x], 0.0))), highest)
         pixel = y * width + x
         following[pixel] = -1
         if first[level] < 0:
@@ -98,11 +97,16 @@ def _flood(
 
     for y in range(height):
         for x in range(width):
-            if labels[y, x]:
+            if labels[y, x] and not (
+                0 < x < width - 1
+                and 0 < y < height - 1
+                and min(labels[y, x - 1], labels[y, x + 1], labels[y - 1, x], labels[y + 1, x])
+            ):
                 push(x, y, levels - 1)
     for level in range(levels - 1, -1, -1):
         while first[level] >= 0:
-            y, x = divmod(first[level], width)
+            y = np.int64(np.uint32(first[level]) // np.uint32(width))
+            x = first[level] - y * width
             first[level] = following[first[level]]
             label = labels[y, x]
             for nx, ny in ((x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)):

@@ -88,7 +88,7 @@ def search(image: GelImage, spot_sigma: float | None, threshold: float) -> Searc
 
 def least_noise(image: GelImage) -> float:
     """The noise that rounding alone causes; 0 for an image of one value."""
-    sparse = image.density[::2]
+    sparse = image.density[::4]
     extent = float(sparse.max() - sparse.min())
     return extent and max(_ROUNDING_NOISE * image.step, 1e-5 * extent)
 
@@ -105,7 +105,7 @@ def outline(found: Search, image: GelImage) -> pd.DataFrame:
     labels, background = grow(
         found.plateaus, cores, found.sigma / factor, 0.5 * found.noise / factor
     )
-    labels = keep_connected(enlarge_labels(labels, factor, shape), len(cores))
+    labels = enlarge_labels(keep_connected(labels, len(cores)), factor, shape)
     background = filters.enlarge(background, factor, shape)
     spots = measure_spots(found.density, background, labels, image.ceiling)
     # The core's centre moves less with tails and neighbours than the whole spot's centroid.

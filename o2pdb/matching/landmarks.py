@@ -17,8 +17,8 @@ from o2pdb.matching.patterns import seed_matches
 _LEAST_SPOTS = 8
 # How many of the strongest spots of the Rsample and of the sample to match, cheapest first.
 # The uneven counts are for a scan that shows only a part of the other.
-_ATTEMPTS = ((70, 70), (200, 200), (240, 70), (70, 240), (450, 450))
-_QUICK_SPOTS = 600  # the first attempt aligns only this many of the strongest spots
+_ATTEMPTS = ((60, 60), (200, 200), (240, 70), (70, 240), (450, 450))
+_QUICK_SPOTS = 500  # the first attempt aligns only this many of the strongest spots
 _LEAST_EVIDENCE = 15.0  # unrelated lists score below 0
 _CLEAR_EVIDENCE_PER_SPOT = 1.5
 _LEAST_MATCHED = 0.15  # of the shorter list

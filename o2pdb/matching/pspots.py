@@ -51,8 +51,10 @@ def epilogue(
     for name in ("primary", "secondary"):
         paired = 2 * (summary[f"{name}_sp"] + summary[f"{name}_pp"])
         summary[f"{name}_pair_rate"] = 100 * paired / (len(r_spots) + len(s_spots))
-    pairs = pspots[final <= PP].merge(r_spots, left_on="r_spot_nbr", right_on="spot_nbr")
-    weights = pairs["density_prime"].clip(lower=0)
+    is_pair = final <= PP
+    dp = pspots["dp"].to_numpy(float, na_value=np.nan)[is_pair]
+    rows = pd.Index(r_spots["spot_nbr"]).get_indexer(pspots["r_spot_nbr"][is_pair])
+    weights = np.fmax(r_spots["density_prime"].to_numpy(float, na_value=np.nan)[rows], 0)
     if weights.sum() > 0:
-        summary["mean_dp_prime"] = (pairs["dp"] * weights).sum() / weights.sum()
-    return summary | {"mean_dp": pairs["dp"].mean()}
+        summary["mean_dp_prime"] = np.average(dp, weights=weights)
+    return summary | {"mean_dp": dp.mean() if len(dp) else np.nan}

@@ -9,7 +9,7 @@ from scipy import linalg, spatial
 
 from o2pdb.jit import kernel
 
-_MOST_KNOTS = 140
+_MOST_KNOTS = 128
 # Prior SDs of the bending, as shares of the spread of the targets. No gel is free of it.
 _BENDINGS = np.geomspace(0.02, 2.0, 13)
 _NOISES = np.geomspace(0.05, 1.5, 20)  # in spot SDs
@@ -63,13 +63,15 @@ class Fit:
 def fit(design: np.ndarray, targets: np.ndarray, weights: np.ndarray, noises: np.ndarray) -> Fit:
     """Fit rows of `Basis.at` to `targets`, at the most likely of `noises` and of smoothnesses."""
     root = np.sqrt(weights)[:, None]
-    flat, bent, targets = design[:, :3] * root, design[:, 3:] * root, targets
+    weighted = design * root
+    products = weighted.T @ weighted
+    flat, bent, across = weighted[:, :3], weighted[:, 3:], products[:3, 3:]
     extent = max(np.sqrt(targets.var(axis=0).sum()), 10 * noises[0])
     targets = targets * root
-    inverse = np.linalg.inv(flat.T @ flat + 1e-9 * np.eye(3))
-    affine, coupling = inverse @ (flat.T @ targets), inverse @ (flat.T @ bent)
+    inverse = np.linalg.inv(products[:3, :3] + 1e-9 * np.eye(3))
+    affine, coupling = inverse @ (flat.T @ targets), inverse @ across
     residual = targets - flat @ affine
-    gains, modes = np.linalg.eigh(bent.T @ bent - (bent.T @ flat) @ coupling)
+    gains, modes = np.linalg.eigh(products[3:, 3:] - across.T @ coupling)
     gains, pull = np.maximum(gains, 0), modes.T @ (bent.T @ residual)
 
     noise2, prior2 = np.meshgrid(noises**2, (0.25 * extent * _BENDINGS) ** 2)
@@ -110,9 +112,10 @@ class Warp:
             design, weights = basis.at(sources), np.ones(len(sources))
             for _ in range(2):
                 fitted = fit(design, targets, weights, noise_range(spot_size))
-                weights = robust_weights(
-                    np.hypot(*(fitted.mean(design) - targets).T) / fitted.noise
-                )
+                misses = np.hypot(*(fitted.mean(design) - targets).T) / fitted.noise
+                if np.mean(misses > 5) < 0.002:  # no outliers to weigh down
+                    break
+                weights = robust_weights(misses)
             self._map = basis.combine(fitted.coefficients)
 
     def __call__(self, points: np.ndarray) -> np.ndarray:

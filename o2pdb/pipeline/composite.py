@@ -174,6 +174,8 @@ def _ids(
 ) -> np.ndarray:
     """Each Rspot keeps the id that the same place had in the samples before."""
     votes = []
+    if not db.value("select count(*) from rspot_members"):
+        return db.value("select last_rspot_id from csd_state") + 1 + np.arange(points.shape[1])
     for row, member in enumerate(members):
         before = db.frame(
             "select rspot_id, x, y from rspot_members where sample_id = ? and x is not null "

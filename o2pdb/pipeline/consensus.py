@@ -44,7 +44,7 @@ def build_consensus(
     """Return the rows of `rspots`, `rspot_shapes` and `rspot_members`. The first is the Rsample."""
     members = read_members(db, [channel.sample_id for channel in channels], spread)
     canvas, fused, geometries = _fuse(db, channels, members, spread)
-    image, step = fused.image(), channels[0].source.load().step / np.sqrt(len(channels))
+    image, step = fused.image(), canvas.step / np.sqrt(len(channels))
 
     spots = _at(canvas, np.zeros((0, 2)))
     if len(members) > 1:  # one gel is its own consensus
@@ -83,10 +83,10 @@ def _fuse(
     r_guide = channels[0].guide_id
     plate = gels[r_guide][0].plate()
     canvas = fusion.Canvas.around(plate, np.vstack([member.placed.points for member in members]))
-    flat, _ = fusion.place(
-        fusion.flatten(plate), lambda at: plate.from_scan(canvas.to_rsample(at)), canvas, None
+    fixed = fusion.guide(
+        fusion.flatten(plate), lambda at: plate.from_scan(canvas.to_rsample(at)), canvas
     )
-    fixed, gains = fusion.guide(flat, canvas.sigma), _gains(db, channels[0].sample_id)
+    gains = _gains(db, channels[0].sample_id)
     jobs = (
         partial(
             _place_gel,

@@ -10,7 +10,7 @@ from o2pdb.store.imports import read_entries
 from o2pdb.store.spots import read_spots
 
 _CANDIDATES = 4
-_PROBES = 4
+_PROBES = 3
 
 
 def settle_rsample(study: Study, named: Sample | None, spread: Spread) -> None:

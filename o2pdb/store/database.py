@@ -74,7 +74,15 @@ class Database:
 
     def insert(self, table: str, frame: pd.DataFrame) -> None:
         """Append a frame whose columns are named as the table's. NaN becomes null."""
-        if len(frame):
+        if len(frame) == 1:  # registering a frame costs far more than one row does
+            row = frame.to_numpy(object)[0].tolist()
+            values = [
+                None if is_null else value.item() if hasattr(value, "item") else value
+                for value, is_null in zip(row, frame.isna().to_numpy()[0], strict=True)
+            ]
+            names = ", ".join(f'"{name}"' for name in frame.columns)
+            self.execute(f"insert into {table} ({names}) values ({'?, ' * len(row)})", *values)
+        elif len(frame):
             with self.registered("new_rows", frame):
                 self.execute(f"insert into {table} by name select * from new_rows")
 

@@ -97,12 +97,20 @@ def hash_tables(tables: Mapping[str, pd.DataFrame]) -> str:
     digest = hashlib.sha256()
     for name, frame in sorted(tables.items()):
         digest.update(as_json([name, list(frame.columns)]).encode())
+        if len(frame) == 1:
+            digest.update(_joined(frame.to_numpy(object)[0].tolist()))
+            continue
         for _, column in frame.items():
             if column.dtype.kind in "fiub":
                 digest.update(column.to_numpy(float, na_value=float("nan")).tobytes())
             elif column.dtype.name == "category":
                 digest.update(column.cat.codes.to_numpy().tobytes())
             else:
-                parts = (v if isinstance(v, bytes) else str(v).encode() for v in column.tolist())
-                digest.update(b"\0".join(parts))
+                digest.update(_joined(column.tolist()))
     return digest.hexdigest()
+
+
+def _joined(values: list[object]) -> bytes:
+    if values and isinstance(values[0], bytes):
+        return b"".join(value for value in values if isinstance(value, bytes))
+    return "\0".join(map(str, values)).encode()

@@ -101,8 +101,13 @@ def test_fusion_drops_what_only_one_gel_has():
 
 def test_the_warp_is_corrected_against_the_images():
     points = np.random.default_rng(0).uniform(10, 190, (120, 2))
+    canvas = fusion.Canvas((200, 200), np.eye(2), np.zeros(2), sigma=2, step=0)
     fixed, moving = (
-        fusion.guide(gaussians([(*p + shift, 2, 2, 60) for p in points], (200, 200), seed=seed), 2)
+        fusion.guide(
+            gaussians([(*p + shift, 2, 2, 60) for p in points], (200, 200), background=0, seed=seed),
+            lambda at: at,
+            canvas,
+        )
         for seed, shift in enumerate([(0, 0), (1.2, -0.8)])
     )
     moves = fusion.correction(moving, fixed, 2)(points) - points
