@@ -57,6 +57,10 @@ def run(
       o2pdb run my-gels --reference control-3 --until segment
     """
     opened = o2pdb.open(project, csd)
+    if not opened.database.exists() and opened.path.is_dir():
+        from o2pdb.pipeline.workers import preload
+
+        preload()
     _summarise(opened, opened.run(reference=reference, jobs=jobs, until=until, progress=True))
 
 

@@ -82,7 +82,7 @@ def fit_pattern(plate: Plate, pattern: np.ndarray, is_loose: np.ndarray) -> Join
     geometry = np.s_[X : LOG_SY + 1]
     wide = np.array([0.4 * plate.sigma, 0.4 * plate.sigma, 0.12, 0.12])
     sd = np.where(is_loose[:, None], 1.5 * wide, wide)
-    fit.improve(1)
+    fit.improve(2)
     fit.refit_background()
     fit.improve(2, prior, sd)
     strong = (fit.spots[:, HEIGHT] > _STRONG * fit.errors) & ~is_loose
@@ -116,7 +116,7 @@ def fit_shapes(plate: Plate, guess: np.ndarray) -> JointFit:
     fit.improve(2)
     for _ in range(3):
         fit.refit_background()
-        fit.improve(4, guess, sd)
+        fit.improve(3, guess, sd)
     return fit
 
 

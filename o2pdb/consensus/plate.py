@@ -32,14 +32,20 @@ class Plate:
         small_noise = max(noise.pixel_noise(small), least)
         small = noise.despeckle(small, small_noise)
         clipped = np.zeros(small.shape, np.float32)
-        rows, columns = np.divmod(np.flatnonzero(density >= image.ceiling), density.shape[1])
-        clipped[rows // factor, columns // factor] = 1
+        # A block with a saturated pixel is dark as a whole, unless that pixel is dust.
+        low = float(small[::8, ::8].min())
+        dark = np.flatnonzero(small.max(axis=1) > (low + image.ceiling) / 2)
+        lines = np.unique(np.minimum(dark[:, None] * factor + np.arange(factor), len(density) - 1))
+        rows, columns = np.divmod(np.flatnonzero(density[lines] >= image.ceiling), density.shape[1])
+        clipped[lines[rows] // factor, columns // factor] = 1
 
         turn = np.array(ORIENTATIONS[orientation], float)
         corner = np.maximum(-turn @ (np.array(small.shape[::-1]) - 1), 0)
         offset = turn @ filters.to_shrunk(-np.array(image.origin, float), factor) + corner
         small, clipped = (_turned(each, turn) for each in (small, clipped))
-        return cls(small, clipped, sigma / factor, small_noise, factor, turn / factor, offset, image.step)
+        return cls(
+            small, clipped, sigma / factor, small_noise, factor, turn / factor, offset, image.step
+        )
 
     def from_scan(self, points: np.ndarray) -> np.ndarray:
         return points @ self.matrix.T + self.offset

@@ -9,6 +9,7 @@ from o2pdb.imaging.curvature import Curvature
 from o2pdb.imaging.filters import blur, shrink
 from o2pdb.imaging.scan import GelImage, Reading, Scan, Window
 from o2pdb.imaging.wedge import calibrate, read_steps
+from o2pdb.jit import kernel
 from o2pdb.sample_fields import ImageOptions
 
 _CHANNELS = ("red", "green", "blue")
@@ -50,24 +51,26 @@ def decide(scan: Scan, options: ImageOptions) -> Reading:
 def to_density(scan: Scan, reading: Reading) -> GelImage:
     """Return the computing window in units of density."""
     values = _finite(_crop(scan.values, reading.window), tell=False)
-    is_plain = values.ndim == 2
-    whole = values.dtype.kind != "f"
-    step = 1.0 if whole else 0.0
     if (reading.polarity == "dark-on-light") == scan.high_is_dark:
-        grey, ceiling = _mix(values, reading.channel_weights), scan.full_scale or np.inf
+        ceiling, white, sign = scan.full_scale or np.inf, 0.0, 1
     else:
         ceiling = scan.full_scale or float(
-            np.nanmax(scan.values, where=np.isfinite(scan.values), initial=0)
+            np.max(scan.values, where=np.isfinite(scan.values), initial=0)
         )
-        brightness = values if is_plain else _mix(values, reading.channel_weights)
-        grey = np.subtract(ceiling, brightness, dtype=np.float32, order="C")
-    if whole and is_plain:
-        # 8 bits widened to 16 still move in steps of 256; 12 bits in 16 clip at 4095.
-        step = float(np.diff(np.unique(grey[:: max(1, len(grey) // 10)])).min(initial=256))
-    highest = grey.max(axis=1)
+        white, sign = ceiling, -1
+    is_whole, is_grey = values.dtype.kind != "f", values.ndim == 2
+    if not (is_grey and values.dtype == np.uint16):
+        values = _mix(values, reading.channel_weights)
+    grey, highest = _linear(
+        np.require(values, None, ["C", "W"]), np.float32(white), np.float32(sign)
+    )
+    step = float(is_whole)
+    if is_whole and is_grey:
+        # 8 bits widened to 16 still move in steps of 256.
+        step = float(np.diff(np.unique(grey[:: max(1, len(grey) // 6)])).min(initial=256))
     top = float(highest.max())
     if top < ceiling and np.count_nonzero(grey[highest == top] == top) >= 12:
-        ceiling = top
+        ceiling = top  # as when 12 bits in 16 clip at 4095
     if reading.wedge_greys:
         wedge = np.array(reading.wedge_greys), np.array(reading.wedge_densities)
         floor = float(np.median(grey[::8, ::8]))
@@ -75,6 +78,22 @@ def to_density(scan: Scan, reading: Reading) -> GelImage:
         grey, step = calibrate(grey, *wedge).astype(np.float32), high - low
     origin = (reading.window[0], reading.window[1])
     return GelImage(grey, origin, float(np.float32(ceiling)), float(step))
+
+
+@kernel
+def _linear(
+    values: np.ndarray, white: np.float32, sign: np.float32
+) -> tuple[np.ndarray, np.ndarray]:
+    """Density and the highest density of each row, in one pass over a large scan."""
+    out, highest = np.empty(values.shape, np.float32), np.empty(len(values), np.float32)
+    for y in range(len(values)):
+        source, row = values[y], out[y]
+        least = most = source[0]
+        for x in range(len(source)):
+            row[x] = white + sign * np.float32(source[x])
+            least, most = min(least, source[x]), max(most, source[x])
+        highest[y] = white + sign * np.float32(most if sign > 0 else least)
+    return out, highest
 
 
 def _crop(values: np.ndarray, window: Window) -> np.ndarray:

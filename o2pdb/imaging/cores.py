@@ -153,7 +153,11 @@ def _join_flat_tops(
     Noise splits a faint peak in two, and a flat top has several peaks around its rim.
     """
     weak, strong, _ = level.axes(points)
-    first, second = spatial.KDTree(points, balanced_tree=False).query_pairs(6 * level.scale, output_type="ndarray").T
+    first, second = (
+        spatial.KDTree(points, balanced_tree=False)
+        .query_pairs(6 * level.scale, output_type="ndarray")
+        .T
+    )
     bend = level.dip(points[first], points[second])
     darkness = np.interp(_at(level.smooth, points), span, (0, 1))
     on_rim, is_dark = (weak < 0.5 * strong) & (darkness > _DARK / 2), darkness > _DARK

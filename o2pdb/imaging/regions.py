@@ -3,7 +3,7 @@
 import numpy as np
 
 from o2pdb.imaging.cores import Cores
-from o2pdb.imaging.filters import blur, fill_gaps, near
+from o2pdb.imaging.filters import blur, enlarge, fill_gaps, near, shrink
 from o2pdb.imaging.saturation import Plateaus
 from o2pdb.jit import kernel
 
@@ -33,13 +33,18 @@ def grow(
 
 def enlarge_labels(labels: np.ndarray, factor: int, shape: tuple[int, ...]) -> np.ndarray:
     """Undo `shrink` for a label image, with smooth outlines instead of blocks."""
-    return labels if factor == 1 else _enlarge_labels(labels, factor, shape[0], shape[1])
+    if factor <= 2:  # blocks so small have no corners to round
+        wide = np.repeat(labels, factor, axis=1)[:, : shape[1]]
+        return np.repeat(wide, factor, axis=0)[: shape[0]]
+    return _enlarge_labels(labels, factor, shape[0], shape[1])
 
 
 def _background(smooth: np.ndarray, free: np.ndarray, sigma: float) -> np.ndarray:
     """Average what lies between the spots, leaning low: streaks and tails only ever add."""
-    background = fill_gaps(smooth, free, 2 * sigma)
-    return fill_gaps(np.minimum(smooth, background), free | (smooth < background), 2 * sigma)
+    small, known = shrink(smooth, 2), shrink(free, 2) > 0.6
+    background = fill_gaps(small, known, sigma)
+    background = fill_gaps(np.minimum(small, background), known | (small < background), sigma)
+    return enlarge(background, 2, smooth.shape)
 
 
 @kernel
@@ -105,8 +110,7 @@ def _flood(
                 push(x, y, levels - 1)
     for level in range(levels - 1, -1, -1):
         while first[level] >= 0:
-            y = np.int64(np.uint32(first[level]) // np.uint32(width))
-            x = first[level] - y * width
+            y, x = divmod(first[level], width)
             first[level] = following[first[level]]
             label = labels[y, x]
             for nx, ny in ((x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)):
@@ -123,35 +127,23 @@ def _flood(
 
 @kernel
 def _enlarge_labels(labels: np.ndarray, factor: int, height: int, width: int) -> np.ndarray:
-    out = np.zeros((height, width), np.int32)
+    out = np.empty((height, width), np.int32)
     rows, columns = labels.shape
-    corners, shares = np.empty(4, np.int32), np.empty(4)
-    for row in range(-1, rows):
-        above, below = labels[max(row, 0)], labels[min(row + 1, rows - 1)]
-        top = row * factor + factor // 2
-        for column in range(-1, columns):
-            before, after = max(column, 0), min(column + 1, columns - 1)
-            if above[before] | above[after] | below[before] | below[after] == 0:
-                continue
-            left = column * factor + factor // 2
-            if above[before] == above[after] == below[before] == below[after]:
-                for y in range(max(top, 0), min(top + factor, height)):
-                    for x in range(max(left, 0), min(left + factor, width)):
-                        out[y, x] = above[before]
-                continue
-            corners[0], corners[1] = above[before], above[after]
-            corners[2], corners[3] = below[before], below[after]
-            for y in range(max(top, 0), min(top + factor, height)):
-                down = (y - (factor - 1) / 2) / factor - row
-                for x in range(max(left, 0), min(left + factor, width)):
-                    right = (x - (factor - 1) / 2) / factor - column
-                    shares[0], shares[1] = (1 - down) * (1 - right), (1 - down) * right
-                    shares[2], shares[3] = down * (1 - right), down * right
-                    most = 0.0
-                    for candidate in range(4):
-                        votes = 0.0
-                        for corner in range(4):
-                            votes += shares[corner] * (corners[corner] == corners[candidate])
-                        if votes > most:
-                            most, out[y, x] = votes, corners[candidate]
+    sides, shares = np.empty((2, width), np.uint32), np.empty(width, np.float32)
+    for x in range(width):
+        at = min(max((x - (factor - 1) / 2) / factor, 0.0), columns - 1.0)
+        sides[0, x], sides[1, x], shares[x] = int(at), min(int(at) + 1, columns - 1), at - int(at)
+    for y in range(height):
+        at = min(max((y - (factor - 1) / 2) / factor, 0.0), rows - 1.0)
+        above, below, down = labels[int(at)], labels[min(int(at) + 1, rows - 1)], at - int(at)
+        close, far, row = (above, below, out[y]) if down <= 0.5 else (below, above, out[y])
+        for x in range(width):
+            # The nearest label, unless the three others agree and outweigh it.
+            side = np.uint64(shares[x] > 0.5)
+            own, other = sides[side, x], sides[np.uint64(1) - side, x]
+            row[x] = close[own]
+            if close[own] != close[other] == far[own] == far[other] and (
+                max(down, 1 - down) * max(shares[x], 1 - shares[x]) < 0.5
+            ):
+                row[x] = close[other]
     return out

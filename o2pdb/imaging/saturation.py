@@ -31,8 +31,8 @@ def restore_tops(image: np.ndarray, ceiling: float, sigma: float) -> Plateaus:
     each wherever the plateau has a neck.
     """
     floor = float(np.median(image[::8, ::8]))
-    darkest = image[image > floor + 0.25 * (min(image.max(), ceiling) - floor)]
-    top = min(np.sort(darkest)[-_LEAST_PLATEAU:].min(initial=image.max()), ceiling)
+    darkest = np.sort(image[np.argsort(image.max(axis=1))[-_LEAST_PLATEAU:]], axis=None)
+    top = min(darkest[-_LEAST_PLATEAU:][0], ceiling)
     tops, bands = np.zeros((2, *image.shape), bool)
     result = Plateaus(image.copy(), tops, bands, floor, top)
     flat = np.zeros(image.shape, bool)

@@ -88,7 +88,7 @@ def search(image: GelImage, spot_sigma: float | None, threshold: float) -> Searc
 
 def least_noise(image: GelImage) -> float:
     """The noise that rounding alone causes; 0 for an image of one value."""
-    sparse = image.density[::4]
+    sparse = image.density[:: 1 + len(image.density) // 128]
     extent = float(sparse.max() - sparse.min())
     return extent and max(_ROUNDING_NOISE * image.step, 1e-5 * extent)
 

@@ -47,12 +47,13 @@ def align(
     r_seeds: np.ndarray,
     s_seeds: np.ndarray,
     fixed: tuple[np.ndarray, np.ndarray] = (np.zeros((0, 2)), np.zeros((0, 2))),
+    knots: int = spline.MOST_KNOTS,
 ) -> Alignment:
     """Align from the matched indices `r_seeds` and `s_seeds`.
 
     `fixed` holds positions in the Rsample and in the sample that the warp must respect.
     """
-    basis = spline.Basis(np.vstack([s.points, fixed[1]]))
+    basis = spline.Basis(np.vstack([s.points, fixed[1]]), knots)
     grow = partial(_grow, r, s, basis.at(s.points), basis.at(fixed[1]), fixed)
     best = grow(r_seeds, s_seeds)
     for _ in range(_MOST_RESCUES if best.evidence > 0 else 0):
@@ -104,7 +105,7 @@ def _grow(
         rows, ranks = _sure_matches(candidates, odds)
         alignment = Alignment(mapped, fit.noise, candidates, odds, candidates[rows, ranks], rows)
         changed = len(np.setxor1d(rows, s_matched, assume_unique=True))
-        if changed <= min(0.015 * len(rows), 6) or not spline.spans_plane(
+        if changed <= 0.015 * len(rows) or not spline.spans_plane(
             np.vstack([s.points[rows], fixed[1]])
         ):
             break

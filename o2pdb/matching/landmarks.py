@@ -17,8 +17,9 @@ from o2pdb.matching.patterns import seed_matches
 _LEAST_SPOTS = 8
 # How many of the strongest spots of the Rsample and of the sample to match, cheapest first.
 # The uneven counts are for a scan that shows only a part of the other.
-_ATTEMPTS = ((60, 60), (200, 200), (240, 70), (70, 240), (450, 450))
+_ATTEMPTS = ((55, 55), (200, 200), (240, 70), (70, 240), (450, 450))
 _QUICK_SPOTS = 500  # the first attempt aligns only this many of the strongest spots
+_KNOTS = 80
 _LEAST_EVIDENCE = 15.0  # unrelated lists score below 0
 _CLEAR_EVIDENCE_PER_SPOT = 1.5
 _LEAST_MATCHED = 0.15  # of the shorter list
@@ -78,7 +79,7 @@ def search(r: Cloud, s: Cloud, attempts: int = len(_ATTEMPTS)) -> np.ndarray | N
         r_part, s_part, shorter = r[r_used], s[s_used], min(len(r_used), len(s_used))
         r_seeds, s_seeds = seed_matches(r_part, s_part, r_count, s_count)
         if spline.spans_plane(s_part.points[s_seeds]):
-            found = align(r_part, s_part, r_seeds, s_seeds)
+            found = align(r_part, s_part, r_seeds, s_seeds, knots=_KNOTS)
             enough = len(found.r_matched) >= max(_LEAST_MATCHED * shorter, _LEAST_SPOTS - 2)
             if enough and found.evidence > most:
                 order = np.argsort(-found.odds[found.s_matched].max(axis=1), kind="stable")

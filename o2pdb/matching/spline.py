@@ -9,7 +9,7 @@ from scipy import linalg, spatial
 
 from o2pdb.jit import kernel
 
-_MOST_KNOTS = 128
+MOST_KNOTS = 128
 # Prior SDs of the bending, as shares of the spread of the targets. No gel is free of it.
 _BENDINGS = np.geomspace(0.02, 2.0, 13)
 _NOISES = np.geomspace(0.05, 1.5, 20)  # in spot SDs
@@ -18,17 +18,17 @@ _NOISES = np.geomspace(0.05, 1.5, 20)  # in spot SDs
 class Basis:
     """Spline functions over a set of points: three affine ones, then those that bend."""
 
-    def __init__(self, points: np.ndarray, most_knots: int = _MOST_KNOTS) -> None:
+    def __init__(self, points: np.ndarray, most_knots: int = MOST_KNOTS) -> None:
         self._centre = points.mean(axis=0)
         self._unit = max(float(np.sqrt(points.var(axis=0).sum())), 1e-9)
         scaled = (points - self._centre) / self._unit
         self._knots = scaled[spread_out(scaled, most_knots, 1e-2)]
         affine = np.column_stack([np.ones(len(self._knots)), self._knots])
         free = linalg.qr(affine)[0][:, 3:]
-        energies, shapes = np.linalg.eigh(free.T @ _radial(self._knots, self._knots) @ free)
-        usable = energies > 1e-10
+        energy = free.T @ _radial(self._knots, self._knots) @ free
         # In these coordinates the bending energy is the plain sum of squares.
-        self._whiten = free @ shapes[:, usable] / np.sqrt(energies[usable])
+        root = np.linalg.cholesky(energy + 1e-10 * np.eye(len(energy)))
+        self._whiten = np.linalg.solve(root, free.T).T
 
     def at(self, points: np.ndarray) -> np.ndarray:
         """Return each function's value at each point."""
@@ -103,11 +103,16 @@ class Warp:
         sources: np.ndarray,
         targets: np.ndarray,
         spot_size: float,
-        most_knots: int = _MOST_KNOTS,
+        most_knots: int = MOST_KNOTS,
     ) -> None:
         self._map: Callable[[np.ndarray], np.ndarray]
         self._map = partial(np.add, (targets - sources).mean(axis=0))
         if spans_plane(sources):
+            # More points than this make the fit slower, and hardly better.
+            used = (
+                spread_out(sources, 8 * most_knots) if len(sources) > 10 * most_knots else np.s_[:]
+            )
+            sources, targets = sources[used], targets[used]
             basis = Basis(sources, most_knots)
             design, weights = basis.at(sources), np.ones(len(sources))
             for _ in range(2):

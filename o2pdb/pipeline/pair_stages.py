@@ -33,10 +33,17 @@ _CANNOT_JOIN = (
 
 class _AgainstRsample(Stage):
     format: str  # of the files that its results may come from
+    _read: pd.DataFrame | None = None
 
     def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
         ledger.delete_samples(db, self.tables, sample_ids, not_imported(self.format))
         ledger.forget(db, self.name, sample_ids)
+
+    def _r_spots(self, study: Study, rsample: Sample) -> pd.DataFrame:
+        """The spots that all steps of the stage need, read once."""
+        if self._read is None:
+            self._read = read_spots(study.db, rsample.id)
+        return self._read.copy()
 
     def _spot_lists(self, study: Study) -> list[tuple[Sample, str]]:
         """The samples to align, each with a hash of its spots and the Rsample's."""
@@ -86,7 +93,7 @@ class LandmarkStage(_AgainstRsample):
     def job(self, study: Study, step: Step, spread: Spread) -> Job:
         assert study.rsample and step.sample
         r_guide, s_guide = _guides(study, step.sample)
-        r_spots, s_spots = read_spots(study.db, r_guide.id), read_spots(study.db, s_guide.id)
+        r_spots, s_spots = self._r_spots(study, r_guide), read_spots(study.db, s_guide.id)
         if r_guide == s_guide:
             return partial(_in_place, study.rsample.id, r_spots)
         job = partial(
@@ -144,7 +151,7 @@ class PairStage(_AgainstRsample):
             _pair,
             study.rsample.id,
             study.method(self.name),
-            read_spots(study.db, study.rsample.id),
+            self._r_spots(study, study.rsample),
             read_spots(study.db, step.sample.id),
             read_landmarks(study.db, study.rsample.id, step.sample.id),
             _orientations(study.rsample, step.sample),

@@ -156,10 +156,10 @@ def _commit(
             if outcome.error is None:
                 stage.store(study, step, outcome.tables)
             _mark_behind(study, stage)
-        ledger.write_record(study.db, record, outcome.warnings)
+        ledger.write_record(study.db, record, outcome.warnings, is_new=before is None)
     study.current[stage.name, record.sample_id] = record
 
 
 def _mark_behind(study: Study, stage: Stage) -> None:
-    if stage.name in STAGE_NAMES:
-        study.db.execute("update csd_state set is_current = false where is_current")
+    if stage.name in STAGE_NAMES and study.db.value("select is_current from csd_state"):
+        study.db.execute("update csd_state set is_current = false")

@@ -5,15 +5,25 @@ the imports and the compiling, and need no `__main__` guard on Windows.
 """
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from importlib import import_module
 from typing import Any
 
 from o2pdb.pipeline.stage import Job, Spread
 
 _MOST_BY_DEFAULT = 8  # each holds a few copies of an image
+_preloads: list[threading.Thread] = []
+
+
+def preload() -> None:
+    """Begin to import what a first run will need, while DuckDB makes the database."""
+    names = ("scipy.linalg", "scipy.ndimage", "scipy.spatial", "numba")
+    _preloads.append(threading.Thread(target=lambda: [import_module(name) for name in names]))
+    _preloads[-1].start()
 
 
 def default_jobs() -> int:
@@ -61,6 +71,8 @@ def _result(future: Future[Any]) -> Any:
 @contextmanager
 def _kernel_setup(on_compile: Callable[[], None]) -> Iterator[None]:
     """One BLAS thread per job, which also makes results independent of the number of cores."""
+    while _preloads:  # two threads must not import one package by different doors
+        _preloads.pop().join()
     import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be limited)
     from numba.core import event
     from threadpoolctl import threadpool_limits

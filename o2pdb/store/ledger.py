@@ -51,8 +51,10 @@ def imported(stage: str, sample_id: int, method: str, content_hash: str) -> Reco
     return Record(stage, sample_id, method, 1, "{}", content_hash, content_hash, is_imported=True)
 
 
-def write_record(db: Database, record: Record, warnings: Sequence[str] = ()) -> None:
-    write_records(db, [record])
+def write_record(
+    db: Database, record: Record, warnings: Sequence[str] = (), is_new: bool = False
+) -> None:
+    write_records(db, [record], is_new)
     db.insert_rows(
         "step_warnings",
         ["stage", "sample_id", "warning_nbr", "message"],
@@ -60,9 +62,10 @@ def write_record(db: Database, record: Record, warnings: Sequence[str] = ()) -> 
     )
 
 
-def write_records(db: Database, records: Sequence[Record]) -> None:
+def write_records(db: Database, records: Sequence[Record], is_new: bool = False) -> None:
     """Write steps of one stage."""
-    forget(db, records[0].stage, [record.sample_id for record in records])
+    if not is_new:
+        forget(db, records[0].stage, [record.sample_id for record in records])
     now = datetime.now(UTC).replace(tzinfo=None)
     columns = [*_COLUMNS, "software_version", "finished_at"]
     db.insert_rows("steps", columns, [(*astuple(record), VERSION, now) for record in records])

@@ -104,7 +104,9 @@ def test_the_warp_is_corrected_against_the_images():
     canvas = fusion.Canvas((200, 200), np.eye(2), np.zeros(2), sigma=2, step=0)
     fixed, moving = (
         fusion.guide(
-            gaussians([(*p + shift, 2, 2, 60) for p in points], (200, 200), background=0, seed=seed),
+            gaussians(
+                [(*p + shift, 2, 2, 60) for p in points], (200, 200), background=0, seed=seed
+            ),
             lambda at: at,
             canvas,
         )
