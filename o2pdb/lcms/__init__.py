@@ -1,1 +1,3 @@
-"""LC-MS runs: from peaks to spots over time and m/z, and their pairs."""
+"""LC-MS runs as samples: x is the retention time in seconds, and y is m/z."""
+
+KIND = "lc-ms"  # of their samples

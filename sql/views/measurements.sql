@@ -3,6 +3,7 @@
 create view measurements as
 select rspot_id, sample_id, x, y, code, area, quantity, normalized, is_present
 from member_values
+anti join (from array_features where mark is not null) using (sample_id, rspot_id)
 where is_present is not null;
 
 comment on view measurements is 'One row per value that normalisation and statistics may use.';

@@ -12,7 +12,8 @@ select
     spots.max_density,
     spots.sx,
     spots.sy,
-    spots.saturated_share
+    spots.saturated_share,
+    spots.charge
 from spots
 join samples using (sample_id);
 
@@ -29,3 +30,4 @@ comment on column sample_spots.max_density is 'Highest density of a pixel.';
 comment on column sample_spots.sx is 'Density-weighted SD in x.';
 comment on column sample_spots.sy is 'Density-weighted SD in y.';
 comment on column sample_spots.saturated_share is 'Share of the pixels that are saturated.';
+comment on column sample_spots.charge is 'Of an LC-MS feature. Null if unknown.';

@@ -1,0 +1,78 @@
+"""A picture of a sample that has no scan, drawn from its peaks or its spots."""
+
+import numpy as np
+from scipy import ndimage
+
+from o2pdb.errors import O2pdbError
+from o2pdb.lcms import KIND
+from o2pdb.store.database import Database
+from o2pdb.store.peaks import Scans, read_scans
+
+Extent = tuple[float, float, float, float]  # x_first, x_last, y_first, y_last
+
+_SIDE = 1000  # pixels
+_MARGIN = 0.03
+
+
+def virtual_image(db: Database, sample_id: int) -> tuple[np.ndarray, Extent]:
+    """Return float32 rows × columns, 0 for nothing, and where the outer pixel centres lie.
+
+    x rises along a row and y from row to row. Values are square roots of intensities, which span
+    too many decades to be seen otherwise.
+    """
+    scans = read_scans(db, sample_id)
+    if len(set(scans.seconds)) > 1 and any(np.isfinite(each).any() for each in scans.mz):
+        return from_peaks(scans)
+    spots = db.frame(
+        "select x, y, greatest(density_prime, 0) as quantity from spots "
+        "where sample_id = ? and isfinite(x + y) order by spot_nbr",
+        sample_id,
+    )
+    name, kind = db.rows("select name, kind from samples where sample_id = ?", sample_id)[0]
+    if spots.empty:
+        raise O2pdbError(f"'{name}' has no scan and no positions, so there is nothing to show.")
+    return _from_spots(*spots.to_numpy(float).T, has_one_unit=kind != KIND)
+
+
+def from_peaks(scans: Scans) -> tuple[np.ndarray, Extent]:
+    """Each column shows the highest peaks of the scans nearest to it."""
+    masses = [mz[np.isfinite(mz)] for mz in scans.mz]
+    ends = np.array([(mz.min(), mz.max()) for mz in masses if len(mz)])
+    (y_first, y_last), first, last = _padded(ends), scans.seconds[0], scans.seconds[-1]
+    by_scan = np.zeros((len(scans.seconds), _SIDE), np.float32)
+    for own, mz, intensity in zip(by_scan, scans.mz, scans.intensity, strict=True):
+        usable = np.isfinite(mz) & np.isfinite(intensity)
+        np.maximum.at(own, _pixels(mz[usable], y_first, y_last, _SIDE), intensity[usable])
+    columns = _pixels(scans.seconds, first, last, _SIDE)
+    image = np.zeros((_SIDE, _SIDE), np.float32)
+    np.maximum.at(image, columns, by_scan)
+    is_empty = ~np.isin(np.arange(_SIDE), columns)
+    gap, (nearest,) = ndimage.distance_transform_edt(is_empty, return_indices=True)
+    image = image[nearest]
+    image[gap > 3 * np.median(np.diff(columns)) + 1] = 0  # the instrument was not scanning
+    image = ndimage.gaussian_filter(np.sqrt(image.T), (0.8, 0))
+    return np.ascontiguousarray(image), (float(first), float(last), y_first, y_last)
+
+
+def _from_spots(
+    x: np.ndarray, y: np.ndarray, quantity: np.ndarray, has_one_unit: bool
+) -> tuple[np.ndarray, Extent]:
+    (x_first, x_last), (y_first, y_last) = _padded(x), _padded(y)
+    spans = np.array([y_last - y_first, x_last - x_first])
+    shares = spans / spans.max() if has_one_unit else np.ones(2)
+    rows, columns = np.maximum(np.rint(_SIDE * shares), 16).astype(int)
+    image = np.zeros((rows, columns), np.float32)
+    where = _pixels(y, y_first, y_last, rows), _pixels(x, x_first, x_last, columns)
+    np.add.at(image, where, np.sqrt(quantity) if quantity.any() else 1)
+    sigma = float(np.clip(np.sqrt(image.size / len(x)) / 8, 1, 5))
+    image = ndimage.gaussian_filter(image, sigma if has_one_unit else (sigma / 3, sigma))
+    return image, (x_first, x_last, y_first, y_last)
+
+
+def _padded(values: np.ndarray) -> tuple[float, float]:
+    margin = _MARGIN * np.ptp(values) or 1.0
+    return float(values.min() - margin), float(values.max() + margin)
+
+
+def _pixels(values: np.ndarray, first: float, last: float, count: int) -> np.ndarray:
+    return np.rint((values - first) / (last - first) * (count - 1)).astype(np.intp)
