@@ -18,7 +18,7 @@ from o2pdb.errors import O2pdbError, warn
 from o2pdb.files import visible_files
 from o2pdb.folder import Folder
 from o2pdb.importers.text import read_bytes
-from o2pdb.store.database import Database, open_database
+from o2pdb.store.database import open_database
 
 _HEAD_BYTES = 1 << 16
 
@@ -36,25 +36,36 @@ class Imported:
 class Importer:
     """`recognises` gets a file and its first bytes, and is asked from the lowest `specificity`
     rank up. `load` gets all the files that it recognised, inside the import's one transaction,
-    from the lowest `order` up.
+    from the lowest `order` up. It also gets, as keywords, those of `options` that were given.
     """
 
     recognises: Callable[[Path, bytes], bool]
-    load: Callable[[Database, Folder, Sequence[Path]], Iterable[Imported]]
+    load: Callable[..., Iterable[Imported]]
     specificity: int = 50
     order: int = 50
+    options: tuple[str, ...] = ()
 
 
-def import_files(folder: Folder, paths: Sequence[Path]) -> pd.DataFrame:
+def import_files(folder: Folder, paths: Sequence[Path], **options: str | None) -> pd.DataFrame:
     """Import files and folders, all or nothing. Returns one row per file."""
     files = _sorted_by_importer(paths)
+    given = {name: value for name, value in options.items() if value is not None}
+    for name in sorted(given.keys() - {name for each in files for name in each.options}):
+        raise O2pdbError(
+            f"None of these files takes --{name}. Leave it out; see docs/identifications.md."
+        )
     is_new = not folder.database.exists()
     try:
         with open_database(folder.database, create=True) as db, db.transaction():
             done = [
                 imported
                 for importer in sorted(files, key=lambda each: each.order)
-                for imported in importer.load(db, folder, files[importer])
+                for imported in importer.load(
+                    db,
+                    folder,
+                    files[importer],
+                    **{n: given[n] for n in importer.options if n in given},
+                )
             ]
     except O2pdbError:
         if is_new and folder.database.exists():

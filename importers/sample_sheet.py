@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from o2pdb.errors import O2pdbError, collect_warnings, suggest, warn
+from o2pdb.importers.sdrf import as_sample_sheet, is_sdrf
 from o2pdb.importers.table import Table, has_columns, key, read_table
 from o2pdb.sample_fields import FIELD_BY_KEY, parse_options
 
@@ -21,8 +22,10 @@ class SampleSheet:
     columns: tuple[str, ...] = ()  # the attributes that it has a column for
 
 
-def sheet_table(path: Path) -> Table:
-    return read_table(path, has_columns(SAMPLE_COLUMN), "a column 'sample'")
+def sheet_table(path: Path, samples: Collection[str] = ()) -> Table:
+    is_plain = has_columns(SAMPLE_COLUMN)
+    table = read_table(path, lambda cells: is_plain(cells) or is_sdrf(cells), "a column 'sample'")
+    return table if is_plain(table.header) else as_sample_sheet(table, samples)
 
 
 def names_in_sheet(path: Path) -> set[str]:
@@ -34,7 +37,7 @@ def names_in_sheet(path: Path) -> set[str]:
 
 def read_sample_sheet(path: Path, samples: Collection[str]) -> SampleSheet:
     """Read a sheet for the known `samples`. A sample has one row for each of its conditions."""
-    table = sheet_table(path)
+    table = sheet_table(path, samples)
     sample_column, condition_column = table.require(*SAMPLE_COLUMN), table.find("condition")
     columns = _attribute_columns(table, (sample_column, condition_column))
     sheet = SampleSheet(columns=tuple(columns.values()))

@@ -10,6 +10,7 @@ from o2pdb.files import replacing
 from o2pdb.folder import Folder
 from o2pdb.importers.dispatch import Imported, Importer
 from o2pdb.importers.image_formats import image_format
+from o2pdb.importers.text import GZIP_MAGIC
 from o2pdb.store.database import Database
 
 
@@ -27,5 +28,14 @@ def _load(db: Database, folder: Folder, paths: Sequence[Path]) -> Iterator[Impor
         yield Imported(path, "image", "copied to ppx" if path in sources.values() else "unchanged")
 
 
+def _recognises(path: Path, head: bytes) -> bool:
+    if image_format(head) is None:
+        return False
+    with path.open("rb") as file:
+        if file.read(2) == GZIP_MAGIC:
+            raise O2pdbError(f"{path} is a gzipped image. Unpack it first.")
+    return True
+
+
 # Last, because a copy is not undone with the transaction.
-IMPORTER = Importer(lambda _, head: image_format(head) is not None, _load, specificity=0, order=99)
+IMPORTER = Importer(_recognises, _load, specificity=0, order=99)

@@ -5,12 +5,13 @@ import shutil
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from o2pdb.errors import O2pdbError, warn
+from o2pdb.errors import O2pdbError, collect_warnings, warn
 from o2pdb.files import replacing
 from o2pdb.folder import Folder
 from o2pdb.importers.dispatch import Imported, Importer
 from o2pdb.importers.own_sheet import find_sheet, sheet_changes
 from o2pdb.importers.sample_sheet import SAMPLE_COLUMN, SampleSheet, read_sample_sheet, sheet_table
+from o2pdb.importers.sdrf import is_sdrf
 from o2pdb.importers.table import first_rows, is_number, key
 from o2pdb.store import design
 from o2pdb.store.database import Database
@@ -19,7 +20,10 @@ _OTHER_KIND = {"rsample", "rspotid", "spot", "spotnbr", "x", "y"}  # a row per s
 
 
 def _recognises(path: Path, head: bytes) -> bool:
-    headers = (set(map(key, cells)) for rows in first_rows(path, head) for _, cells in rows[:50])
+    first = [cells for rows in first_rows(path, head) for _, cells in rows[:50]]
+    if any(map(is_sdrf, first)):
+        return True
+    headers = (set(map(key, cells)) for cells in first)
     wanted = set(map(key, SAMPLE_COLUMN))
     return any(len(keys) > 1 and keys & wanted and not keys & _OTHER_KIND for keys in headers)
 
@@ -73,7 +77,8 @@ def _store(db: Database, ids: dict[str, int], sheet: SampleSheet, path: Path) ->
 
 
 def _copy(path: Path, folder: Folder) -> Path:
-    table = sheet_table(path)
+    with collect_warnings():  # reading it below gives them
+        table = sheet_table(path)
     column = table.require(*SAMPLE_COLUMN)
     cells = [cell for row in table.rows for cell in row[1:] if cell]
     if column == 0 and len(table.header) > 3 and cells and all(map(is_number, cells)):

@@ -65,9 +65,9 @@ def _load_quantities(db: Database, folder: Folder, columns: SpotColumns) -> str:
     table = columns.table
     _drop_other_rows(table, columns.spot)
     _require_distinct_samples(columns)
-    labels = _labels(table, columns.spot)
+    labels = spot_labels(table, columns.spot)
     quantities = np.column_stack([table.numbers(column) for column in columns.numbers])
-    _check_scale(table.path, quantities)
+    check_scale(table.path, quantities)
     position = [table.numbers(column)[:, None] for column in columns.position or ()]
     data = PairedData(
         table.path, "table", "table", columns.sample_names, labels, quantities, *position
@@ -112,7 +112,7 @@ def _require_distinct_samples(columns: SpotColumns) -> None:
             )
 
 
-def _labels(table: Table, column: int) -> list[str]:
+def spot_labels(table: Table, column: int) -> list[str]:
     rows: dict[str, int] = {}
     for row, text in enumerate(table.texts(column)):
         label = text.removesuffix(".0") if is_number(text) else text  # as pandas may write it
@@ -127,7 +127,7 @@ def _labels(table: Table, column: int) -> list[str]:
     return list(rows)
 
 
-def _check_scale(path: Path, quantities: np.ndarray) -> None:
+def check_scale(path: Path, quantities: np.ndarray, may_be_logarithms: bool = True) -> None:
     values = quantities[~np.isnan(quantities)]
     positive, negative = values[values > 0], np.count_nonzero(values < 0)
     if not len(positive) or negative > _MOST_NEGATIVE * len(values):
@@ -138,7 +138,7 @@ def _check_scale(path: Path, quantities: np.ndarray) -> None:
     if negative:
         warn(f"{path.name}: {negative} values are negative. Those spots count as absent.")
     low, high = np.quantile(positive, [0.01, 0.99])
-    if len(quantities) >= 50 and low > 2 and high < min(40, 4 * low):
+    if may_be_logarithms and len(quantities) >= 50 and low > 2 and high < min(40, 4 * low):
         warn(
             f"{path.name}: the values lie between {low:.3g} and {high:.3g}, as logarithms would. "
             "If they are, undo that and import again, or every fold change will be too small."

@@ -1,11 +1,19 @@
 """Decoding text files, however they were saved."""
 
 import codecs
+import gzip
 import unicodedata
+import zlib
+from collections.abc import Generator
+from contextlib import closing
 from pathlib import Path
 
 from o2pdb.errors import O2pdbError, warn
 
+GZIP_MAGIC = b"\x1f\x8b"
+MOST_WHOLE_BYTES = 1_000_000_000  # of a gzipped file that is read at once
+MOST_EXPANSION = 200  # times the packed size, once past the next
+_FREE_BYTES = 32_000_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -16,10 +24,32 @@ _MARKS = (
 
 
 def read_bytes(path: Path, count: int = -1) -> bytes:
-    """Read a whole file, or its first `count` bytes."""
+    """Read a whole file, or its first `count` bytes. A gzipped one is unpacked."""
+    if count >= 0:
+        with closing(read_chunks(path, count)) as chunks:
+            return next(chunks, b"")
+    return b"".join(read_chunks(path, 1 << 20, MOST_WHOLE_BYTES))
+
+
+def read_chunks(path: Path, size: int, most: float = float("inf")) -> Generator[bytes, None, None]:
+    """The file in pieces. A gzipped one is unpacked, to at most `most` bytes."""
     try:
         with path.open("rb") as file:
-            return file.read(count)
+            is_packed, total = file.peek(2).startswith(GZIP_MAGIC), 0
+            source = gzip.GzipFile(fileobj=file) if is_packed else file
+            while chunk := source.read(size):
+                total += len(chunk)
+                limit = min(most, _FREE_BYTES + MOST_EXPANSION * file.tell())
+                if is_packed and total > limit:
+                    raise O2pdbError(
+                        f"{path} unpacks to more than {limit:,.0f} bytes, the limit for a file of "
+                        "its size. If it is sound, unpack it first."
+                    )
+                yield chunk
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise O2pdbError(
+            f"{path}: the gzip file is damaged ({error}). Get a fresh copy."
+        ) from error
     except OSError as error:
         raise O2pdbError(
             f"{path}: cannot be read ({error.strerror}). Close it in other programs and check "

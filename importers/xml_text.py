@@ -2,14 +2,15 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from lxml import etree
 
 from o2pdb.errors import O2pdbError, warn
-from o2pdb.importers.text import marked_encoding, read_bytes
+from o2pdb.importers.text import marked_encoding, read_bytes, read_chunks
 
 # The limits of libxml2, which hold as long as `huge_tree` is off.
 MOST_DEPTH = 256
@@ -37,9 +38,36 @@ def growing_tree(path: Path) -> Iterator[tuple[etree._Element, bool]]:
 
     Until then, the last child at each level may be unfinished. All others may be removed.
     """
-    parser = etree.XMLPullParser(
-        events=("start",),
-        tag=f"{{*}}{root_tag(read_bytes(path, _CHUNK_BYTES)) or '*'}",
+    parser = _parser("start", [f"{{*}}{root_tag(read_bytes(path, _CHUNK_BYTES)) or '*'}"])
+    root: Any = None
+    with _refusing(path):
+        for elements in _fed(path, parser):
+            root = next(iter(elements), None) if root is None else root
+            if root is not None:
+                yield root, False
+        yield parser.close(), True
+
+
+def parsed_events(path: Path, tags: Sequence[str]) -> Iterator[etree._Element]:
+    """Yield each element with one of these tags when it is finished."""
+    parser, is_checked = _parser("end", tags), False
+    with _refusing(path):
+        for elements in _fed(path, parser):
+            if elements and not is_checked:
+                about: Any = elements[0].getroottree().docinfo
+                if about.doctype:  # its entities would leave silent gaps in the text
+                    raise O2pdbError(
+                        f"{path} has a DTD, and o2pdb loads none. Remove <!DOCTYPE ...>."
+                    )
+                is_checked = True
+            yield from elements
+        parser.close()
+
+
+def _parser(event: Literal["start", "end"], tags: Sequence[str]) -> etree.XMLPullParser:
+    return etree.XMLPullParser(
+        events=(event,),
+        tag=tags,
         resolve_entities=False,
         load_dtd=False,
         no_network=True,
@@ -48,18 +76,22 @@ def growing_tree(path: Path) -> Iterator[tuple[etree._Element, bool]]:
         remove_pis=True,
         collect_ids=False,
     )
-    root: Any = None
+
+
+def _fed(path: Path, parser: etree.XMLPullParser) -> Iterator[list[Any]]:
+    """The elements that each piece of the file brings."""
+    for chunk in _as_utf8(path):
+        parser.feed(chunk)
+        # lxml lets an undefined entity pass although it has stopped the parser.
+        for fault in parser.feed_error_log.filter_from_fatals():
+            raise _refusal(path, fault.line, fault.message)
+        yield [element for _, element in parser.read_events()]
+
+
+@contextmanager
+def _refusing(path: Path) -> Iterator[None]:
     try:
-        for chunk in _as_utf8(path):
-            parser.feed(chunk)
-            # lxml lets an undefined entity pass although it has stopped the parser.
-            for fault in parser.feed_error_log.filter_from_fatals():
-                raise _refusal(path, fault.line, fault.message)
-            for _, element in parser.read_events():
-                root = element if root is None else root
-            if root is not None:
-                yield root, False
-        yield parser.close(), True
+        yield
     except etree.XMLSyntaxError as error:
         raise _refusal(path, error.lineno or 1, error.msg) from error
 
@@ -133,6 +165,4 @@ def _decoded(path: Path, encoding: str) -> Iterator[str]:
 
 
 def _chunks(path: Path) -> Iterator[bytes]:
-    with path.open("rb") as file:
-        while chunk := file.read(_CHUNK_BYTES):
-            yield chunk
+    return read_chunks(path, _CHUNK_BYTES)

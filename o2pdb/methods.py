@@ -1,6 +1,6 @@
 """The methods that each stage can use: ours, and those of other packages."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from importlib.metadata import entry_points
 from pkgutil import resolve_name
@@ -55,8 +55,22 @@ _BUILT_IN = {
         "pairs": Method("o2pdb.pipeline.composite:build_from_pairs"),
     },
 }
+_FOR_LCMS = {
+    "segment": {
+        "isotopes": Method(
+            "o2pdb.lcms.features:find_features",
+            1,
+            {"mz_ppm": None, "max_charge": 6, "min_scans": 4},
+        )
+    },
+    "landmark": {
+        "elution": Method("o2pdb.lcms.alignment:find_landmarks", 1, {"max_landmarks": 500})
+    },
+    "pair": {"mass": Method("o2pdb.lcms.pairing:pair", 1, {"mz_ppm": None, "rt_seconds": None})},
+    "build": {"pairs": _BUILT_IN["build"]["pairs"]},
+}
 STAGES_WITH_METHODS = tuple(_BUILT_IN)
-_LEAST = {"spot_sigma": 0.5, "threshold": 1, "max_landmarks": 3}
+_LEAST = {"spot_sigma": 0.5, "threshold": 1, "max_landmarks": 3, "max_charge": 1, "min_scans": 2}
 
 
 @dataclass(frozen=True)
@@ -73,11 +87,17 @@ class Choice:
         return resolved(*inputs, **self.parameters)
 
 
-def choose(stage: str, section: Mapping[str, Any], place: str) -> Choice:
+def choose(stage: str, section: Mapping[str, Any], place: str, is_lcms: bool = False) -> Choice:
     """Pick the method that a section of the settings names, and check its parameters."""
     given = dict(section)
-    name = str(given.pop("method", next(iter(_BUILT_IN[stage])))).strip().casefold()
-    method = _BUILT_IN[stage].get(name) or _from_package(stage, name, place)
+    own, other = (_FOR_LCMS, _BUILT_IN) if is_lcms else (_BUILT_IN, _FOR_LCMS)
+    name = str(given.pop("method", next(iter(own[stage])))).strip().casefold()
+    if name in other[stage] and name not in own[stage]:
+        raise O2pdbError(
+            f"{place}: the method '{name}' is {'not' if is_lcms else 'only'} for LC-MS runs. "
+            f"Choose from: {', '.join(own[stage])}."
+        )
+    method = own[stage].get(name) or _from_package(stage, name, place, own[stage])
     parameters = dict(method.defaults)
     for key, value in given.items():
         if key not in parameters:
@@ -92,14 +112,14 @@ def choose(stage: str, section: Mapping[str, Any], place: str) -> Choice:
     return Choice(name, method, parameters)
 
 
-def _from_package(stage: str, name: str, place: str) -> Method:
+def _from_package(stage: str, name: str, place: str, built_in: Iterable[str]) -> Method:
     offered = {
         point.name.removeprefix(f"{stage}.").casefold(): point
         for point in entry_points(group=ENTRY_POINT_GROUP)
         if point.name.startswith(f"{stage}.") and stage != "build"  # which is private
     }
     if name not in offered:
-        known = [*_BUILT_IN[stage], *offered]
+        known = [*built_in, *offered]
         raise O2pdbError(f"{place}: there is no method '{name}'. {suggest(name, known)}")
     return offered[name].load()
 

@@ -24,13 +24,13 @@ class Settings:
     methods: Mapping[str, Choice]  # by stage
 
 
-def read_settings(folder: Folder) -> Settings:
+def read_settings(folder: Folder, is_lcms: bool = False) -> Settings:
     path = folder.find("o2pdb", ".toml")
     sections = read_sections(path) if path else {}
     return Settings(
         _attributes(sections.get("accession", {}), f"{path}, [accession]"),
         {
-            stage: choose(stage, sections.get(stage, {}), f"{path}, [{stage}]")
+            stage: choose(stage, sections.get(stage, {}), f"{path}, [{stage}]", is_lcms)
             for stage in STAGES_WITH_METHODS
         },
     )

@@ -9,21 +9,35 @@ import typer
 import o2pdb
 from o2pdb.cli.app import CsdOption, Format, ProjectPath, command, say, show
 from o2pdb.errors import O2pdbError
+from o2pdb.folder import Folder
 
 
 @command("import")
 def import_files(
     project: ProjectPath,
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files or folders.")],
+    rspot: Annotated[
+        str | None, typer.Option(metavar="ID", help="For identifications: the Rspot that was cut.")
+    ] = None,
+    sample: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="For cross-links: the sample that was searched."),
+    ] = None,
     csd: CsdOption = None,
 ) -> None:
     """Import files or folders, told apart by their content. Makes the project if it is new.
 
     \b
-    Example:
+    Examples:
       o2pdb import my-gels old-project
+      o2pdb import my-gels mascot.mzid --rspot 12
     """
-    show(o2pdb.open(project, csd).import_files(*paths), Format.table)
+    from o2pdb.importers import dispatch
+
+    show(
+        dispatch.import_files(Folder.at(project, csd), paths, rspot=rspot, sample=sample),
+        Format.table,
+    )
 
 
 @command("export")
@@ -44,6 +58,9 @@ def export(
         list[str] | None,
         typer.Option(metavar="X,Y", help="For picklist: a reference mark. May be repeated."),
     ] = None,
+    search: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For proxl: which cross-link search.")
+    ] = None,
     csd: CsdOption = None,
 ) -> None:
     """Write the project, or a part of it, in another format.
@@ -56,7 +73,7 @@ def export(
     """
     markers = [_point(text) for text in marker] if marker else None
     o2pdb.open(project, csd).export(
-        name, out, view=view, rspots=rspots, markers=markers, sample=sample
+        name, out, view=view, rspots=rspots, markers=markers, sample=sample, search=search
     )
     say(f"Wrote {out}")
 

@@ -31,7 +31,8 @@ def virtual_image(db: Database, sample_id: int) -> tuple[np.ndarray, Extent]:
     name, kind = db.rows("select name, kind from samples where sample_id = ?", sample_id)[0]
     if spots.empty:
         raise O2pdbError(f"'{name}' has no scan and no positions, so there is nothing to show.")
-    return _from_spots(*spots.to_numpy(float).T, has_one_unit=kind != KIND)
+    x, y, quantity = spots.to_numpy(float).T
+    return _from_spots(x, y, quantity, has_one_unit=kind != KIND)
 
 
 def from_peaks(scans: Scans) -> tuple[np.ndarray, Extent]:

@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from o2pdb.errors import warn
+from o2pdb.lcms import KIND
 from o2pdb.matching.cloud import Cloud
 from o2pdb.matching.landmarks import positions
 from o2pdb.matching.pspots import AP, CODES, NONE
 from o2pdb.matching.rspots import Placed, closest, inherit_ids
 from o2pdb.matching.spline import Warp
+from o2pdb.pipeline.lcms_build import build_from_features
 from o2pdb.pipeline.stage import Spread, Tables
 from o2pdb.pipeline.transitive import gather_linked, link_spots
 from o2pdb.store.database import Database
@@ -41,6 +43,8 @@ class Member:
 
 def build_from_pairs(db: Database, sample_ids: Sequence[int], spread: Spread) -> Tables:
     """Return the rows of `rspots` and `rspot_members`. The first sample is the Rsample."""
+    if db.value("select kind from samples where sample_id = ?", sample_ids[0]) == KIND:
+        return build_from_features(db, sample_ids)
     members = read_members(db, sample_ids, spread)
     centres, groups = gather_members(members)
     predicted = spread(partial(predict, member, centres) for member in members)

@@ -1,11 +1,14 @@
-"""The stages that read one image each: accession and segment."""
+"""The stages that read one image or LC-MS run each: accession and segment."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from o2pdb.errors import O2pdbError, SampleError
 from o2pdb.imaging.scan import GelImage, Reading
+from o2pdb.lcms import KIND
 from o2pdb.methods import Choice
 from o2pdb.pipeline.pair_stages import LandmarkStage
 from o2pdb.pipeline.stage import Job, Spread, Stage, Step, Tables
@@ -14,6 +17,9 @@ from o2pdb.sample_fields import ImageOptions, parse_options
 from o2pdb.store import ledger
 from o2pdb.store.database import Database
 from o2pdb.store.imports import has_imported_build
+
+if TYPE_CHECKING:
+    from o2pdb.store.peaks import Scans
 
 
 @dataclass(frozen=True)
@@ -71,22 +77,41 @@ def read_readings(db: Database) -> dict[int, Reading]:
 
 class AccessionStage(Stage):
     name = "accession"
-    tables = ("accessions", "wedge_steps")
+    tables = (
+        "accessions",
+        "wedge_steps",
+        "ms_runs",
+        "ms_software",
+        "spectra",
+        "precursors",
+        "spectrum_arrays",
+    )
 
     def plan(self, study: Study) -> list[Step]:
         return [
-            self.step(sample, ("image", 1, asdict(_options(sample))), sample.file_hash)
+            self.step(
+                sample,
+                ("peaks", 1, {}) if sample.kind == KIND else ("image", 1, asdict(_options(sample))),
+                sample.file_hash,
+            )
             for sample in study.samples
-            if sample.kind == "gel" and sample.file_hash
+            if sample.kind in ("gel", KIND) and sample.file_hash
         ]
 
     def job(self, study: Study, step: Step, spread: Spread) -> Job:
         assert step.sample and step.sample.file
+        if step.sample.kind == KIND:
+            return partial(_read_peaks, study.folder.root / step.sample.file)
         return partial(_accession, study.folder.root / step.sample.file, _options(step.sample))
 
     def store(self, study: Study, step: Step, tables: Tables) -> None:
         self.clear(study.db, [step.plan.sample_id])  # what an import said of the image
-        super().store(study, step, tables)
+        if "spectra" in tables:
+            from o2pdb.store.peaks import write_run
+
+            write_run(study.db, step.plan.sample_id, tables)
+        else:
+            super().store(study, step, tables)
 
 
 class SegmentStage(Stage):
@@ -95,15 +120,22 @@ class SegmentStage(Stage):
 
     def plan(self, study: Study) -> list[Step]:
         self._sources = image_sources(study)
+        hashes: dict[int, str | None] = {
+            id_: own.content_hash for id_, own in self._sources.items()
+        }
+        hashes |= {s.id: study.result("accession", s.id) for s in study.samples if s.kind == KIND}
         return [
-            self.step(sample, study.settings.methods[self.name], source.content_hash)
+            self.step(sample, study.method(self.name), content_hash)
             for sample in study.samples
-            if (source := self._sources.get(sample.id)) and sample.id not in study.settled
+            if (content_hash := hashes.get(sample.id)) and sample.id not in study.settled
         ]
 
     def job(self, study: Study, step: Step, spread: Spread) -> Job:
-        source = self._sources[step.plan.sample_id]
-        return partial(_segment, source, study.settings.methods[self.name])
+        if source := self._sources.get(step.plan.sample_id):
+            return partial(_segment, source, study.method(self.name))
+        from o2pdb.store.peaks import read_scans
+
+        return partial(_segment, read_scans(study.db, step.plan.sample_id), study.method(self.name))
 
     def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
         """Spot numbers change, so what was computed from them goes too.
@@ -163,8 +195,17 @@ def _accession(path: Path, options: ImageOptions) -> Tables:
     return {"accessions": pd.DataFrame([accession]), "wedge_steps": pd.DataFrame(steps)}
 
 
-def _segment(source: ImageSource, method: Choice) -> Tables:
+def _read_peaks(path: Path) -> Tables:
+    from o2pdb.importers.peak_lists import read_run
+
+    try:
+        return read_run(path)
+    except O2pdbError as error:
+        raise SampleError(str(error).replace(str(path), path.name).rstrip(".")) from error
+
+
+def _segment(source: "ImageSource | Scans", method: Choice) -> Tables:
     import pandas as pd
 
-    spots, summary = method(source.load())
+    spots, summary = method(source.load() if isinstance(source, ImageSource) else source)
     return {"spots": spots, "segmentations": pd.DataFrame([summary])}

@@ -3,12 +3,16 @@
 import hashlib
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from o2pdb.errors import O2pdbError, warn
 from o2pdb.files import visible_files
 from o2pdb.importers.image_formats import HEAD_BYTES, IMAGE_SUFFIXES, count_pages, image_format
+from o2pdb.importers.peak_formats import PEAK_SUFFIXES, name_of_file, peak_format
+from o2pdb.importers.text import read_bytes
+from o2pdb.lcms import KIND
 
 _NOTES = {".txt", ".md", ".csv", ".xlsx", ".xml", ".inf", ".log", ".pdf", ".docx"}
 _GENERIC_SUFFIXES = (".dat", ".img", ".bin")
@@ -24,10 +28,10 @@ class InputFile:
 
 
 def find_inputs(root: Path) -> list[InputFile]:
-    """The scans in the folder itself and anywhere under ppx/, by name."""
+    """The scans and LC-MS runs in the folder itself and anywhere under ppx/, by name."""
     found: dict[str, InputFile] = {}
     for path in _candidates(root):
-        if not _is_scan(path):
+        if not (kind := _kind(path)):
             if path.parent != root and path.suffix.lower() not in _NOTES:
                 warn(f"{path} is in no image format that o2pdb reads, and is ignored.")
             continue
@@ -36,7 +40,9 @@ def find_inputs(root: Path) -> list[InputFile]:
             raise O2pdbError(f"The name of {file!r} is not valid Unicode. Rename the file.")
         has_suffix = path.suffix.lower() in IMAGE_SUFFIXES + _GENERIC_SUFFIXES
         stem = unicodedata.normalize("NFC", path.stem if has_suffix else path.name).strip()
-        pages = count_pages(path)
+        if kind == KIND:
+            stem = name_of_file(path)
+        pages = 1 if kind == KIND else count_pages(path)
         for page in range(1, pages + 1) if pages > 1 else [None]:
             name = f"{stem}-{page}" if page else stem
             if twin := found.get(name.casefold()):
@@ -44,15 +50,16 @@ def find_inputs(root: Path) -> list[InputFile]:
                     f"{twin.file} and {file} in {root} would both be the sample '{name}'. Rename "
                     "or remove one."
                 )
-            found[name.casefold()] = InputFile(name, "gel", file, page)
+            found[name.casefold()] = InputFile(name, kind, file, page)
     return sorted(found.values(), key=lambda each: each.name)
 
 
 def require_inputs(root: Path, xml_counts: bool = True) -> None:
-    if not (xml_counts and xml_files(root)) and not any(map(_is_scan, _candidates(root))):
+    if not (xml_counts and xml_files(root)) and not any(map(_kind, _candidates(root))):
         raise O2pdbError(
             f"There are no scans in {root} or in its folder ppx. Put the gel images there "
-            "(TIFF, .gel, PNG, JPEG, GIF or PPX), or Open2Dprot's files in its folder xml."
+            "(TIFF, .gel, PNG, JPEG, GIF or PPX) or LC-MS runs (mzML, mzXML or mzData), or "
+            "Open2Dprot's files in its folder xml. For other files, use o2pdb import."
         )
 
 
@@ -75,7 +82,7 @@ def _candidates(root: Path) -> Iterator[Path]:
     return visible_files(root, [*root.glob("*"), *(root / "ppx").rglob("*")])
 
 
-def _is_scan(path: Path) -> bool:
+def _kind(path: Path) -> str | None:
     """By content; or by name, so that a damaged scan is reported rather than passed over."""
     try:
         with path.open("rb") as file:
@@ -83,5 +90,12 @@ def _is_scan(path: Path) -> bool:
     except OSError:
         head = b""
     if b"Software\0Matplotlib" in head:  # a plot that was saved into the project
-        return False
-    return image_format(head) is not None or path.suffix.lower() in IMAGE_SUFFIXES
+        return None
+    if image_format(head) is not None or path.suffix.lower() in IMAGE_SUFFIXES:
+        return "gel"
+    if path.name.lower().removesuffix(".gz").endswith(PEAK_SUFFIXES):
+        return KIND
+    with suppress(O2pdbError):
+        if peak_format(read_bytes(path, 1 << 14)) not in (None, "AnIML"):
+            return KIND
+    return None

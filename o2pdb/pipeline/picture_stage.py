@@ -9,14 +9,16 @@ from typing import TYPE_CHECKING
 
 from o2pdb.files import replacing, safe_name
 from o2pdb.folder import Folder
+from o2pdb.lcms import KIND
 from o2pdb.pipeline.image_stages import ImageSource, image_sources
 from o2pdb.pipeline.stage import Job, Spread, Stage, Step, Tables
 from o2pdb.pipeline.study import Study
 from o2pdb.store.database import Database
 from o2pdb.store.ledger import hash_values
-from o2pdb.store.spots import read_matches
+from o2pdb.store.spots import read_matches, read_spots
 
 if TYPE_CHECKING:
+    import numpy as np
     import pandas as pd
 
     from o2pdb.imaging.pictures import Preview
@@ -38,6 +40,10 @@ class PictureStage(Stage):
                 files = _paths(study.folder, sample.name)[: len(inputs) // 2]
                 intact = all(file.exists() for file in files)
                 steps.append(self.step(sample, ("png", 1, {}), hash_values(inputs), intact))
+            elif sample.kind == KIND and (spots := study.result("segment", sample.id)):
+                inputs = [spots, study.result("accession", sample.id)]
+                intact = _virtual_path(study.folder, sample.name).exists()
+                steps.append(self.step(sample, ("png", 1, {}), hash_values(inputs), intact))
         return steps
 
     def job(self, study: Study, step: Step, spread: Spread) -> Job:
@@ -45,6 +51,11 @@ class PictureStage(Stage):
 
         sample = step.sample
         assert sample
+        if sample.kind == KIND:
+            from o2pdb.lcms.virtual import virtual_image
+
+            image, extent = virtual_image(study.db, sample.id)
+            return partial(_draw_run, image, extent, read_spots(study.db, sample.id))
         spots = study.db.frame(
             "select boundary, mer_x1, mer_y1 from spots where sample_id = ? "
             "and regexp_full_match(boundary, '[0-7]+') and mer_x1 + mer_y1 is not null",
@@ -59,13 +70,15 @@ class PictureStage(Stage):
     def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
         names = db.rows("select name from samples where list_contains(?, sample_id)", sample_ids)
         for (name,) in names:
-            for path in _paths(self._folder, name):
+            for path in [*_paths(self._folder, name), _virtual_path(self._folder, name)]:
                 path.unlink(missing_ok=True)
         super().clear(db, sample_ids)
 
     def store(self, study: Study, step: Step, tables: Tables) -> None:
         assert step.sample
         paths = _paths(study.folder, step.sample.name)
+        if step.sample.kind == KIND:
+            paths = [_virtual_path(study.folder, step.sample.name)]
         for path, png in zip(paths, tables["files"]["png"], strict=False):
             with replacing(path) as partial_path:
                 partial_path.write_bytes(png)
@@ -73,6 +86,18 @@ class PictureStage(Stage):
 
 def _paths(folder: Folder, sample: str) -> list[Path]:
     return [folder.pictures / f"{safe_name(sample)}-{kind}.png" for kind in ("outlines", "overlay")]
+
+
+def _virtual_path(folder: Folder, sample: str) -> Path:
+    return folder.pictures / f"{safe_name(sample)}-virtual.png"
+
+
+def _draw_run(image: np.ndarray, extent: tuple[float, ...], spots: pd.DataFrame) -> Tables:
+    import pandas as pd
+
+    from o2pdb.lcms.picture import run_picture
+
+    return {"files": pd.DataFrame({"png": [run_picture(image, extent, spots)]}, dtype=object)}
 
 
 def _draw(

@@ -3,6 +3,7 @@
 from functools import partial
 
 from o2pdb.errors import O2pdbError, warn
+from o2pdb.lcms import KIND
 from o2pdb.pipeline.links import most_referred_to
 from o2pdb.pipeline.stage import Spread
 from o2pdb.pipeline.study import Sample, Study
@@ -61,6 +62,7 @@ def _as_imported(study: Study, usable: list[Sample]) -> Sample | None:
 
 def _most_typical(study: Study, usable: list[Sample], spread: Spread) -> Sample:
     """A sample rich in spots, that most others align with; the very richest may be so by noise."""
+    from o2pdb.lcms.alignment import can_align as can_align_runs
     from o2pdb.matching.landmarks import can_align
 
     if study.given_landmarks:
@@ -74,11 +76,12 @@ def _most_typical(study: Study, usable: list[Sample], spread: Spread) -> Sample:
     by_count = sorted(usable, key=lambda sample: -counts.get(sample.id, 0))
     first = len(by_count) // 5
     best, most = by_count[first], -1
+    aligns = can_align_runs if best.kind == KIND else can_align
     for candidate in (by_count[first:] + by_count[:first])[:_CANDIDATES]:
         others = [sample for sample in by_count if sample != candidate]
         probes = others[:: max(1, len(others) // _PROBES)][:_PROBES]
         r_spots = read_spots(study.db, candidate.id)
-        jobs = (partial(can_align, r_spots, read_spots(study.db, probe.id)) for probe in probes)
+        jobs = (partial(aligns, r_spots, read_spots(study.db, probe.id)) for probe in probes)
         aligned = sum(spread(jobs))
         if aligned > most:
             best, most = candidate, aligned

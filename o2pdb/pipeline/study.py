@@ -8,6 +8,7 @@ from functools import cached_property
 from o2pdb.errors import O2pdbError, suggest, warn
 from o2pdb.folder import Folder
 from o2pdb.importers.sample_sheet import SampleSheet, read_sample_sheet
+from o2pdb.lcms import KIND
 from o2pdb.methods import Choice
 from o2pdb.pipeline.channels import Gel, gels_of
 from o2pdb.pipeline.inputs import find_inputs, hash_file, require_inputs
@@ -84,9 +85,9 @@ class Study:
 
 def survey(folder: Folder, db: Database) -> Study:
     """Read the project. All that this writes is the import of new files in xml/, if it may."""
-    settings = read_settings(folder)
     has_waiting_files = pick_up(folder, db)
     samples = _samples(folder, db)
+    settings = read_settings(folder, _are_lcms(samples))
     ids = {sample.name: sample.id for sample in samples}
     sheet_path = folder.find("samples", *TABLE_SUFFIXES)
     sheet = read_sample_sheet(sheet_path, ids) if sheet_path else SampleSheet()
@@ -166,6 +167,17 @@ def _samples(folder: Folder, db: Database) -> list[Sample]:
     if not samples:
         require_inputs(folder.root, xml_counts=False)
     return sorted(samples.values(), key=lambda sample: sample.id)
+
+
+def _are_lcms(samples: list[Sample]) -> bool:
+    names = {sample.kind == KIND: sample.name for sample in reversed(samples)}
+    if len(names) > 1:
+        raise O2pdbError(
+            f"'{names[True]}' is an LC-MS run and '{names[False]}' is not, so their spots "
+            "cannot be "
+            "paired. Keep each kind in a project of its own."
+        )
+    return True in names
 
 
 def _write_samples(db: Database, rows: list[tuple[int, str, str, str | None]]) -> None:

@@ -12,6 +12,7 @@ from matplotlib.patches import Circle, Rectangle
 from o2pdb.analysis.compare import SIGNIFICANT
 from o2pdb.analysis.selection import Selection
 from o2pdb.errors import O2pdbError
+from o2pdb.lcms import KIND
 from o2pdb.plots.charts import leading, legend_below, rspot_names, verdicts
 from o2pdb.plots.scans import Scans, Tile
 from o2pdb.plots.style import BLUE, GREY, ORANGE, Plot, label_points, new_plot, short
@@ -36,12 +37,13 @@ def rspot_map(db: Database, scans: Scans, result: Result | None) -> Plot:
         raise O2pdbError("These Rspots have no positions. Import a table with columns x and y.")
     figure, axes = new_plot(5.6, 5.6)
     places = db.frame("select rspot_id, x, y from rspots where x + y is not null")
+    is_lcms = db.value("select kind from samples join csd_state on sample_id = rsample_id") == KIND
     if image := scans.load(db.value("select rsample_id from csd_state")):
         from o2pdb.imaging.pictures import Preview
 
         preview = Preview.of(image)
         axes.imshow(preview.darkness, "Greys", vmin=0, vmax=1.15, extent=_extent(preview))
-    else:
+    elif not is_lcms:
         axes.invert_yaxis()
     if not image or not result:
         colour = GREY if result else BLUE
@@ -56,7 +58,7 @@ def rspot_map(db: Database, scans: Scans, result: Result | None) -> Plot:
             label = "ranked first, but not significant"
             axes.scatter(top["x"], top["y"], 45, fc="none", ec=BLUE, lw=0.9, label=label)
         label_points(axes, top[["x", "y"]].to_numpy(), rspot_names(top))
-    axes.set(xlabel="x", ylabel="y")
+    axes.set(xlabel="Retention time (s)" if is_lcms else "x", ylabel="m/z" if is_lcms else "y")
     axes.set_title(short(result.name, 70) if result else f"{len(places)} Rspots")
     _calibrated_axes(db, axes)
     legend_below(axes)

@@ -25,6 +25,12 @@ _METHODS = {
     ("landmark", "given"): "as given by the user",
     ("pair", "warp"): "through a thin-plate spline",
     ("pair", "cmpspots"): "by Open2Dprot's CmpSpots method",
+    ("segment", "isotopes"): "as groups of co-eluting isotope traces in the MS1 spectra",
+    (
+        "landmark",
+        "elution",
+    ): "automatically, from features of one m/z and charge, in order of elution",
+    ("pair", "mass"): "by m/z, charge and aligned retention time",
     ("build", "pairs"): "from those pairs",
     ("build", "consensus"): "by detecting them once, on the fused image of all aligned gels",
     ("quantify", "joint-fit"): "on each gel by a joint fit of all spots and the background",
@@ -44,6 +50,7 @@ _NORMALIZATIONS = {
     "loess": "normalised by loess against the spots' mean log quantities",
     "reference": "normalised by each sample's median ratio over the reference spots",
 }
+_PEAK_LISTS = ("peaks", "mzML", "mzXML", "mzData", "AnIML")  # reading one is no method
 _ROUTINE = ("picture", "normalize")  # not part of the result; told with each analysis
 
 
@@ -63,7 +70,7 @@ def pipeline_methods(db: Database) -> str:
     stages: dict[tuple[str, bool], list[tuple[Any, ...]]] = {}
     order = {stage: index for index, stage in enumerate(_STAGES)}
     for stage, *rest, is_imported, count in sorted(rows, key=lambda r: order.get(r[0], len(order))):
-        if stage not in _ROUTINE:
+        if stage not in _ROUTINE and not (stage == "accession" and rest[0] in _PEAK_LISTS):
             stages.setdefault((stage, is_imported), []).append((*rest, count))
     versions = db.value("select list_sort(list(distinct software_version)) from provenance") or []
     samples, rspots = db.rows(
@@ -74,6 +81,19 @@ def pipeline_methods(db: Database) -> str:
     rsample = db.value("select name from samples join csd_state on sample_id = rsample_id")
     sentences += [f"The reference sample was {rsample}."] * bool(rsample)
     sentences.append(f"This gave {rspots} spots across {samples} samples.")
+    if db.value("select count(*) from array_features"):
+        marked = db.value("select count(mark) from array_features")
+        sentences.append(
+            "A feature's quantity was its median intensity less the background, and "
+            f"{marked} values of flagged, empty or control features were left out."
+        )
+    if program := db.value(
+        "select method from steps where stage = 'build' "
+        "and method in ('SameSpots', 'Delta2D', 'PDQuest')"
+    ):
+        sentences.append(
+            f"The quantities were those of {program}, as normalised there if it gave them so."
+        )
     return " ".join([*sentences, *_left_out(db)])
 
 

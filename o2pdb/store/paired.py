@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +28,9 @@ class PairedData:
     x: np.ndarray | None = None
     y: np.ndarray | None = None
     area: np.ndarray | None = None
+    _: KW_ONLY
+    density_prime: np.ndarray | None = None  # where the quantities were derived from other values
+    is_full: bool = False  # every sample has every spot, whatever its quantity
 
     def spread(self, values: np.ndarray | None) -> np.ndarray:
         return np.broadcast_to(np.nan if values is None else values, self.quantities.shape)
@@ -36,6 +39,8 @@ class PairedData:
         digest = hashlib.sha256(ledger.as_json([self.kind, self.samples, self.labels]).encode())
         for values in (self.quantities, self.x, self.y, self.area):
             digest.update(b"-" if values is None else np.asarray(values, float).tobytes())
+        if self.density_prime is not None:
+            digest.update(self.density_prime.tobytes())
         return digest.hexdigest()
 
 
@@ -66,19 +71,23 @@ def write_paired(db: Database, data: PairedData) -> bool:
         "x": x.T.ravel(),
         "y": y.T.ravel(),
         "area": data.spread(data.area).T.ravel(),
+        "density_prime": (
+            data.quantities if data.density_prime is None else data.density_prime
+        ).T.ravel(),
+        "is_spot": (data.quantities > 0).T.ravel() | data.is_full,
     }
     with db.registered("cells", pd.DataFrame(cells)):
         db.execute(
             """
             insert into spots by name
-            select sample_id, spot_nbr, x, y, area, quantity as density_prime
-            from cells where quantity > 0;
+            select sample_id, spot_nbr, x, y, area, density_prime from cells where is_spot;
             insert into rspot_members by name
-            select sample_id, rspot_id, x, y, if(quantity > 0, spot_nbr, null) as spot_nbr,
-                if(quantity > 0, 'SP', 'EP') as code
+            select sample_id, rspot_id, x, y, if(is_spot, spot_nbr, null) as spot_nbr,
+                if(is_spot, 'SP', 'EP') as code
             from cells;
             insert into quantities by name
-            select sample_id, rspot_id, quantity from cells where quantity <= 0
+            select sample_id, rspot_id, quantity from cells
+            where if(is_spot, quantity is distinct from density_prime, quantity <= 0)
             """
         )
     db.execute(
@@ -93,7 +102,8 @@ def write_paired(db: Database, data: PairedData) -> bool:
 def _make_room(db: Database, data: PairedData) -> None:
     earlier = db.rows(
         "select name, kind from samples where not is_removed and (file is not null or sample_id in "
-        "(select sample_id from spots union select sample_id from rspot_members)) order by name"
+        "(select sample_id from spots union select sample_id from ms_runs "
+        "union select sample_id from rspot_members)) order by name"
     )
     if not earlier:
         return
@@ -103,7 +113,8 @@ def _make_room(db: Database, data: PairedData) -> None:
             "spots need not be these. Import into a new project or with --csd NAME, or put all "
             "samples in one table."
         )
-    warn(f"{data.source.name} replaces the quantities that were imported before.")
+    if not data.is_full:  # arrays are added to
+        warn(f"{data.source.name} replaces the quantities that were imported before.")
     db.execute("delete from rspot_members; delete from quantities; delete from spots")
     db.execute("delete from rspots")
 

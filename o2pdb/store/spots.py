@@ -28,7 +28,7 @@ _BEST_FIRST = ["SP", "CP", "PP", "AP", "US"]
 def read_spots(db: Database, sample_id: int) -> pd.DataFrame:
     """The features that matching uses, of the spots that have a position."""
     return db.frame(
-        "select spot_nbr, x, y, area, density_prime, sx, sy from spots "
+        "select spot_nbr, x, y, area, density_prime, sx, sy, charge from spots "
         "where sample_id = ? and x is not null and y is not null order by spot_nbr",
         sample_id,
     )

@@ -118,6 +118,7 @@ create table array_features (
     column_nbr integer not null,
     name varchar,
     id varchar,
+    description varchar,
     flag integer,
     mark varchar,
     foreground double,
@@ -133,12 +134,58 @@ comment on column array_features.row_nbr is 'Its row in the block.';
 comment on column array_features.column_nbr is 'Its column in the block.';
 comment on column array_features.name is 'The name of what was printed there.';
 comment on column array_features.id is 'Its identifier.';
+comment on column array_features.description is 'What the file says of it.';
 comment on column array_features.flag is
     'GenePix''s flag: 100 good, 0 none, -50 not found, -75 absent, -100 bad.';
 comment on column array_features.mark is
     'Why it stays out of statistics: flagged, empty or control. Else null.';
 comment on column array_features.foreground is 'Median intensity of the feature.';
 comment on column array_features.background is 'Median intensity around it.';
+
+create table identifications (
+    hit_id integer,
+    file varchar not null,
+    rspot_id integer,
+    spot varchar,
+    accession varchar not null,
+    description varchar,
+    score double,
+    is_accepted boolean not null,
+    primary key (hit_id)
+);
+comment on table identifications is
+    'The proteins that mzTab and mzIdentML files report, attached or not.';
+comment on column identifications.hit_id is 'Key, in the order of import.';
+comment on column identifications.file is 'The file''s name.';
+comment on column identifications.rspot_id is 'The Rspot that it was found in, if known.';
+comment on column identifications.spot is 'The spot as the file names it.';
+comment on column identifications.accession is 'The protein, as the file names it.';
+comment on column identifications.description is 'What the file says of it.';
+comment on column identifications.score is 'The search engine''s score of the protein.';
+comment on column identifications.is_accepted is
+    'It passes the file''s threshold and is no decoy. Only these become annotations.';
+
+create table reference_rspots (
+    reference varchar,
+    reference_rspot_id integer,
+    x double,
+    y double,
+    protein varchar,
+    uniprot_id varchar,
+    rspot_id integer,
+    code varchar,
+    primary key (reference, reference_rspot_id)
+);
+comment on table reference_rspots is
+    'The Rspots of each imported reference map, and their partners here.';
+comment on column reference_rspots.reference is 'The map''s project and database.';
+comment on column reference_rspots.reference_rspot_id is 'The Rspot''s id in the map.';
+comment on column reference_rspots.x is 'In the map''s coordinates.';
+comment on column reference_rspots.y is 'In the map''s coordinates.';
+comment on column reference_rspots.protein is 'As the map has it.';
+comment on column reference_rspots.uniprot_id is 'As the map has it.';
+comment on column reference_rspots.rspot_id is 'Its partner in this database, if it has one.';
+comment on column reference_rspots.code is 'SP or PP. Annotations are transferred only along SP.';
 
 create table xl_searches (
     search_id integer,

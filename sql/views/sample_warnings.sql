@@ -19,7 +19,9 @@ strong as (
     select sample_id, spot_nbr, y, ntile(4) over (partition by sample_id order by x) as grid_x
     from (
         from spots
-        where sample_id in (select sample_id from pairings) and x is not null
+        -- Much of an LC-MS run is solvent and noise, which no other run repeats.
+        where sample_id in (select sample_id from pairings where mz_tolerance_ppm is null)
+            and x is not null
         qualify percent_rank() over (partition by sample_id order by density_prime) >= 0.5
     )
 ),

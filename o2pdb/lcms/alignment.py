@@ -1,0 +1,158 @@
+"""How two LC-MS runs lie on each other: a curve in time, and an offset in m/z."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from o2pdb.errors import SampleError, collect_warnings, warn
+
+_STRONGEST = 3000
+_LADDER_PPM = (5, 15, 50, 150, 500)
+_LEAST_SD_PPM, _LEAST_SD_SECONDS = 1.0, 1.5
+_MAD_TO_SD = 1.4826
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """The sample's time and m/z less the Rsample's, and the scatter that is left."""
+
+    r_seconds: np.ndarray
+    s_seconds: np.ndarray  # both rising
+    offset_ppm: float
+    sd_seconds: float
+    sd_ppm: float
+
+    @classmethod
+    def through(cls, marks: pd.DataFrame) -> "Alignment":
+        """From corresponding positions r_x, r_y, s_x and s_y, of which a few may be wrong."""
+        r_x, r_y, s_x, s_y = (
+            marks.sort_values("r_x")[["r_x", "r_y", "s_x", "s_y"]].to_numpy(float).T
+        )
+        drift, ppm = s_x - r_x, 1e6 * (s_y / r_y - 1)
+        fitted, left_out = _running_fit(r_x, drift)
+        return cls(
+            r_x,
+            np.maximum.accumulate(r_x + fitted),
+            float(np.median(ppm)),
+            max(_LEAST_SD_SECONDS, _MAD_TO_SD * float(np.median(np.abs(drift - left_out)))),
+            max(_LEAST_SD_PPM, _MAD_TO_SD * float(np.median(np.abs(ppm - np.median(ppm))))),
+        )
+
+    def to_rsample(self, spots: pd.DataFrame) -> pd.DataFrame:
+        x = spots["x"] - np.interp(spots["x"], self.s_seconds, self.s_seconds - self.r_seconds)
+        return spots.assign(x=x, y=spots["y"] / (1 + 1e-6 * self.offset_ppm))
+
+    def to_sample(self, spots: pd.DataFrame) -> pd.DataFrame:
+        x = spots["x"] + np.interp(spots["x"], self.r_seconds, self.s_seconds - self.r_seconds)
+        return spots.assign(x=x, y=spots["y"] * (1 + 1e-6 * self.offset_ppm))
+
+
+def near_in_mass(r: pd.DataFrame, s: pd.DataFrame, ppm: float) -> tuple[np.ndarray, np.ndarray]:
+    """Row positions of all pairs within `ppm` whose charges are equal, or not both known."""
+    order = np.argsort(s["y"].to_numpy(), kind="stable")
+    masses, own = s["y"].to_numpy()[order], r["y"].to_numpy()
+    low, high = (np.searchsorted(masses, own * (1 + side * 1e-6 * ppm)) for side in (-1, 1))
+    counts = np.maximum(high - low, 0)
+    i = np.repeat(np.arange(len(own)), counts)
+    j = order[np.arange(len(i)) + np.repeat(low - (np.cumsum(counts) - counts), counts)]
+    r_charge, s_charge = (each["charge"].to_numpy(float, na_value=np.nan) for each in (r, s))
+    agree = ~(np.abs(r_charge[i] - s_charge[j]) > 0)
+    return i[agree], j[agree]
+
+
+def find_landmarks(
+    r_spots: pd.DataFrame, s_spots: pd.DataFrame, given: pd.DataFrame, *, max_landmarks: int = 500
+) -> pd.DataFrame:
+    """Strong features that agree in m/z and charge, and elute in the same order in both runs."""
+    r, s = (each.nlargest(_STRONGEST, "density_prime") for each in (r_spots, s_spots))
+    ladder = [_unrivalled(r, s, ppm) for ppm in _LADDER_PPM]
+    chains = [_longest_chain(each) for each in ladder]
+    # By chance, a chain through n points is about 2 √n long, give or take n^(1/6).
+    excess = [
+        len(chain) - 2 * len(each) ** 0.5 - 0.9 * len(each) ** (1 / 6)
+        for chain, each in zip(chains, ladder, strict=True)
+    ]
+    best = int(np.argmax(excess))
+    if excess[best] > 0:
+        candidates, marks = ladder[best], chains[best]
+    elif len(given) >= 3:
+        warn("only the given landmarks align it")
+        return given.assign(is_given=True, landmark_nbr=np.arange(1, len(given) + 1))
+    else:
+        candidates = marks = _one_shift(ladder[1])
+    # A chain hugs its own line, so the first pass is wide, lest the scatter be underrated.
+    for width in (10, 5, 5):
+        fit = Alignment.through(marks)
+        placed = fit.to_sample(pd.DataFrame({"x": candidates["r_x"], "y": candidates["r_y"]}))
+        is_near = (candidates["s_x"] - placed["x"]).abs() <= width * fit.sd_seconds
+        is_near &= 1e6 * (candidates["s_y"] / placed["y"] - 1).abs() <= width * fit.sd_ppm
+        marks = candidates[is_near] if is_near.sum() >= 3 else marks
+    marks = marks.iloc[np.unique(np.linspace(0, len(marks) - 1, max_landmarks).astype(int))]
+    parts = [given.assign(is_given=True), marks.assign(is_given=False)]
+    marks = pd.concat([each for each in parts if len(each)], ignore_index=True)
+    return marks.assign(landmark_nbr=marks.index + 1)
+
+
+def can_align(r_spots: pd.DataFrame, s_spots: pd.DataFrame) -> bool:
+    try:
+        with collect_warnings():
+            return len(find_landmarks(r_spots, s_spots, pd.DataFrame())) > 0
+    except SampleError:
+        return False
+
+
+def _unrivalled(r: pd.DataFrame, s: pd.DataFrame, ppm: float) -> pd.DataFrame:
+    """Of the spots within `ppm` of each other, those that are by far the strongest on each side."""
+    i, j = near_in_mass(r, s, ppm)
+    is_best = np.ones(len(i), bool)
+    for own, spots, other in ((i, s, j), (j, r, i)):
+        level = np.maximum(np.nan_to_num(spots["density_prime"].to_numpy(float)[other]), 1e-30)
+        is_best &= level > 0.6 * np.bincount(own, level)[own]
+    sides = [
+        spots.iloc[rows[is_best]][["spot_nbr", "x", "y"]].add_prefix(side).reset_index(drop=True)
+        for side, spots, rows in (("r_", r, i), ("s_", s, j))
+    ]
+    return pd.concat(sides, axis=1).sort_values(["r_x", "s_x"], ascending=[True, False])
+
+
+def _longest_chain(pairs: pd.DataFrame) -> pd.DataFrame:
+    """The most pairs, sorted by r_x, whose s_x rises too."""
+    times, tails, before = pairs["s_x"].tolist(), [-1], []
+    for row, time in enumerate(times):
+        length = bisect_left(tails, time, lo=1, key=times.__getitem__)
+        before.append(tails[length - 1])
+        tails[length : length + 1] = [row]
+    rows = [tails[-1]]
+    while rows[-1] >= 0:
+        rows.append(before[rows[-1]])
+    return pairs.iloc[rows[-2::-1] if len(rows) > 1 else []]
+
+
+def _one_shift(pairs: pd.DataFrame) -> pd.DataFrame:
+    """In a short stretch the order of elution says little, but exact masses with one shift do."""
+    drift = pairs["s_x"] - pairs["r_x"]
+    agreeing = pairs[(drift - drift.median()).abs() < 20] if len(pairs) else pairs
+    if len(agreeing) < max(3, 0.6 * len(pairs)):
+        raise SampleError(
+            "too few of its features agree with the Rsample's in m/z, charge and order of "
+            "elution. Check that the runs belong together, or give landmarks in landmarks.csv"
+        )
+    warn(f"only {len(agreeing)} features align it, so check its pairs")
+    return agreeing
+
+
+def _running_fit(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A robust line through each point's neighbours: with the point itself, and without."""
+    count = len(x)
+    if count < 8:
+        return (y if count < 4 else np.full(count, np.median(y))), np.full(count, np.median(y))
+    size = min(count, int(np.clip(count // 12, 11, 61)))
+    rows = np.clip(np.arange(count) - size // 2, 0, count - size)[:, None] + np.arange(size)
+    xs, ys, half = x[rows] - x[:, None], y[rows], size // 2
+    rise, run = ys[:, half:] - ys[:, :-half], xs[:, half:] - xs[:, :-half]
+    slope = np.clip(np.median(rise / np.maximum(run, 1e-9), axis=1), -0.5, 1)
+    levels = ys - slope[:, None] * xs
+    others = levels[rows != np.arange(count)[:, None]].reshape(count, size - 1)
+    return np.median(levels, axis=1), np.median(others, axis=1)

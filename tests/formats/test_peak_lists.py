@@ -1,0 +1,151 @@
+"""Reading and writing spectra and feature lists."""
+
+import base64
+import gzip
+import re
+import zlib
+
+import numpy as np
+import pandas as pd
+import pytest
+from lxml import etree
+from peak_files import ANIML, DINOSAUR, FEATURES, MZDATA, MZML, MZXML, write
+
+import o2pdb
+from o2pdb.importers.peak_lists import read_run
+from support import shared
+
+FILES = {"a.mzML.gz": MZML, "b.xml": MZXML, "c.mzData": MZDATA, "d.animl": ANIML}
+FILES |= {"e.featureXML": FEATURES, "f.features.tsv": DINOSAUR}
+
+
+@pytest.fixture(scope="module")
+def imported(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("peaks")
+    project = o2pdb.open(folder / "project")
+    project.import_files(*(write(folder / name, text) for name, text in FILES.items()))
+    return project
+
+
+def rows(project, query):
+    frame = project.sql(query).astype(object)
+    return list(frame.where(frame.notna(), None).itertuples(index=False, name=None))
+
+
+def test_the_record_of_each_spectrum(imported):
+    assert rows(imported, "from sample_spectra where sample < 'd' order by 1, 2") == [
+        ("a", 1, 1, 90, "centroid", 1, None, 2, None, None, "Q Exactive", "a.raw"),
+        ("a", 2, 2, 93, "centroid", 1, None, 0, None, None, "Q Exactive", "a.raw"),
+        ("b", 1, 7, 90.5, "centroid", 1, "negative", 2, None, None, "LCQ", "b.RAW"),
+        ("b", 2, 8, 91, "centroid", 2, None, 1, 500.25, 2, "LCQ", "b.RAW"),
+        ("c", 1, 3, 120, "unknown", 3, None, 2, 661.65, 3, "Trap", None),
+    ]
+    assert rows(imported, "select name, version from ms_software") == [("pwiz", "3")]
+    assert rows(imported, "select ms_level, mz from precursors order by mz")[0] == (2, 300)
+
+
+def test_arrays_keep_their_order_and_type(imported):
+    peaks = rows(
+        imported, "select mz, intensity from peaks order by sample, spectrum_nbr, peak_nbr"
+    )
+    assert peaks[:6] == [(500.25, 10), (400.5, 20), (400.5, 1), (500.25, 2), (175.119, 3), (1.1, 5)]
+    assert peaks[7:] == [(100, 7), (100.5, 8), (101, 9)]
+    further = "select name, data_type, coalesce(numbers::varchar, texts[1]) from spectrum_arrays"
+    assert rows(imported, f"{further} where array_nbr > 2 order by 1") == [
+        ("ion", "string", "b2 & é"),
+        ("ok", "boolean", "[1.0, 0.0, 1.0]"),
+        ("part", "float64", "[nan, nan, 4.0]"),
+        ("z", "int32", "[1.0, 2.0]"),
+    ]
+
+
+def test_feature_lists_are_in_seconds_and_without_nested_features(imported):
+    query = "select sample, x, y, density_prime, charge from sample_spots order by 1, 2"
+    assert rows(imported, query) == [
+        ("e", 61.5, 464.25, 2e8, 2),
+        ("e", 70, 500, 5, None),
+        ("f", 450, 579.25, 120, 1),
+    ]
+
+
+def test_a_second_import_changes_nothing_and_a_namesake_is_refused(imported, tmp_path):
+    files = [imported.path.parent / name for name in FILES]
+    assert set(imported.import_files(*files)["content"]) == {"unchanged"}
+    with pytest.raises(o2pdb.O2pdbError, match="both be the sample 'a'"):
+        imported.import_files(files[0], write(tmp_path / "a.mzXML", MZXML))
+
+
+@pytest.mark.parametrize("sample", "abc")
+def test_mzdata_export_loses_no_spectrum(imported, tmp_path, sample):
+    imported.export("mzdata", out := tmp_path / "out.mzData", sample=sample)
+    before, after = read_run(next(imported.path.parent.glob(f"{sample}.*"))), read_run(out)
+    for table in ("spectra", "precursors", "spectrum_arrays", "ms_software"):
+        one, other = (
+            each[table].drop(columns="native_id", errors="ignore") for each in (before, after)
+        )
+        pd.testing.assert_frame_equal(one, other)
+
+
+def test_mzdata_export_is_valid(imported, tmp_path):
+    schema = etree.XMLSchema(file=shared("xsd/mzdata/mzData_1_05.xsd"))
+    for sample in "abcd":
+        imported.export("mzdata", tmp_path / "out.xml", sample=sample)
+        schema.assertValid(etree.parse(tmp_path / "out.xml"))
+
+
+def test_utf16_and_a_byte_order_mark(tmp_path):
+    for encoding in ("utf-16", "utf-8-sig"):
+        (tmp_path / "a").write_text(MZDATA, encoding=encoding)
+        assert read_run(tmp_path / "a")["spectrum_arrays"]["texts"][2] == ["b2 & é", "y1"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (MZML.replace('Length="2"', 'Length="3"'), "line 3: an array has 2 values where 3"),
+        (MZML.replace('unitAccession="UO:0000031"', ""), "minutes or seconds"),
+        (MZML.replace('1000574" name="', '1002312" name="MS-Numpress compression'), "with zlib"),
+        (MZML[:-9], "not well-formed"),
+        ('<!DOCTYPE mzData [<!ENTITY a "b">]>' + MZDATA.replace("Trap", "&a;"), "has a DTD"),
+        ("<mzML>" + "<a>" * 300, "nested more than 256"),
+        (ANIML.replace('length="3"', 'length="2000000000"'), "at most 20,000,000"),
+    ],
+    ids=range(7),
+)
+def test_refusals(tmp_path, text, message):
+    with pytest.raises(o2pdb.O2pdbError, match=message):
+        read_run(write(tmp_path / "run", text))
+
+
+def test_limits_of_unpacking(tmp_path, monkeypatch):
+    (tmp_path / "a.gz").write_bytes(gzip.compress(b"<mzML>" + b"<a/>" * 10_000_000))
+    with pytest.raises(o2pdb.O2pdbError, match="unpacks to more than"):
+        read_run(tmp_path / "a.gz")
+    monkeypatch.setattr("o2pdb.importers.xml_stream.MOST_ARRAY_BYTES", 1000)
+    bomb = base64.b64encode(zlib.compress(bytes(8000))).decode()
+    with pytest.raises(o2pdb.O2pdbError, match="unpacks to more than 1,000"):
+        read_run(write(tmp_path / "b", re.sub("<binary>[^<]+", f"<binary>{bomb}", MZML)))
+
+
+@pytest.mark.parametrize(
+    ("name", "spectra", "peaks", "precursors", "seconds", "mz"),
+    [  # counts and sums from pyOpenMS 3.6
+        ("FileConverter_1_input.mzData", 10, 3149, 0, 308.11, 2610679.4),
+        ("Inspect.mzData", 20, 6864, 6, 351.63, 4874019.0),
+        ("MzDataFile_4_64bit.mzData", 1, 3, 0, 120, 360),
+        ("psi_myo_spectrum1.mzdata", 6, 1688, 6, 3172.12, 1131400.6),
+        ("LB12HL_AB.mzXML.gz", 705, 20473, 0, 401866.87, 2823125.9),
+        ("QualityControl_1_in2.mzML.gz", 338, 101165, 176, 454905.85, 58699586.7),
+    ],
+)
+def test_real_files(name, spectra, peaks, precursors, seconds, mz):
+    run = read_run(shared(f"lcms/{name}"))
+    masses = run["spectrum_arrays"].query("name == 'mz'")
+    values = np.concatenate(list(map(np.frombuffer, masses.numbers, masses.data_type)), dtype=float)
+    assert (len(run["spectra"]), len(values), len(run["precursors"])) == (
+        spectra,
+        peaks,
+        precursors,
+    )
+    assert run["spectra"].retention_seconds.sum() == pytest.approx(seconds, abs=0.01)
+    assert values.sum() == pytest.approx(mz, abs=0.1)
