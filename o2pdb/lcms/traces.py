@@ -188,7 +188,7 @@ def _follow(
     for seed in order:
         if is_used[seed]:
             continue
-        home = np.searchsorted(starts, seed, side="right") - 1
+        home = int(np.searchsorted(starts, seed, side="right")) - 1
         own[home], is_used[seed] = seed, True
         centre, found, first, last = mz[seed], 1, home, home
         limit = min(share * centre, _MOST_MZ)

@@ -124,7 +124,7 @@ def test_the_sheet_may_come_first_and_says_what_is_a_sample(load):
         ("1,2,3\n2,5,4\n3,6,7\n", "Add a header row"),
         ("spot,a,b\n1,-2,3\n2,-1,-4\n", "logarithms"),
         ("spot;a;b\n1;1,234;2,345\n", "decimal mark or a thousands separator"),
-        ("spot,x,y,volume\n1,2,3,4\n", "no column of a sample's quantities"),
+        ("spot,x,y,area\n1,2,3,4\n", "no column of a sample's quantities"),
         ("sample,1,2,3\na,4,5,6\nb,7,8,9\n", "row per spot"),
     ],
 )
