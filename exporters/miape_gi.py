@@ -1,5 +1,6 @@
 """MIAPE-GI: how the images were analysed, from the methods and parameters on record."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from o2pdb.errors import O2pdbError
@@ -17,8 +18,10 @@ from o2pdb.folder import Folder
 from o2pdb.metadata import Metadata, read_metadata
 from o2pdb.schemas.fields import Node
 from o2pdb.store.database import Database
+from o2pdb.store.edits import LANDMARK_KINDS, PAIR_KINDS, RSPOT_KINDS, read_edits
 
 _MATCHING = ("landmark", "pair", "build", "join")
+_EDITS_BY_STAGE = {"landmark": LANDMARK_KINDS, "pair": PAIR_KINDS, "build": RSPOT_KINDS}
 _READING = ("polarity", "cwx1", "cwy1", "cwx2", "cwy2", "density_units")
 
 
@@ -27,6 +30,11 @@ def export(db: Database, folder: Folder, out: Path) -> None:
     study = read_metadata(folder, "miape-gi")
     if not methods:
         raise O2pdbError(f'No analysis is on record. Do one with: o2pdb run "{folder.root}"')
+    if read_edits(db) and not db.value("select is_current from csd_state"):
+        raise O2pdbError(
+            "The results are not up to date, so the edits on record may not be in them. "
+            f'Apply them first with: o2pdb run "{folder.root}"'
+        )
     root = start_document(db, "GI", study)
     for sample in samples:
         add_image(root, "GI_Image", sample)
@@ -47,11 +55,13 @@ def export(db: Database, folder: Folder, out: Path) -> None:
         )
         add(add_named(analysis, "GI_Data_Analysis_Software", "o2pdb"), "Version", version)
     ((spots, rspots),) = db.rows("select (select count(*) from spots), count(*) from rspots")
+    matches = f"{rspots} Rspots, in the view expression of {folder.database.name}"
+    notes = _edits(db, ["annotate", "collect", "uncollect"])
     add_known(
         add(root, "GI_Data_Reporting"),
         Name="composite sample database",
         Feature_List=f"{spots} spots, in the view sample_spots of {folder.database.name}",
-        Matches_List=f"{rspots} Rspots, in the view expression of {folder.database.name}",
+        Matches_List=f"{matches}. {notes}" if notes else matches,
         Results_URI=study.get("url"),
     )
     write_tree(out, root)
@@ -73,6 +83,7 @@ def _design(root: Element, db: Database, study: Metadata) -> None:
             "where error is not null order by all"
         )
     ]
+    groups += [edit.description for edit in read_edits(db, ["condition"])]
     add_known(
         add(root, "GI_Analysis_Design"),
         Name=study["title"],
@@ -91,6 +102,11 @@ def _processing(root: Element, db: Database, sample: Node) -> None:
     )
     if wedge:
         said.append("wedge = " + " ".join(f"{grey:g}:{density:g}" for grey, density in wedge))
+    said += [
+        edit.description
+        for edit in read_edits(db, ["window", "wedge"])
+        if edit.sample_id == sample["sample_id"]
+    ]
     if said:
         processing = add_known(add(root, "GI_Image_Processing"), Name=sample["name"])
         add(processing, "GI_Processing_Input_Image", Image_Ref=image_id(sample))
@@ -109,10 +125,17 @@ def _extraction(
     landmarks = f"{count - given} found automatically, {given} given" if count else None
     for order, method in enumerate(methods, start=1):
         if method.stage == "segment":
-            add(_algorithm(extraction, "GI_Feature_Detection", method), "Step_Order", order)
+            detection = _algorithm(extraction, "GI_Feature_Detection", method)
+            add_known(detection, Editing=_edits(db, RSPOT_KINDS), Step_Order=order)
         elif method.stage in _MATCHING:
             matching = _algorithm(extraction, "GI_Matching", method)
-            add_known(matching, Reference_Image=rsample, Landmarks=landmarks, Step_Order=order)
+            add_known(
+                matching,
+                Reference_Image=rsample,
+                Landmarks=landmarks,
+                Editing=_edits(db, _EDITS_BY_STAGE.get(method.stage, ())),
+                Step_Order=order,
+            )
     is_measured = db.value("select count(*) from quantities")
     quantitation = add_known(
         add(extraction, "GI_Feature_Quantitation"),
@@ -126,6 +149,10 @@ def _extraction(
             _algorithm(quantitation, "GI_Feature_Quantitation_Normalization", method)
         elif method.stage not in ("segment", *_MATCHING):
             _algorithm(quantitation, "GI_Feature_Quantitation_Algorithm", method)
+
+
+def _edits(db: Database, kinds: Sequence[str]) -> str:
+    return "; ".join(edit.description for edit in read_edits(db, kinds))
 
 
 def _algorithm(parent: Element, tag: str, method: Method) -> Element:

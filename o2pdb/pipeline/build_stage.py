@@ -8,8 +8,10 @@ from o2pdb.pipeline.normalize_stage import NormalizeStage
 from o2pdb.pipeline.quantify_stage import QuantifyStage, channels_of
 from o2pdb.pipeline.stage import Job, Spread, Stage, Step, Tables
 from o2pdb.pipeline.study import Sample, Study
+from o2pdb.pipeline.unused_edits import warn_of_unused_edits
 from o2pdb.store import ledger
 from o2pdb.store.database import Database
+from o2pdb.store.edits import REPLAYED_KINDS, read_edits
 
 _FROM_PAIRS: tuple[str, int, dict[str, object]] = ("pairs", 1, {})
 
@@ -37,10 +39,12 @@ class BuildStage(_Gathering):
     name = "build"
 
     def plan(self, study: Study) -> list[Step]:
+        warn_of_unused_edits(study)
         samples = members(study)
         if not samples or study.settled:
             return []
         method, inputs = study.method(self.name), self._inputs(study, samples)
+        inputs += [edit.content() for edit in read_edits(study.db, REPLAYED_KINDS)]
         self._channels = channels_of(study, samples) if method.name == "consensus" else []
         if not self._channels:
             return [self.step(None, _FROM_PAIRS, ledger.hash_values(inputs))]
@@ -48,15 +52,15 @@ class BuildStage(_Gathering):
         return [self.step(None, method, ledger.hash_values(inputs))]
 
     def job(self, study: Study, step: Step, spread: Spread) -> Job:
-        from o2pdb.pipeline.composite import build_from_pairs
+        from o2pdb.pipeline.edited_rspots import build_from_edited_pairs
 
         if self._channels:
             return partial(study.method(self.name), study.db, self._channels, spread)
-        return partial(build_from_pairs, study.db, [s.id for s in members(study)], spread)
+        return partial(build_from_edited_pairs, study.db, [s.id for s in members(study)], spread)
 
     def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
         db.execute("delete from rspot_members; delete from rspots; delete from quantities")
-        db.execute("delete from rspot_shapes")
+        db.execute("delete from rspot_shapes; delete from rspot_parts")
         ledger.forget(db, QuantifyStage.name, list(ledger.read_records(db, QuantifyStage.name)))
         ledger.forget(db, JoinStage.name, sample_ids)
         super().clear(db, sample_ids)

@@ -14,7 +14,9 @@ from o2pdb.consensus.pattern import find_spots, shape_spots, stand_clear
 from o2pdb.matching.pspots import NONE
 from o2pdb.matching.rspots import Placed, closest, gather
 from o2pdb.matching.spline import Warp
-from o2pdb.pipeline.composite import Member, read_members, rspot_tables
+from o2pdb.pipeline.composite import Member, read_members
+from o2pdb.pipeline.edited_consensus import consensus_tables
+from o2pdb.pipeline.edited_rspots import edited_parts
 from o2pdb.pipeline.quantify_stage import Channel
 from o2pdb.pipeline.stage import Spread, Tables
 from o2pdb.store.database import Database
@@ -54,22 +56,22 @@ def build_consensus(
     spots = np.vstack([spots, _earlier(db, canvas, spots, members)])
     spots = shape_spots(image, spots[np.lexsort((spots[:, X], spots[:, Y]))], canvas.sigma, step)
 
+    parts = edited_parts(db, members, canvas.to_rsample(spots[:, [X, Y]]))
+    found, placed = parts.sources[parts.sources != NONE], parts.points[parts.sources == NONE]
+    spots = np.vstack([spots[found], _at(canvas, placed)])
+    if len(placed):  # the user gave their centres, and the image gives their shapes
+        shaped = shape_spots(image, spots, canvas.sigma, step)
+        spots[len(found) :, LOG_SX:] = shaped[len(found) :, LOG_SX:]
+
     at = spots[:, [X, Y]]
-    centres = canvas.to_rsample(at)
     # Rounded, so that copies of one image get the very same positions and quantities.
     predicted = [p.round(3) for p in spread(partial(geometries[c.guide_id], at) for c in channels)]
-    tables, order = rspot_tables(db, members, centres, _groups(canvas, spots, members), predicted)
-    warp_x, warp_y = np.vstack([points[order] for points in predicted]).T
-    sigmas = np.exp(spots[order][:, [LOG_SX, LOG_SY]]) / np.abs(canvas.matrix).max()
+    sigmas = np.exp(spots[:, [LOG_SX, LOG_SY]]) / np.abs(canvas.matrix).max()
     shapes = pd.DataFrame(
-        np.hstack([sigmas, spots[order, SKEW_X:]]),
-        columns=["sx", "sy", "skew_x", "skew_y", "shear"],
+        np.hstack([sigmas, spots[:, SKEW_X:]]), columns=["sx", "sy", "skew_x", "skew_y", "shear"]
     )
-    return {
-        "rspots": tables["rspots"],
-        "rspot_shapes": shapes.assign(rspot_id=tables["rspots"]["rspot_id"]),
-        "rspot_members": tables["rspot_members"].assign(warp_x=warp_x, warp_y=warp_y),
-    }
+    guide_ids, groups = [channel.guide_id for channel in channels], _groups(canvas, spots, members)
+    return consensus_tables(db, members, guide_ids, parts, shapes, groups, predicted)
 
 
 def _fuse(

@@ -16,6 +16,7 @@ from o2pdb.pipeline.study import Sample, Study
 from o2pdb.sample_fields import choice
 from o2pdb.store import ledger
 from o2pdb.store.database import Database
+from o2pdb.store.edits import LANDMARK_KINDS, PAIR_KINDS, Edit, edits_between, read_edits
 from o2pdb.store.imports import not_imported
 from o2pdb.store.ledger import Record, hash_values
 from o2pdb.store.spots import read_landmarks, read_spots
@@ -68,12 +69,17 @@ class LandmarkStage(_AgainstRsample):
     def plan(self, study: Study) -> list[Step]:
         wanted = [each for each in self._spot_lists(study) if not _imported_set(study, each[0])]
         _warn_of_unused(study, [sample for sample, _ in wanted])
-        method = study.method(self.name)
+        method, self._edits = study.method(self.name), read_edits(study.db, LANDMARK_KINDS)
         return [
             self.step(
                 sample,
                 method,
-                hash_values(spots, _given(study, sample), _guide_hashes(study, sample)),
+                hash_values(
+                    spots,
+                    _given(study, sample),
+                    _guide_hashes(study, sample),
+                    *(edit.content() for edit in self._edits_of(study, sample)),
+                ),
             )
             for sample, spots in wanted
         ]
@@ -103,6 +109,7 @@ class LandmarkStage(_AgainstRsample):
             r_spots,
             s_spots,
             _given(study, step.sample),
+            self._edits_of(study, step.sample),
             _orientations(r_guide, s_guide),
         )
         return (
@@ -113,6 +120,12 @@ class LandmarkStage(_AgainstRsample):
         PairStage().clear(db, sample_ids)
         super().clear(db, sample_ids)
 
+    def _edits_of(self, study: Study, sample: Sample) -> list[Edit]:
+        """A landmark holds for all channels of a gel."""
+        assert study.rsample
+        r_gel, s_gel = study.gels[study.rsample.id], study.gels[sample.id]
+        return edits_between(self._edits, r_gel.channels, s_gel.channels)
+
 
 class PairStage(_AgainstRsample):
     name = "pair"
@@ -120,11 +133,13 @@ class PairStage(_AgainstRsample):
     format = "spf"
 
     def plan(self, study: Study) -> list[Step]:
-        return [
-            self.step(sample, study.method(self.name), hash_values(spots, landmarks))
-            for sample, spots in self._spot_lists(study)
-            if (landmarks := study.result("landmark", sample.id))
-        ]
+        self._edits, steps = read_edits(study.db, PAIR_KINDS), []
+        for sample, spots in self._spot_lists(study):
+            if landmarks := study.result("landmark", sample.id):
+                edits = [edit.content() for edit in self._edits_of(study, sample)]
+                inputs = hash_values(spots, landmarks, *edits)
+                steps.append(self.step(sample, study.method(self.name), inputs))
+        return steps
 
     def given(self, study: Study) -> list[Record]:
         hashes: dict[int, list[str]] = {}
@@ -154,8 +169,13 @@ class PairStage(_AgainstRsample):
             self._r_spots(study, study.rsample),
             read_spots(study.db, step.sample.id),
             read_landmarks(study.db, study.rsample.id, step.sample.id),
+            self._edits_of(study, step.sample),
             _orientations(study.rsample, step.sample),
         )
+
+    def _edits_of(self, study: Study, sample: Sample) -> list[Edit]:
+        assert study.rsample
+        return edits_between(self._edits, [study.rsample.id], [sample.id])
 
 
 def _failed(stage: str, sample_id: int, problem: str) -> Record:
@@ -244,19 +264,23 @@ def _landmark(
     r_spots: pd.DataFrame,
     s_spots: pd.DataFrame,
     given: list[list[float]],
+    edits: Sequence[Edit],
     orientations: Orientations,
 ) -> Tables:
     import pandas as pd
 
     from o2pdb.matching.orientation import turn_landmarks, turn_spots
+    from o2pdb.pipeline.edited_pairs import edited_landmarks
+
+    def find(rows: list[list[float]]) -> pd.DataFrame:
+        marks = pd.DataFrame(rows, columns=["r_x", "r_y", "s_x", "s_y"], dtype=float)
+        spots = map(turn_spots, (r_spots, s_spots), orientations)
+        found = method(*spots, turn_landmarks(marks, orientations))
+        return turn_landmarks(found, orientations, back=True)
 
     _require_spots(r_spots, s_spots)
-    marks = pd.DataFrame(given, columns=["r_x", "r_y", "s_x", "s_y"], dtype=float)
-    spots = map(turn_spots, (r_spots, s_spots), orientations)
-    found = method(*spots, turn_landmarks(marks, orientations))
-    return {
-        "landmarks": turn_landmarks(found, orientations, back=True).assign(rsample_id=rsample_id)
-    }
+    landmarks = edited_landmarks(find, r_spots, given, edits) if edits else find(given)
+    return {"landmarks": landmarks.assign(rsample_id=rsample_id)}
 
 
 def _pair(
@@ -265,16 +289,25 @@ def _pair(
     r_spots: pd.DataFrame,
     s_spots: pd.DataFrame,
     landmarks: pd.DataFrame,
+    edits: Sequence[Edit],
     orientations: Orientations,
 ) -> Tables:
     import pandas as pd
 
+    from o2pdb.matching.cloud import Cloud
     from o2pdb.matching.orientation import turn_landmarks, turn_spots
     from o2pdb.matching.pspots import epilogue
+    from o2pdb.pipeline.edited_pairs import decided_pairs, edited_pspots
 
     _require_spots(r_spots, s_spots)
-    spots = map(turn_spots, (r_spots, s_spots), orientations)
-    pspots, summary = method(*spots, turn_landmarks(landmarks, orientations))
+    spots = list(map(turn_spots, (r_spots, s_spots), orientations))
+    marks = turn_landmarks(landmarks, orientations)
+    pspots, summary = method(*spots, marks)
+    if edits:
+        decided = decided_pairs(Cloud.of(r_spots), Cloud.of(s_spots), edits, tell=True)
+        pspots = edited_pspots(pspots, spots, marks, decided)
+        # The final counts must be those of the list.
+        summary = {name: value for name, value in summary.items() if "secondary" not in name}
     summary = epilogue(r_spots, s_spots, pspots, summary)
     return {
         "pspots": pspots.assign(rsample_id=rsample_id),

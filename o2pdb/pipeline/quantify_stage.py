@@ -103,32 +103,45 @@ class QuantifyStage(Stage):
         super().clear(db, sample_ids)
 
 
-def _pattern(db: Database, channel: Channel, r_orientation: str) -> tuple[np.ndarray, Pattern]:
+def _pattern(
+    db: Database, channel: Channel, r_orientation: str
+) -> tuple[np.ndarray, np.ndarray, Pattern]:
+    """For each spot to fit, its Rspot (0 if removed) and whether it gets no value."""
     from o2pdb.consensus.measure import Pattern
     from o2pdb.matching.orientation import upright
 
     rows = db.frame(
-        "select rspot_id, warp_x, warp_y, rspots.x, rspots.y, sx, sy, skew_x, skew_y, shear "
+        "select rspot_id, warp_x, warp_y, rspots.x, rspots.y, sx, sy, skew_x, skew_y, shear, "
+        "is_rejected::integer "
         "from rspot_members join rspots using (rspot_id) join rspot_shapes using (rspot_id) "
-        "where sample_id = ? order by rspot_id",
+        "where sample_id = $1 union all "
+        "select coalesce(rspot_id, 0), warp_x, warp_y, x, y, sx, sy, skew_x, skew_y, shear, 0 "
+        "from rspot_parts where sample_id = $1 order by all",
         channel.sample_id,
     ).to_numpy(float)
     strangers = db.frame(
         "select x, y, coalesce(sx, 0), coalesce(sy, 0) from spots "
         "anti join rspot_members using (sample_id, spot_nbr) "
+        "anti join rspot_parts using (sample_id, spot_nbr) "
         "where sample_id = ? order by density_prime desc, spot_nbr",
         channel.sample_id,
     ).to_numpy(float)
     r_points = upright(rows[:, 3:5], r_orientation)
-    return rows[:, 0].astype(int), Pattern(rows[:, 1:3], r_points, rows[:, 5:], strangers)
+    pattern = Pattern(rows[:, 1:3], r_points, rows[:, 5:10], strangers)
+    return rows[:, 0].astype(int), rows[:, 10] > 0, pattern
 
 
 def _quantify(
-    channel: Channel, standard: Channel | None, rspot_ids: np.ndarray, pattern: Pattern
+    channel: Channel,
+    standard: Channel | None,
+    rspot_ids: np.ndarray,
+    is_rejected: np.ndarray,
+    pattern: Pattern,
 ) -> Tables:
     import pandas as pd
 
     from o2pdb.consensus.measure import measure, measure_ratios
+    from o2pdb.pipeline.edited_consensus import add_up_parts
 
     plate = channel.plate()
     if standard and standard != channel:
@@ -138,7 +151,10 @@ def _quantify(
     if standard == channel:
         columns["standard_error"] /= columns["volume"]
         columns["quantity"] /= columns["volume"]
-    return {"quantities": pd.DataFrame({"rspot_id": rspot_ids, **columns})}
+    parts = pd.DataFrame({"rspot_id": rspot_ids, **columns})
+    if is_rejected.any():
+        parts.loc[is_rejected, list(columns)] = float("nan")
+    return {"quantities": add_up_parts(parts, is_ratio=standard is not None)}
 
 
 def _without_standard(name: str) -> Tables:

@@ -27,24 +27,40 @@ def replace_fields(db: Database, origin: str, fields: Mapping[int, Mapping[str, 
 
 
 def read_conditions(db: Database, origin: str) -> dict[str, list[int]]:
-    """The sample_ids that one origin put in each condition, in order."""
+    """The sample_ids that one origin put in each condition, in order, even where overridden."""
     return dict(
         db.rows(
-            "select name, list(sample_id order by sample_id) from condition_samples "
-            "join conditions using (condition_id) where origin = ? group by name",
+            "select name, list(sample_id order by sample_id) from ("
+            "select name, sample_id, origin from condition_samples "
+            "join conditions using (condition_id) "
+            "union select name, sample_id, origin from overridden_conditions"
+            ") where origin = ? group by name order by name",
             origin,
         )
     )
 
 
 def replace_conditions(db: Database, origin: str, members: Mapping[str, Sequence[int]]) -> None:
-    ids = condition_ids(db, list(members))
-    db.execute("delete from condition_samples where origin = ?", origin)
+    """What is said of a sample whose condition was edited is set aside until that is undone."""
+    edited = set() if origin == "edit" else samples_with_edited_condition(db)
+    rows = [(name, each) for name, sample_ids in members.items() for each in sample_ids]
+    ids = condition_ids(db, [name for name, own in members.items() if not own or {*own} - edited])
+    for table in ("condition_samples", "overridden_conditions"):
+        db.execute(f"delete from {table} where origin = ?", origin)
     db.insert_rows(
         "condition_samples",
         ["condition_id", "sample_id", "origin"],
-        [(ids[name], each, origin) for name, sample_ids in members.items() for each in sample_ids],
+        [(ids[name], each, origin) for name, each in rows if each not in edited],
     )
+    db.insert_rows(
+        "overridden_conditions",
+        ["name", "sample_id", "origin"],
+        [(name, each, origin) for name, each in rows if each in edited],
+    )
+
+
+def samples_with_edited_condition(db: Database) -> set[int]:
+    return {each for (each,) in db.rows("select sample_id from edits where kind = 'condition'")}
 
 
 def condition_ids(db: Database, names: Sequence[str]) -> dict[str, int]:
