@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     import sqlalchemy
     from matplotlib.figure import Figure
 
+    from o2pdb.pipeline.study import Study
+
 Filters = Mapping[str, object] | None
 
 
@@ -62,7 +64,6 @@ class Project:
         from o2pdb.pipeline import scheduler
         from o2pdb.pipeline.inputs import require_inputs
         from o2pdb.pipeline.progress import ConsoleProgress, Progress
-        from o2pdb.pipeline.status import status_frame
         from o2pdb.pipeline.study import survey
         from o2pdb.pipeline.workers import default_jobs
         from o2pdb.store.database import open_database
@@ -76,7 +77,7 @@ class Project:
             study = survey(self._folder, db)
             reporter = ConsoleProgress() if progress else Progress()
             done = scheduler.run(study, reference, until, jobs or default_jobs(), reporter)
-            status = status_frame(study)
+            status = _status(study)
         for row in status.dropna(subset="warnings").itertuples():
             warn(f"{row.sample}: {row.warnings}.")
         for row in status.dropna(subset="problem").itertuples():
@@ -90,7 +91,6 @@ class Project:
         The state is "done", or else "missing", "stale" or "failed" at the stage in `stage`.
         """
         from o2pdb.pipeline import scheduler
-        from o2pdb.pipeline.status import status_frame
         from o2pdb.pipeline.study import survey
         from o2pdb.store.database import empty_database, open_database
 
@@ -98,7 +98,7 @@ class Project:
         with open_database(self.database) if self.database.exists() else empty_database() as db:
             study = survey(self._folder, db)
             scheduler.assess(study)
-            return status_frame(study)
+            return _status(study)
 
     def sql(
         self, query: str, parameters: Sequence[object] = (), *, write: bool = False
@@ -186,6 +186,35 @@ class Project:
         from o2pdb.analysis import edits
 
         return edits.calibrate(self._folder, rspot, pi, mw_kda, undo)
+
+    def edit(self, kind: str, **values: object) -> int:
+        """Record a correction, and return its number. `run` applies it, now and ever after.
+
+        Positions are (x, y): `s` in the sample, `r` and `at` in the Rsample. The kinds are:
+
+            window(sample, box)             wedge(sample, box, densities=None)
+            condition(sample, condition)    add-landmark(sample, r, s)
+            move-landmark(sample, at, r, s) delete-landmark(sample, at)
+            pair(sample, r, s)              unpair(sample, r, s)
+            add-rspot(at)                   remove-rspot(rspot)
+            merge-rspots(rspots)            split-rspot(rspot, into)
+            annotate(rspot, fields)         collect(rspot, name), uncollect(rspot, name)
+        """
+        from o2pdb.pipeline.editing import make_edit
+
+        return make_edit(self._folder, kind, values)
+
+    def undo(self, edit: int | None = None) -> str:
+        """Take back the last edit, or the one with this number, and return its description."""
+        from o2pdb.pipeline.editing import undo_edit
+
+        return undo_edit(self._folder, edit)
+
+    def view(self, *, port: int = 0, browser: bool = True) -> None:
+        """Print the viewer's URL and serve it until interrupted. Port 0 is any free one."""
+        from o2pdb.viewer.server import serve
+
+        serve(self._folder, port, browser)
 
     def compare(
         self,
@@ -305,6 +334,20 @@ class Project:
 
         self._folder.require()
         export(self._folder, format, Path(out), **options)
+
+
+def _status(study: Study) -> pd.DataFrame:
+    """The status, in which an edited condition replaces what the sheet says."""
+    from o2pdb.pipeline.status import status_frame
+    from o2pdb.store import design
+
+    frame, edited = status_frame(study), design.samples_with_edited_condition(study.db)
+    members = design.read_conditions(study.db, "edit")
+    for row, sample in enumerate(study.samples):
+        if sample.id in edited:
+            own = [name for name, sample_ids in members.items() if sample.id in sample_ids]
+            frame.loc[row, "condition"] = ", ".join(own) or None
+    return frame
 
 
 def _listed(given: Any) -> list[Any]:

@@ -1,0 +1,137 @@
+"""The viewer's HTTP server. It answers only this computer, and only the page that it served."""
+
+import json
+import secrets
+import socketserver
+import sys
+import traceback
+import webbrowser
+from contextlib import suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from importlib.resources import files
+from pathlib import PurePosixPath
+from urllib.parse import urlsplit
+
+from o2pdb.errors import O2pdbError
+from o2pdb.folder import Folder
+from o2pdb.viewer.api import Api
+
+_HOST = "127.0.0.1"
+_MOST_BODY_BYTES = 1 << 20
+# Windows' registry may call a script plain text, which browsers refuse to run.
+_TYPES = {
+    ".html": "text/html; charset=utf-8",
+    ".css": "text/css; charset=utf-8",
+    ".js": "text/javascript; charset=utf-8",
+}
+_HEADERS = {
+    "Cache-Control": "no-store",
+    "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+}
+
+
+class Server(ThreadingHTTPServer):
+    allow_reuse_address = sys.platform != "win32"  # there it would let two programs share a port
+    request_queue_size = 64
+
+    def __init__(self, folder: Folder, port: int = 0) -> None:
+        self.api, self.token = Api(folder), secrets.token_urlsafe(24)
+        self.static = {each.name: each for each in (files("o2pdb.viewer") / "static").iterdir()}
+        try:
+            super().__init__((_HOST, port), _Handler)
+        except (OSError, OverflowError) as error:
+            raise O2pdbError(f"The port {port} cannot be used ({error}). Try another.") from error
+
+    def server_bind(self) -> None:
+        """Skip the look-up of this computer's name, which can take long when offline."""
+        socketserver.TCPServer.server_bind(self)
+        self.server_port = self.server_address[1]
+
+    @property
+    def url(self) -> str:
+        return f"http://{_HOST}:{self.server_port}/{self.token}/"
+
+
+def serve(folder: Folder, port: int, browser: bool) -> None:
+    with Server(folder, port) as server:
+        print(server.url, flush=True)
+        print("The viewer is running. Stop it with Ctrl+C.", file=sys.stderr, flush=True)
+        if browser:
+            webbrowser.open(server.url)
+        with suppress(KeyboardInterrupt):
+            server.serve_forever()
+
+
+class _Handler(BaseHTTPRequestHandler):
+    server: Server
+    timeout = 60
+
+    def do_GET(self) -> None:
+        if (name := self._admitted()) is None:
+            return
+        file = self.server.static.get(name := name or "index.html")
+        if file is None or (kind := _TYPES.get(PurePosixPath(name).suffix)) is None:
+            self._refuse(404, "There is no such page.")
+        else:
+            self._send(200, kind, file.read_bytes())
+
+    def do_POST(self) -> None:
+        length = self.headers.get("Content-Length", "")
+        fits = length.isdecimal() and len(length) < 9 and int(length) <= _MOST_BODY_BYTES
+        body = self.rfile.read(int(length)) if fits else b""
+        if (name := self._admitted()) is None:
+            return
+        try:
+            request = json.loads(body)
+        except (ValueError, RecursionError):
+            request = None
+        if not isinstance(request, dict):
+            self._refuse(400, "The request must be a JSON object of at most 1 MB.")
+            return
+        try:
+            answer = self.server.api.answer(name, request)
+        except (O2pdbError, OSError) as error:
+            self._refuse(400, str(error))
+        except Exception as error:  # the page must hear of it, or it would wait for ever
+            traceback.print_exc()
+            self._refuse(500, f"o2pdb failed ({error!r}). The terminal has the details.")
+        else:
+            kind = "application/octet-stream" if isinstance(answer, bytes) else "application/json"
+            self._send(200, kind, answer if isinstance(answer, bytes) else _as_json(answer))
+
+    def _admitted(self) -> str | None:
+        """The path after the token, or None if the request was refused."""
+        port = "" if self.server.server_port == 80 else f":{self.server.server_port}"
+        host = self.headers.get("Host")
+        token, _, name = urlsplit(self.path).path.removeprefix("/").partition("/")
+        if (
+            host in (f"{_HOST}{port}", f"localhost{port}")
+            and self.headers.get("Origin") in (None, f"http://{host}")
+            and secrets.compare_digest(token.encode(), self.server.token.encode())
+        ):
+            return name
+        self._refuse(403, "Open the whole address that o2pdb view printed.")
+        return None
+
+    def _refuse(self, status: int, message: str) -> None:
+        self._send(status, "application/json", _as_json({"error": message}))
+
+    def _send(self, status: int, kind: str, body: bytes) -> None:
+        with suppress(ConnectionError):  # the page was closed
+            self.send_response(status)
+            for name, value in {"Content-Type": kind, "Content-Length": len(body)}.items():
+                self.send_header(name, str(value))
+            for name, value in _HEADERS.items():
+                self.send_header(name, value)
+            self.end_headers()
+            self.wfile.write(body)
+
+    def log_message(self, format: str, *args: object) -> None:
+        """Requests hold the token, and are of no interest."""
+
+
+def _as_json(answer: object) -> bytes:
+    return json.dumps(answer, default=str, allow_nan=False, separators=(",", ":")).encode()

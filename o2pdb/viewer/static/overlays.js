@@ -1,0 +1,177 @@
+// What is drawn over a gel, and what lies under the mouse.
+
+import { pairing, passes } from "./filters.js";
+import { CODES, COLOURS, state } from "./state.js";
+
+const MOST_LABELS = 700; // more would only hide the gel
+const MARGIN = 80;
+
+export function label(pen, text, [x, y], colour) {
+  Object.assign(pen, { strokeStyle: "#ffffffd9", lineWidth: 3, lineJoin: "round", fillStyle: colour });
+  pen.strokeText(text, x, y);
+  pen.fillText(text, x, y);
+}
+
+export function ring(pen, [x, y], radius, colour) {
+  for (const [strokeStyle, lineWidth] of [["#fff", 4.5], [colour, 2]]) {
+    Object.assign(pen, { strokeStyle, lineWidth }).beginPath();
+    pen.arc(x, y, radius, 0, 2 * Math.PI);
+    pen.stroke();
+  }
+}
+
+export function frame(pen, pane, box, words) {
+  const [[x1, y1], [x2, y2]] = [box.slice(0, 2), box.slice(2)].map((corner) => pane.toScreen(corner));
+  Object.assign(pen, { strokeStyle: "#17324a", lineWidth: 1 }).setLineDash([6, 4]);
+  pen.strokeRect(x1, y1, x2 - x1, y2 - y1);
+  pen.setLineDash([]);
+  label(pen, words, [x1 + 4, y1 + 12], "#17324a");
+}
+
+/** The landmarks that a pane shows, and on which side of them it is. */
+export function landmarksOf(pane) {
+  const { layer, side } = pairing(pane.layer);
+  return { marks: layer?.landmarks ?? [], side, layer };
+}
+
+/** The spot at `point`; with `orMember`, also an Rspot that has no spot in this sample. */
+export function thingAt(pane, point, orMember = true) {
+  const { spots, members } = pane.layer;
+  const absent = orMember ? [...members.values()].filter(({ code }) => code === "EP") : [];
+  const close = pane.nearest([...spots, ...absent], point, 8);
+  const around = spots.filter(({ outline }) => outline && encloses(outline, point));
+  return close ?? pane.nearest(around, point, Infinity) ?? pane.nearest([...spots, ...absent], point, 16);
+}
+
+function encloses(corners, [x, y]) {
+  let isInside = false;
+  corners.forEach(([x1, y1], index) => {
+    const [x2, y2] = corners.at(index - 1);
+    if (y1 > y !== y2 > y && x < x1 + ((y - y1) * (x2 - x1)) / (y2 - y1)) isInside = !isInside;
+  });
+  return isInside;
+}
+
+export function drawOverlays(pen, pane, show) {
+  const { layer, size } = pane;
+  const isVisible = ([x, y]) => x > -MARGIN && y > -MARGIN && x < size[0] + MARGIN && y < size[1] + MARGIN;
+  const { layer: paired, side } = pairing(layer);
+  const marks = [];
+  const consider = (thing, pair, code) => {
+    const at = pane.toScreen(thing.at);
+    if (isVisible(at) && passes(code, pair)) marks.push({ thing, pair, code, at });
+  };
+  for (const spot of layer.spots) {
+    const pair = paired?.pairsOf[side].get(spot.spot_nbr)?.[0];
+    consider(spot, pair, pair?.code ?? spot.code ?? "US");
+  }
+  if (show.absent) for (const member of layer.members.values()) if (member.code === "EP") consider(member, null, "EP");
+
+  drawOutlines(pen, pane, show.outlines ? marks : marks.filter(({ code }) => code === "EP"));
+  if (show.vectors && paired) drawVectors(pen, pane, marks, paired, side);
+  if (show.labels && marks.length <= MOST_LABELS) {
+    for (const { at, code } of marks) label(pen, code, [at[0] + 4, at[1] - 4], CODES[code].colour);
+  } else if (show.labels) {
+    label(pen, "Zoom in to see the pairing labels", [10, size[1] - 10], "#17324a");
+  }
+  if (show.boxes && layer.window?.[2] && !pane.frame.note) frame(pen, pane, layer.window, "computing window");
+  if (show.boxes && layer.wedge[2]) frame(pen, pane, layer.wedge, "wedge");
+  drawLandmarks(pen, pane, show);
+  for (const [id, member] of layer.members) {
+    const change = show.changes && state.changed.get(id);
+    const protein = show.annotations && state.rspots.get(id)?.protein;
+    const at = (change || protein) && pane.toScreen(member.at);
+    if (change) label(pen, change > 0 ? "▲" : "▼", [at[0] - 5, at[1] - 6], change > 0 ? COLOURS.up : COLOURS.down);
+    if (protein) drawFlag(pen, at, protein.slice(0, 40));
+  }
+  const loose = state.spot?.sampleId === layer.id && layer.spotByNumber.get(state.spot.number);
+  const chosen = layer.members.get(state.rspotId) ?? loose;
+  if (chosen) ring(pen, pane.toScreen(chosen.at), 15, COLOURS.chosen);
+}
+
+function drawFlag(pen, [x, y], text) {
+  Object.assign(pen, { strokeStyle: "#111", lineWidth: 1 }).beginPath();
+  pen.moveTo(x + 2, y - 2);
+  pen.lineTo(x + 15, y - 15);
+  pen.stroke();
+  label(pen, text, [x + 17, y - 16], "#111");
+}
+
+function drawOutlines(pen, pane, marks) {
+  const [paths, scale] = [{}, pane.scale];
+  const [left, top] = pane.toScreen([0, 0]);
+  const [across, down] = pane.frame.step.map((step) => pane.zoom / step);
+  for (const { thing, code, at: [x, y] } of marks) {
+    const path = (paths[code] ??= new Path2D());
+    if (thing.outline) {
+      // A spot that is a few pixels wide needs few corners.
+      const stride = Math.sqrt(thing.area) * scale[0] < 10 && thing.outline.length > 15 ? 3 : 1;
+      const { outline } = thing;
+      path.moveTo(left + outline[0][0] * across, top + outline[0][1] * down);
+      for (let index = stride; index < outline.length; index += stride) {
+        path.lineTo(left + outline[index][0] * across, top + outline[index][1] * down);
+      }
+      path.lineTo(left + outline[0][0] * across, top + outline[0][1] * down);
+    } else if (code === "EP") {
+      path.moveTo(x - 3, y), path.lineTo(x + 3, y), path.moveTo(x, y - 3), path.lineTo(x, y + 3);
+    } else {
+      const [wide, high] = [thing.sx, thing.sy].map((sd, axis) => Math.max(3, 2 * (sd ?? 0) * scale[axis]));
+      path.moveTo(x + wide, y);
+      path.ellipse(x, y, wide, high, 0, 0, 2 * Math.PI);
+    }
+  }
+  // Lines of at most one device pixel are drawn many times faster than wider ones.
+  pen.lineWidth = marks.length > 600 ? 1 / devicePixelRatio : 1.2;
+  for (const [code, path] of Object.entries(paths)) Object.assign(pen, { strokeStyle: CODES[code].colour }).stroke(path);
+}
+
+/** From each spot to where its partner lies when their landmark's two ends are laid together. */
+function drawVectors(pen, pane, marks, paired, side) {
+  const [other, partners] = side === "r" ? ["s", paired] : ["r", state.rsample];
+  const landmarks = new Map(paired.landmarks.map((mark) => [mark.number, mark]));
+  const here = side === "r" ? paired.toRsample : paired.fromRsample;
+  const turn = slopes(here, partners.spots[partners.spots.length >> 1]?.at ?? [0, 0]);
+  pen.beginPath();
+  for (const { pair, at } of marks) {
+    const partner = partners.spotByNumber.get(pair?.[`${other}_spot_nbr`]);
+    if (!partner) continue;
+    const mark = landmarks.get(pair.landmark_nbr);
+    const offset = mark && partner.at.map((value, axis) => value - mark[other][axis]);
+    const end = mark ? turn(offset).map((value, axis) => value + mark[side][axis]) : here(partner.at);
+    pen.rect(at[0] - 0.75, at[1] - 0.75, 1.5, 1.5);
+    pen.moveTo(...at);
+    pen.lineTo(...pane.toScreen(end));
+  }
+  Object.assign(pen, { strokeStyle: COLOURS.chosen, lineWidth: 1.5 }).stroke();
+}
+
+/** The linear part of a map over a wide span, which undoes a mirrored, turned or finer scan. */
+function slopes(map, [x, y], span = 200) {
+  const along = (dx, dy) => {
+    const [from, to] = [map([x - dx, y - dy]), map([x + dx, y + dy])];
+    return to.map((value, axis) => (value - from[axis]) / (2 * span));
+  };
+  const [byX, byY] = [along(span, 0), along(0, span)];
+  return ([dx, dy]) => [0, 1].map((axis) => dx * byX[axis] + dy * byY[axis]);
+}
+
+function drawLandmarks(pen, pane, show) {
+  const { marks, side } = landmarksOf(pane);
+  for (const mark of marks) {
+    const [x, y] = pane.toScreen(mark[side]);
+    if (show.radii && Number.isFinite(mark.radius)) {
+      Object.assign(pen, { strokeStyle: "#17324a99", lineWidth: 1 }).beginPath();
+      pen.ellipse(x, y, ...pane.scale.map((scale) => scale * mark.radius), 0, 0, 2 * Math.PI);
+      pen.stroke();
+    }
+    if (!show.landmarks) continue;
+    const size = mark.isGiven ? 7 : 4.5;
+    pen.beginPath();
+    pen.moveTo(x - size, y), pen.lineTo(x, y - size), pen.lineTo(x + size, y), pen.lineTo(x, y + size);
+    pen.closePath();
+    Object.assign(pen, { fillStyle: mark.isGiven ? COLOURS.chosen : "#f0e442", strokeStyle: "#222", lineWidth: 1 });
+    pen.fill();
+    pen.stroke();
+    label(pen, mark.number, [x + size + 1, y + 12], "#222");
+  }
+}

@@ -1,0 +1,118 @@
+// One view on a sample: where it looks, and what the mouse does in it.
+
+import { distance } from "./layer.js";
+
+const CLICK_SLOP = 4; // CSS pixels
+const MOST_ZOOM = 40;
+
+export class Pane {
+  layer = null; // the sample in whose coordinates it is
+  frame = null; // the picture whose pixels `centre` and `zoom` refer to
+  centre = [0, 0];
+  zoom = 1;
+
+  /** `hands` has moved(pane), clicked(pane, point), and grabbed(pane, point), which may take a drag. */
+  constructor(canvas, hands) {
+    Object.assign(this, { canvas, hands });
+    canvas.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
+    canvas.onpointerdown = (event) => this.#press(event);
+    new ResizeObserver(() => {
+      this.size = [canvas.clientWidth, canvas.clientHeight];
+      hands.resized();
+    }).observe(canvas);
+    this.size = [canvas.clientWidth, canvas.clientHeight];
+  }
+
+  toScreen([x, y]) {
+    const { origin, step } = this.frame;
+    return [
+      ((x - origin[0]) / step[0] - this.centre[0]) * this.zoom + this.size[0] / 2,
+      ((y - origin[1]) / step[1] - this.centre[1]) * this.zoom + this.size[1] / 2,
+    ];
+  }
+
+  fromScreen(point) {
+    const pixel = point.map((value, axis) => (value - this.size[axis] / 2) / this.zoom + this.centre[axis]);
+    return this.frame.fromPixel(pixel);
+  }
+
+  /** CSS pixels to a unit of the sample's x and y. */
+  get scale() {
+    return this.frame.step.map((step) => this.zoom / Math.abs(step));
+  }
+
+  fit() {
+    const { frame, layer } = this;
+    const box = layer.window?.[2] && !frame.note ? layer.window : null;
+    const [first, last] = box
+      ? [box.slice(0, 2), box.slice(2)].map((corner) => frame.toPixel(corner))
+      : [[0, 0], [frame.width - 1, frame.height - 1]];
+    this.centre = first.map((value, axis) => (value + last[axis]) / 2);
+    this.zoom = 0.96 * Math.min(...first.map((value, axis) => this.size[axis] / (last[axis] - value + 1)));
+  }
+
+  /** Look at the place that `other` looks at, with spots of the same size. */
+  follow(other) {
+    const here = (pixel) => {
+      const point = other.frame.fromPixel(pixel);
+      const isSame = other.layer.id === this.layer.id;
+      return this.frame.toPixel(isSame ? point : this.layer.fromRsample(other.layer.toRsample(point)));
+    };
+    // The ratio is taken across the whole picture, so that the zoom stays put while panning.
+    const { width, height } = other.frame;
+    const ends = [[width / 4, height / 4], [(3 * width) / 4, (3 * height) / 4]];
+    const zoom = (other.zoom * distance(...ends)) / Math.max(distance(...ends.map(here)), 1e-6);
+    Object.assign(this, { centre: here(other.centre), zoom });
+  }
+
+  zoomBy(factor, about = this.size.map((side) => side / 2)) {
+    const least = 100 / Math.max(this.frame.width, this.frame.height);
+    const zoom = Math.max(least, Math.min(MOST_ZOOM, this.zoom * factor));
+    const shift = 1 / this.zoom - 1 / zoom;
+    this.centre = this.centre.map((value, axis) => value + (about[axis] - this.size[axis] / 2) * shift);
+    this.zoom = zoom;
+    this.hands.moved(this);
+  }
+
+  /** The one of `things` whose position is nearest to `point`, if within `reach` on the screen. */
+  nearest(things, point, reach, position = (thing) => thing.at) {
+    const target = this.toScreen(point);
+    let best = null;
+    for (const thing of things) {
+      const gap = distance(this.toScreen(position(thing)), target);
+      if (gap <= reach) [best, reach] = [thing, gap];
+    }
+    return best;
+  }
+
+  #wheel(event) {
+    event.preventDefault();
+    const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
+    // A pinch on a touchpad arrives as small turns of the wheel with Ctrl.
+    const speed = event.ctrlKey && Math.abs(pixels) < 50 ? 0.01 : 0.002;
+    if (this.frame) this.zoomBy(Math.exp(-pixels * speed), [event.offsetX, event.offsetY]);
+  }
+
+  #press(event) {
+    if (!this.frame || event.button > 1) return;
+    const { canvas, hands } = this;
+    const [start, centre] = [[event.offsetX, event.offsetY], this.centre];
+    const drag = event.button === 0 && hands.grabbed(this, this.fromScreen(start));
+    let hasMoved = false;
+    canvas.setPointerCapture(event.pointerId);
+    canvas.onpointermove = ({ offsetX, offsetY }) => {
+      const now = [offsetX, offsetY];
+      hasMoved ||= distance(start, now) > CLICK_SLOP;
+      if (!hasMoved) return;
+      if (drag) return drag.move(this.fromScreen(now));
+      this.centre = centre.map((value, axis) => value - (now[axis] - start[axis]) / this.zoom);
+      hands.moved(this);
+    };
+    canvas.onlostpointercapture = () => (canvas.onpointermove = canvas.onpointerup = null);
+    canvas.onpointerup = ({ offsetX, offsetY }) => {
+      canvas.onpointermove = null;
+      if (hasMoved && drag) return drag.drop(this.fromScreen([offsetX, offsetY]));
+      if (!hasMoved && event.button === 0) return hands.clicked(this, this.fromScreen(start));
+    };
+  }
+}

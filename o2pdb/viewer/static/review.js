@@ -1,0 +1,60 @@
+// What to look at first: samples with warnings, doubtful pairs and poorly fitted values.
+
+import { $, make, note } from "./dom.js";
+import { ask, records } from "./server.js";
+import { showSample } from "./stage.js";
+import { on, rspotName, select, state } from "./state.js";
+import { table } from "./table.js";
+
+const sentence = (text) => `${text[0].toUpperCase()}${text.slice(1)}.`;
+
+function card(row) {
+  const sample = [...state.samples.values()].find(({ name }) => name === row.sample);
+  const troubles = [row.problem && `left out: ${row.problem}`, ...(row.warnings?.split("; ") ?? [])].filter(Boolean);
+  const facts = [
+    sample?.is_excluded && "excluded",
+    row.state !== "done" && row.state,
+    row.spots && `${row.spots} spots`,
+    row.pairs && `${row.pairs} paired`,
+  ];
+  return make(
+    "button",
+    { className: troubles.length ? "card troubled" : "card", onclick: () => showSample(sample?.id) },
+    make("span", { className: "note" }, facts.filter(Boolean).join(" · ")),
+    make("b", {}, row.sample),
+    troubles.map((text) => make("p", { className: "warning" }, sentence(text))),
+  );
+}
+
+function doubts(title, found, columns) {
+  const rows = records(found).map((row) => ({
+    ...row,
+    name: rspotName(row.rspot_id),
+    sample: state.samples.get(row.sample_id)?.name,
+  }));
+  const pick = async (row) => {
+    await showSample(row.sample_id);
+    await select(row.rspot_id);
+  };
+  const all = [["name", "Rspot"], ["sample", "Sample"], ...columns];
+  return rows.length ? [make("h2", {}, title), table(rows, all, { pick })] : [];
+}
+
+on("project", async ({ isNew }) => {
+  if (!isNew) return;
+  const answer = await ask("review");
+  const cards = records(answer.samples).map(card);
+  const [troubled, others] = [true, false].map((is) => cards.filter((each) => each.matches(".troubled") === is));
+  $("review").replaceChildren(
+    make("h2", {}, "Samples with warnings"),
+    ...(troubled.length ? troubled : [note("None.")]),
+    ...answer.warnings.map((text) => make("p", { className: "warning" }, text)),
+    ...doubts("Least certain pairs", answer.pairs, [["code", "Code"], ["dp", "dP"]]),
+    ...doubts("Strong spots that fit worst", answer.values, [["quality", "Quality"]]),
+    ...(others.length ? [make("h2", {}, "Other samples"), ...others] : []),
+  );
+  // Files or settings may have changed, which the database alone does not know.
+  if (records(answer.samples).some((row) => ["stale", "missing"].includes(row.state))) {
+    $("apply").disabled = $("behind").hidden = false;
+  }
+});

@@ -1,0 +1,131 @@
+// The selected spot: its numbers and pairs, its mosaic, its profile and what is known of it.
+
+import { dot, drawProfile } from "./charts.js";
+import { $, make, note, onSubmit, shown } from "./dom.js";
+import { edit } from "./edits.js";
+import { pairing } from "./filters.js";
+import { shade } from "./picture.js";
+import { ask, records } from "./server.js";
+import { showSample } from "./stage.js";
+import { COLOURS, on, rspotName, state, turns } from "./state.js";
+import { table } from "./table.js";
+
+const TILE = 168; // canvas pixels
+const begin = turns();
+let groups = new Map(); // the rows of the selected Rspot, by condition or else by sample
+
+async function show() {
+  const [isLatest, id] = [begin(), state.rspotId];
+  $("spot").hidden = id == null;
+  $("no-spot").hidden = id != null;
+  if (id == null) return showLooseSpot();
+  const answer = await ask("rspot", { rspot: id });
+  if (!isLatest()) return;
+  const values = records(answer.values);
+  const hasConditions = values.some((row) => row.condition);
+  groups = new Map();
+  for (const row of values) {
+    const name = hasConditions ? (row.condition ?? "no condition") : row.sample;
+    groups.set(name, [...(groups.get(name) ?? []), row]);
+  }
+  showNumbers(id, [...new Map(values.map((row) => [row.sample, row])).values()]);
+  showNotes(id, records(answer.annotations));
+  drawProfile($("profile"), groups);
+  $("mosaic").replaceChildren();
+  if (!state.layers.length) return;
+  const { tiles, warnings } = await ask("mosaic", { rspot: id });
+  if (isLatest()) showMosaic(hasConditions ? groups : new Map([["All samples", values]]), tiles, warnings);
+}
+
+function showLooseSpot() {
+  const layer = [...state.layers, state.rsample].find((each) => each && each.id === state.spot?.sampleId);
+  const spot = layer?.spotByNumber.get(state.spot.number);
+  const help = state.layers.length
+    ? ["Click a spot, or a row of a table, to see it in every sample.", "Drag to pan, and scroll to zoom."]
+    : ["Click a row of a table, or a point of the volcano plot."];
+  const lines = spot ? [described(layer, spot), ...pairsOf(layer, spot), "It is in no Rspot. Correct can add one."] : help;
+  $("no-spot").textContent = lines.join("\n");
+}
+
+function described(layer, spot) {
+  const isGel = state.samples.get(layer.id).has_scan;
+  const area = spot.area == null ? "" : `, area ${shown(spot.area)}`;
+  const place = spot.at.map((value) => value.toFixed(isGel ? 0 : 3)).join(", ");
+  return `${layer.name} #${spot.spot_nbr} (${place})${area}, D′\u00a0${shown(spot.density_prime)}`;
+}
+
+function pairsOf(layer, spot) {
+  const { layer: paired, side } = pairing(layer);
+  return (paired?.pairsOf[side].get(spot.spot_nbr) ?? []).map((pair) => {
+    const numbers = [pair.r_spot_nbr, pair.s_spot_nbr].filter((number) => number != null);
+    const facts = [
+      `${pair.code} #${numbers.join(" with #")}`,
+      pair.dp != null && `dP ${shown(pair.dp)}`,
+      pair.dl != null && `dL ${shown(pair.dl)}`,
+      pair.landmark_nbr != null && `set ${pair.landmark_nbr}`,
+    ];
+    return facts.filter(Boolean).join(", ");
+  });
+}
+
+function showNumbers(id, values) {
+  const { protein, pi, mw_kda: weight } = state.rspots.get(id);
+  const title = [`Rspot ${rspotName(id)}`, protein, pi && `pI ${shown(pi)}`, weight && `${shown(weight)} kDa`];
+  const own = state.layers.map((layer) => [layer, layer.spots.find((each) => each.rspot_id === id)]);
+  const facts = new Set([
+    ...own.map(([layer, spot]) => (spot ? described(layer, spot) : `${layer.name} has no spot of its own here`)),
+    ...own.flatMap(([layer, spot]) => (spot ? pairsOf(layer, spot) : [])),
+  ]);
+  const columns = [["sample", "Sample"], ["code", "Code"], ["normalized", "Value"], ["quality", "Quality"]];
+  const rows = values.map((row) => (row.is_excluded ? { ...row, sample: `(excluded) ${row.sample}` } : row));
+  const filled = columns.filter(([key]) => rows.some((row) => row[key] != null));
+  const saturated = values.filter((row) => row.saturated_share > 0.02).map((row) => row.sample);
+  $("numbers").replaceChildren(
+    make("h1", {}, title.filter(Boolean).join(" · ")),
+    make("div", {}, [...facts].map(note)),
+    table(rows, filled, { pick: (row) => showSample(row.sample_id) }),
+    ...(saturated.length ? [make("p", { className: "warning" }, `Saturated in ${saturated.join(", ")}.`)] : []),
+  );
+}
+
+function showMosaic(byCondition, tiles, warnings) {
+  const figure = (row) => {
+    const { side, pixels } = tiles[row.sample_id];
+    const canvas = make("canvas", { width: TILE, height: TILE });
+    const pen = canvas.getContext("2d");
+    pen.drawImage(shade(Uint8Array.from(atob(pixels), (byte) => byte.charCodeAt(0)), side, side), 0, 0, TILE, TILE);
+    pen.scale(2, 2);
+    pen.setLineDash(row.code === "EP" ? [3, 3] : []);
+    dot(pen, TILE / 4, TILE / 4, TILE / 9, COLOURS.chosen, false);
+    const properties = { title: `${row.sample}: ${shown(row.normalized)}`, onclick: () => showSample(row.sample_id) };
+    return make("figure", properties, canvas, make("figcaption", {}, row.sample));
+  };
+  const blocks = [...byCondition].map(([name, rows]) => {
+    const figures = rows.filter((row) => tiles[row.sample_id]).map(figure);
+    return make("div", {}, make("h2", {}, name), make("div", { className: "tiles" }, figures));
+  });
+  $("mosaic").classList.toggle("many", Object.keys(tiles).length > 3);
+  $("mosaic").replaceChildren(...blocks, ...warnings.map(note));
+}
+
+function showNotes(rspot, annotations) {
+  const removable = (text, remove) =>
+    make("p", {}, `${text} `, remove && make("button", { className: "small", title: "Remove", onclick: remove }, "×"));
+  $("annotations").replaceChildren(
+    ...annotations.map(({ annotation_nbr: number, name, value }) =>
+      removable(`${name}: ${value}`, number === 1 && (() => edit("annotate", { rspot, fields: { [name]: "" } }))),
+    ),
+  );
+  const lists = state.project.listed.filter((row) => row.rspot_id === rspot).map((row) => row.rspot_list);
+  $("in-lists").replaceChildren(...lists.map((name) => removable(name, () => edit("uncollect", { rspot, name }))));
+}
+
+onSubmit($("annotate"), async () => {
+  await edit("annotate", { rspot: state.rspotId, fields: { [$("field").value]: $("value").value } });
+  $("value").value = "";
+});
+onSubmit($("collect"), () => edit("collect", { rspot: state.rspotId, name: $("list-name").value }));
+addEventListener("resize", () => state.rspotId != null && drawProfile($("profile"), groups));
+on("selection", show);
+on("layers", show);
+on("project", () => document.body.matches(".no-positions") && show());

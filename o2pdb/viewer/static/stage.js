@@ -1,0 +1,178 @@
+// The two panes: which samples they show, side by side or warped onto the Rsample.
+
+import { $, download, fillOptions, make, press, surface, tell } from "./dom.js";
+import { loadLayer } from "./layer.js";
+import { drawOverlays, label, thingAt } from "./overlays.js";
+import { Pane } from "./pane.js";
+import { INKS, Picture } from "./picture.js";
+import { contrasts, showFor } from "./settings.js";
+import { emit, on, select, state, turns } from "./state.js";
+
+const FLICKER_MS = 450;
+const REVEALED_SPOT = 26; // CSS pixels across a typical spot
+
+/** The tool that is in use, if any: { clicked, grabbed, draw }. */
+export const hand = { tool: null };
+
+const pickers = [$("left"), $("right")];
+export const panes = ["left-gel", "right-gel"].map(
+  (id) => new Pane($(id), { moved, clicked, resized: redraw, grabbed: (...at) => hand.tool?.grabbed?.(...at) }),
+);
+const kept = new Map(); // promises of the layers and pictures in use
+const begin = turns();
+let [mode, pictures, phase, isDrawDue] = ["side", [], 0, false];
+
+const shownPanes = () => panes.filter((pane) => pane.frame && !pane.canvas.hidden);
+
+export function showSample(id, side = 1) {
+  if (!state.samples.get(id)?.has_positions || Number(pickers[1 - side].value) === id) return;
+  pickers[side].value = id;
+  return load();
+}
+
+export function setMode(wanted) {
+  if (wanted === mode) return;
+  press($("modes"), $("modes").querySelector(`[data-mode=${wanted}]`));
+  return load(wanted);
+}
+
+async function load(wanted = $("modes").querySelector("[aria-pressed=true]").dataset.mode) {
+  const [isLatest, used] = [begin(), new Set()];
+  const once = (key, fetch) => {
+    used.add(key);
+    if (!kept.has(key)) kept.set(key, fetch().catch((error) => (kept.delete(key), Promise.reject(error))));
+    return kept.get(key);
+  };
+  const layerOf = (id) => once(`layer ${id}`, () => loadLayer(id));
+  const [ids, isWarped] = [pickers.map((picker) => Number(picker.value)), wanted !== "side"];
+  $("stage").ariaBusy = true;
+  const [layers, loaded, rsample] = await Promise.all([
+    Promise.all(ids.map(layerOf)),
+    Promise.all(ids.map((id) => once(`picture ${id} ${isWarped}`, () => Picture.load(id, isWarped)))),
+    layerOf(state.project.rsample_id ?? ids[0]),
+  ]).catch((error) => {
+    // The old picture must not stand under the new name.
+    for (const pane of panes) pane.frame = null;
+    redraw();
+    throw error;
+  });
+  if (!isLatest()) return;
+  for (const key of kept.keys()) if (!used.has(key)) kept.delete(key);
+
+  const before = panes[0].frame && { ...panes[0] };
+  [mode, pictures, state.layers, state.rsample] = [wanted, loaded, layers, rsample];
+  document.body.dataset.mode = mode;
+  panes[1].canvas.hidden = isWarped;
+  panes.forEach((pane, side) => {
+    Object.assign(pane, { layer: isWarped ? rsample : layers[side], frame: pictures[side] });
+    pane.size = [pane.canvas.clientWidth, pane.canvas.clientHeight];
+    const { conditions } = state.samples.get(ids[side]);
+    const words = [conditions, `${layers[side].spots.length} spots`, pictures[side].note];
+    pickers[side].nextElementSibling.textContent = words.filter(Boolean).join(" · ");
+  });
+  if (before) panes[0].follow(before);
+  else panes[0].fit();
+  moved(panes[0]);
+  await emit("layers", { isWarped });
+  $("stage").ariaBusy = false;
+}
+
+function moved(leader) {
+  for (const pane of shownPanes()) if (pane !== leader) pane.follow(leader);
+  redraw();
+}
+
+function clicked(pane, point) {
+  if (hand.tool) return hand.tool.clicked?.(pane, point);
+  const thing = thingAt(pane, point);
+  const spot = thing && thing.rspot_id == null ? { sampleId: pane.layer.id, number: thing.spot_nbr } : null;
+  return select(thing?.rspot_id ?? null, { reveal: false, spot });
+}
+
+function redraw() {
+  if (isDrawDue) return;
+  isDrawDue = true;
+  requestAnimationFrame(() => {
+    isDrawDue = false;
+    panes.forEach(draw);
+  });
+}
+
+function draw(pane, side) {
+  if (pane.canvas.hidden) return;
+  const { pen, width, height } = surface(pane.canvas);
+  pen.fillStyle = mode === "side" ? "#eef1f4" : "#fff";
+  pen.fillRect(0, 0, width, height);
+  if (!pane.frame) return;
+  const paint = (own, ink) => pictures[own].draw(pen, pane.toScreen(pane.frame.origin), pane.zoom, ink, contrasts[own]);
+  if (mode === "overlay") {
+    paint(0, INKS.blue);
+    pen.globalCompositeOperation = "multiply";
+    paint(1, INKS.orange);
+    pen.globalCompositeOperation = "source-over";
+  } else {
+    paint(mode === "side" ? side : phase, INKS.black);
+  }
+  drawOverlays(pen, pane, showFor(mode !== "side"));
+  hand.tool?.draw?.(pen, pane);
+  if (mode === "flicker") {
+    pen.font = "600 15px system-ui, sans-serif";
+    label(pen, state.layers[phase].name, [12, 24], "#1c2733");
+  }
+}
+
+function reveal() {
+  const pane = shownPanes().find((each) => each.layer.members.has(state.rspotId));
+  if (!pane) return;
+  const sizes = pane.layer.spots.map((spot) => spot.sx).filter(Boolean).sort((a, b) => a - b);
+  const across = sizes.length ? (4 * sizes[sizes.length >> 1]) / Math.abs(pane.frame.step[0]) : 10;
+  pane.centre = pane.frame.toPixel(pane.layer.members.get(state.rspotId).at);
+  pane.zoom = Math.max(pane.zoom, Math.min(8, REVEALED_SPOT / across));
+  moved(pane);
+}
+
+function savePicture() {
+  const sources = shownPanes().map((pane) => pane.canvas);
+  if (!sources.length) return tell("There is no picture to save.");
+  const [band, gap] = [28, 4].map((size) => Math.round(size * devicePixelRatio));
+  const width = sources.length * (sources[0].width + gap) - gap;
+  const sheet = make("canvas", { width, height: sources[0].height + band });
+  const pen = sheet.getContext("2d");
+  pen.fillStyle = "#fff";
+  pen.fillRect(0, 0, sheet.width, sheet.height);
+  Object.assign(pen, { fillStyle: "#000", font: `${band / 2}px system-ui, sans-serif` });
+  const names = state.layers.map((layer) => layer.name);
+  const titles = { side: names, overlay: [`${names[0]} in blue, ${names[1]} in orange`], flicker: [] }[mode];
+  sources.forEach((source, side) => {
+    pen.drawImage(source, side * (source.width + gap), band);
+    pen.fillText(titles[side] ?? "", side * (source.width + gap) + gap, 0.68 * band);
+  });
+  sheet.toBlob((blob) => download(blob, `${names.join(" and ")}.png`));
+}
+
+on("project", ({ isNew }) => {
+  const { rsample_id: rsampleId } = state.project;
+  const placed = [...state.samples.values()].filter((sample) => sample.has_positions);
+  document.body.classList.toggle("no-positions", !placed.length);
+  if (!placed.length) return;
+  const options = placed.map(({ id, name }) => [id, id === rsampleId ? `${name} (Rsample)` : name]);
+  fillOptions(pickers[0], options, pickers[0].value || rsampleId);
+  const other = placed.find(({ id }) => id !== Number(pickers[0].value));
+  fillOptions(pickers[1], options, pickers[1].value || other?.id);
+  for (const key of kept.keys()) if (isNew || key.startsWith("layer")) kept.delete(key);
+  return load();
+});
+on("selection", (how) => (how.reveal ? reveal() : null, redraw()));
+on("look", redraw);
+
+for (const picker of pickers) picker.onchange = () => load();
+for (const button of $("modes").children) button.onclick = () => setMode(button.dataset.mode);
+$("zoom-in").onclick = () => shownPanes()[0]?.zoomBy(1.5);
+$("zoom-out").onclick = () => shownPanes()[0]?.zoomBy(1 / 1.5);
+$("fit").onclick = () => panes[0].frame && (panes[0].fit(), moved(panes[0]));
+$("save").onclick = savePicture;
+setInterval(() => {
+  if (mode !== "flicker") return;
+  phase = 1 - phase;
+  redraw();
+}, FLICKER_MS);

@@ -1,0 +1,72 @@
+// What all parts of the page share, and how they hear of changes to it.
+
+import { ask, records } from "./server.js";
+
+// Okabe and Ito's colours, which are told apart with any colour vision.
+export const COLOURS = { up: "#d55e00", down: "#0072b2", chosen: "#d55e00", plain: "#8895a1" };
+export const CODES = {
+  SP: { colour: "#0072b2", words: "sure pair" },
+  PP: { colour: "#009e73", words: "possible pair" },
+  AP: { colour: "#e69f00", words: "ambiguous pair" },
+  US: { colour: "#cc79a7", words: "unresolved spot" },
+  EP: { colour: "#56b4e9", words: "extrapolated position" },
+  CP: { colour: "#332288", words: "composite pair" },
+};
+
+export const state = {
+  project: null,
+  samples: new Map(), // by id
+  rspots: new Map(), // by id
+  layers: [], // of the left and the right sample
+  rsample: null, // its layer, whether or not it is shown
+  rspotId: null, // the selected Rspot
+  spot: null, // { sampleId, number } of a selected spot that is in no Rspot
+  changed: new Map(), // by Rspot, the direction of a significant change
+};
+
+const listeners = {};
+let lastAnswer = null;
+
+/** Topics: project, layers, selection, and look for all that needs only a redraw. */
+export function on(topic, listener) {
+  (listeners[topic] ??= []).push(listener);
+}
+
+export const emit = (topic, detail = {}) =>
+  Promise.all((listeners[topic] ?? []).map((listener) => listener(detail)));
+
+/** `isNew` says that spots and Rspots may have changed, and not only what is said of them. */
+export async function loadProject(isNew) {
+  const project = await ask("project");
+  isNew ||= project.results_at !== state.project.results_at;
+  lastAnswer = JSON.stringify(project);
+  const byId = (table, id) => new Map(records(table).map((row) => [row[id], row]));
+  state.project = { ...project, listed: records(project.listed), edits: records(project.edits) };
+  state.samples = byId(project.samples, "id");
+  state.rspots = byId(project.rspots, "rspot_id");
+  if (!state.rspots.has(state.rspotId)) state.rspotId = null;
+  if (isNew) state.spot = null;
+  await emit("project", { isNew });
+}
+
+/** Follow what another program has done to the project, such as a run in the terminal. */
+export async function catchUp() {
+  const project = lastAnswer && (await ask("project").catch(() => null)); // it may still be at work
+  if (project && JSON.stringify(project) !== lastAnswer) await loadProject(false);
+}
+
+export function select(rspotId, { reveal = true, spot = null } = {}) {
+  Object.assign(state, { rspotId, spot });
+  return emit("selection", { reveal });
+}
+
+export const rspotName = (id) => state.rspots.get(id)?.label ?? id;
+
+/** Returns a function that starts a task and gives a test of whether it still is the latest. */
+export function turns() {
+  let latest = 0;
+  return () => {
+    const own = ++latest;
+    return () => own === latest;
+  };
+}

@@ -1,0 +1,232 @@
+"""The page in headless Chromium. Any message on its console fails a test."""
+
+import os
+import shutil
+
+import pytest
+from PIL import Image
+from playwright.sync_api import expect, sync_playwright
+
+from tables import imported, simulated
+
+MARKUP = "<img src=x onerror=alert(1)>"
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+ON_SCREEN = """async ([side, point]) => {
+    const pane = (await import("./stage.js")).panes[side];
+    const box = pane.canvas.getBoundingClientRect(), [x, y] = pane.toScreen(point);
+    return [box.left + x, box.top + y];
+}"""
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium")):
+        assert "O2PDB_REQUIRE_BROWSER" not in os.environ
+        pytest.skip("needs chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
+
+
+@pytest.fixture
+def view(browser, serve):
+    """A function that opens a project's viewer."""
+    page, complaints = browser.new_page(viewport={"width": 1366, "height": 768}), []
+    page.set_default_timeout(60_000)
+    page.on("console", lambda message: complaints.append(message.text))
+    page.on("pageerror", lambda error: complaints.append(error.stack))
+
+    def open_(project):
+        url = serve(project).url
+        page.on("request", lambda sent: sent.url.startswith(url) or complaints.append(sent.url))
+        page.goto(url)
+        page.wait_for_selector("body[data-ready]")
+        return page
+
+    yield open_
+    page.close()
+    assert complaints == []
+
+
+def on_screen(page, side, *point):
+    return page.evaluate(ON_SCREEN, [side, [float(each) for each in point]])
+
+
+def click(page, side, *point):
+    page.mouse.click(*on_screen(page, side, *point))
+
+
+def drag(page, start, end):
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*end, steps=3)
+    page.mouse.up()
+
+
+def use(page, tool):
+    page.click("#correct summary")
+    page.click(f"#{tool}")
+    expect(page.locator("#hint")).to_be_visible()
+
+
+def told(page, words):
+    expect(page.locator("#messages")).to_contain_text(words)
+
+
+def apply(page):
+    page.click("#apply")
+    told(page, "The results are up to date")
+    expect(page.locator("#apply")).to_be_disabled()
+
+
+def picture(page):
+    page.evaluate("new Promise(requestAnimationFrame)")
+    return page.evaluate("document.getElementById('left-gel').toDataURL()")
+
+
+def central_pairs(project):
+    return project.sql(
+        "select spot_pairs.*, rspot_id from spot_pairs join expression "
+        "on expression.sample = rsample and spot_nbr = r_spot_nbr "
+        "where spot_pairs.sample = 'control-2' and spot_pairs.code = 'SP' "
+        "order by abs(r_x - 200) + abs(r_y - 200) limit 5"
+    ).itertuples()
+
+
+def test_select_a_spot_add_a_landmark_apply_and_undo(project, view):
+    page, pair = view(project), next(central_pairs(project))
+    click(page, 1, pair.s_x, pair.s_y)
+    expect(page.locator("#numbers h1")).to_have_text(f"Rspot {pair.rspot_id}")
+    expect(page.locator("#numbers")).to_contain_text(f"SP #{pair.r_spot_nbr} with")
+    expect(page.locator("#mosaic h2")).to_have_text(["control", "treated"])
+    expect(page.locator("#mosaic figure")).to_have_count(6)
+
+    use(page, "add-landmark")
+    click(page, 1, pair.s_x, pair.s_y)
+    click(page, 0, pair.r_x, pair.r_y)
+    told(page, "Added a landmark")
+    expect(page.locator("#behind")).to_be_visible()
+    apply(page)
+    given = "select r_spot_nbr, s_spot_nbr from landmarks where is_given"
+    assert project.sql(given).to_numpy().tolist() == [[pair.r_spot_nbr, pair.s_spot_nbr]]
+
+    page.click("#undo")
+    told(page, "Undone: Added a landmark")
+    apply(page)
+    assert project.sql(given).empty
+
+    project.edit("annotate", rspot=pair.rspot_id, fields={"protein": "Actin"})
+    page.evaluate("dispatchEvent(new Event('focus'))")
+    expect(page.locator("#numbers h1")).to_contain_text("Actin")
+
+
+def test_every_tool_makes_its_edit(project, view):
+    page, (a, b, c, d, e) = view(project), central_pairs(project)
+    marks = project.sql(
+        "select r_x, r_y from landmarks join samples using (sample_id) where name = 'control-2' "
+        "order by abs(r_x - 200) + abs(r_y - 200) limit 2"
+    ).to_numpy()
+    for tool, clicks, words in [
+        ("delete-landmark", [(0, *marks[0])], "Deleted the landmark"),
+        ("break-pair", [(1, a.s_x, a.s_y)], "Broke the pair"),
+        ("fix-pair", [(0, a.r_x, a.r_y), (1, b.s_x, b.s_y)], "Paired the spot"),
+        ("remove-rspot", [(0, b.r_x, b.r_y)], f"Removed Rspot {b.rspot_id} "),
+        ("merge-rspot", [(0, c.r_x, c.r_y), (1, d.s_x, d.s_y)], f"{d.rspot_id} into {c.rspot_id} "),
+        ("split-rspot", [(0, e.r_x + dx, e.r_y) for dx in (0, -3, 3)], f"Split Rspot {e.rspot_id}"),
+        ("add-rspot", [(0, 8, 390)], "Added an Rspot"),
+    ]:
+        use(page, tool)
+        for each in clicks:
+            click(page, *each)
+        told(page, words)
+    use(page, "move-landmark")
+    drag(page, on_screen(page, 0, *marks[1]), on_screen(page, 0, *(marks[1] + 10)))
+    told(page, "Moved the landmark")
+    use(page, "window-region")
+    drag(page, on_screen(page, 0, 30, 350), on_screen(page, 0, 370, 80))
+    told(page, "Set the computing window of control-1")
+    corners = project.sql("select value::int as v from sample_fields where name like 'cw%'")["v"]
+    assert sorted(corners) == pytest.approx([30, 80, 350, 370], abs=1)
+
+
+def test_the_views_follow_each_other_and_every_control_changes_the_picture(analysed, view):
+    page, pair = view(analysed), next(central_pairs(analysed))
+    page.fill("#wanted", str(pair.rspot_id))
+    page.press("#wanted", "Enter")
+    page.mouse.move(*on_screen(page, 0, pair.r_x, pair.r_y))
+    page.mouse.wheel(0, -200)
+    drag(page, (600, 300), (620, 330))
+    left, right = on_screen(page, 0, pair.r_x, pair.r_y), on_screen(page, 1, pair.s_x, pair.s_y)
+    apart = page.evaluate("document.getElementById('right-gel').offsetLeft")
+    assert [right[0] - apart, right[1]] == pytest.approx(left, abs=6)
+
+    page.click("#fit")
+    seen = [picture(page)]
+    page.click("summary:text('Show')")
+    for overlay in ("Pairing labels", "Pairing vectors", "Landmarks", "Landmark radii"):
+        page.get_by_label(overlay, exact=True).check()
+        seen.append(picture(page))
+    page.click("summary:text('Contrast')")
+    page.get_by_label("Gamma").first.fill("1.5")
+    seen.append(picture(page))
+    page.click("summary:text('Filter')")
+    page.uncheck("#codes [value=US]")
+    seen.append(picture(page))
+    box = page.locator("#histogram").bounding_box()
+    drag(page, (box["x"] + 36, box["y"] + 50), (box["x"] + 70, box["y"] + 50))
+    seen.append(picture(page))
+    page.click("#own-set")
+    seen.append(picture(page))
+    for mode in ("overlay", "flicker"):
+        page.click(f"button[data-mode={mode}]")
+        page.wait_for_selector(f"body[data-mode={mode}]")
+        seen.append(picture(page))
+    assert len(set(seen)) == len(seen)
+    with page.expect_download() as saved:
+        page.click("#save")
+    assert Image.open(saved.value.path()).width > 1000
+
+
+def test_a_comparison_is_linked_and_users_text_stays_text(project, view):
+    first = project.compare("control", "treated")["rspot_id"].iloc[0]
+    page = view(project)
+    page.click("[data-tab=compare]")
+    page.locator("#changes tr.linked").first.click()
+    expect(page.locator("#numbers h1")).to_have_text(f"Rspot {first}")
+    page.fill("#value", MARKUP)
+    page.press("#value", "Enter")
+    expect(page.locator("#changes tr.chosen")).to_contain_text(MARKUP)
+    page.fill("#list-name", MARKUP)
+    page.press("#list-name", "Enter")
+    expect(page.locator("#in-lists")).to_contain_text(MARKUP)
+    page.click("[data-tab=edits]")
+    page.fill("#condition", MARKUP)
+    page.press("#condition", "Enter")
+    expect(page.locator("#mosaic h2").first).to_have_text(MARKUP)
+    page.click("[data-tab=sql]")
+    page.fill("#query", "from listed_rspots")
+    page.click("#run-query")
+    expect(page.locator("#sql-result tr.chosen")).to_contain_text(MARKUP)
+    with page.expect_download() as saved:
+        page.click("#download")
+    assert MARKUP in saved.value.path().read_text(encoding="utf-8")
+    assert page.locator("img").count() == 0
+
+
+def test_a_table_without_positions_shows_tables_and_plots(tmp_path, view):
+    page = view(simulated(tmp_path, {"a": 3, "b": 3}, 40))
+    expect(page.locator("#volcano")).to_be_visible()
+    page.click("#changes th:text('Rspot')")
+    page.locator("#changes tr.linked").first.click()
+    expect(page.locator("#numbers h1")).to_have_text("Rspot 1")
+    expect(page.locator("#profile")).to_be_visible()
+    expect(page.locator("#stage")).to_be_hidden()
+
+
+def test_a_table_with_positions_shows_on_a_virtual_image(tmp_path, view):
+    rows = "spot,x,y,a1,b1\n1,10,20,5,6\n2,90,30,7,8\n3,50,80,3,4\n4,40,50,9,2"
+    page = view(imported(tmp_path, rows))
+    expect(page.locator("#pickers")).to_contain_text("drawn from its spot list")
+    click(page, 1, 40, 50)
+    expect(page.locator("#numbers h1")).to_have_text("Rspot 4")
+    expect(page.locator("#mosaic figure")).to_have_count(2)
