@@ -208,6 +208,7 @@ def _earlier(
     """The Rspots of the build before that must live on, though they were not found again.
 
     That is all of them if samples were only added, and else those that the user has marked.
+    Those that the user placed come from the edits alone, and so go when these are undone.
     """
     before = dict(
         db.rows("select sample_id, bool_and(code is not null) from rspot_members group by 1")
@@ -220,7 +221,10 @@ def _earlier(
         "select coalesce(warp_x, x), coalesce(warp_y, y), rspot_id in "
         "(select rspot_id from annotations union select rspot_id from rspot_list_members "
         "union select rspot_id from calibration_points where rspot_id is not null) "
-        "from rspot_members where sample_id = ? and x is not null order by rspot_id",
+        "from (select rspot_id, x, y, warp_x, warp_y, 0 as part_nbr from rspot_members "
+        "left join rspot_shapes using (rspot_id) where sample_id = $1 and is_placed is not true "
+        "union all select rspot_id, x, y, warp_x, warp_y, part_nbr from rspot_parts "
+        "where sample_id = $1 and not is_placed) where x is not null order by rspot_id, part_nbr",
         witness.sample_id,
     ).to_numpy(float)
     points = rows[:, :2]

@@ -27,6 +27,7 @@ def consensus_tables(
     predicted: Sequence[np.ndarray],
 ) -> Tables:
     """The tables of a build. `shapes`, `groups` and `predicted` are by part."""
+    shapes = shapes.assign(is_placed=parts.sources == NONE)
     rejected = _follow_pairs(db, members, guide_ids, groups, predicted)
     tables, heads, ids = edited_tables(db, members, parts, groups, predicted)
     warp_x, warp_y = np.vstack([points[heads] for points in predicted]).T

@@ -57,6 +57,7 @@ create table rspot_parts (
     skew_x double not null,
     skew_y double not null,
     shear double not null,
+    is_placed boolean not null,
     primary key (sample_id, part_nbr)
 );
 comment on table rspot_parts is
@@ -74,6 +75,10 @@ comment on column rspot_parts.sy is 'As in rspot_shapes.';
 comment on column rspot_parts.skew_x is 'As in rspot_shapes.';
 comment on column rspot_parts.skew_y is 'As in rspot_shapes.';
 comment on column rspot_parts.shear is 'As in rspot_shapes.';
+comment on column rspot_parts.is_placed is 'As in rspot_shapes.';
+
+alter table rspot_shapes add column is_placed boolean default false;
+comment on column rspot_shapes.is_placed is 'A user put it there, by adding or splitting.';
 
 alter table rspot_members add column is_rejected boolean default false;
 comment on column rspot_members.is_rejected is

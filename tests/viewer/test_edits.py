@@ -97,7 +97,8 @@ def test_rspots_are_merged_removed_split_and_added_and_undo_restores_all(project
     halves = after.loc[project.sql(near, list(d.r))["rspot_id"]]
     assert len(halves) == 2
     assert halves.sum().tolist() == pytest.approx(before.loc[d.rspot_id].tolist(), rel=0.05)
-    assert len(project.sql(near, [6, 393])) == 1
+    (added,) = project.sql(near, [6, 393])["rspot_id"]
+    project.annotate(added, {"note": "an annotation must not keep it after the undo"})
     for _ in range(4):
         project.undo()
     project.run()
@@ -108,6 +109,7 @@ def test_edits_survive_an_added_sample_and_another_rsample(project):
     count, (a, b, c, d, *_) = len(quantities(project)), strong_pairs(project)
     project.edit("merge-rspots", rspots=[a.rspot_id, b.rspot_id])
     project.edit("remove-rspot", rspot=c.rspot_id)
+    project.edit("add-rspot", at=(30, 380))
     project.edit("add-landmark", sample=SAMPLE, r=d.r, s=d.s)
     project.edit("add-landmark", sample="control-2", r=d.r, s=d.s)
     project.run()
@@ -120,6 +122,7 @@ def test_edits_survive_an_added_sample_and_another_rsample(project):
     assert len(after) > 0.9 * count
     assert project.sql("select count(distinct part_nbr) from rspot_parts").iat[0, 0] == 2
     assert not {b.rspot_id, c.rspot_id} & set(after.index)
+    assert len(project.sql("from rspot_shapes where is_placed")) == 1
     given = project.sql("select r_x, r_y from landmarks where is_given")
     assert given.to_numpy().tolist() == [list(d.s)]
 
