@@ -6,6 +6,7 @@ from typing import Any
 
 from o2pdb.errors import O2pdbError
 from o2pdb.folder import Folder
+from o2pdb.lcms import KIND
 from o2pdb.matching.cloud import Cloud
 from o2pdb.pipeline.edited_pairs import latch, place, reach_at
 from o2pdb.pipeline.edited_rspots import SAME_PLACE
@@ -131,6 +132,7 @@ def _link(db: Database, folder: Folder, sample: str, of_landmarks: bool = False)
     if study.rsample is None:
         raise O2pdbError("There is no Rsample, so there are no landmarks or pairs to edit.")
     link = (study.rsample.id, sample_id)
+    _require_one_unit(db, sample_id)
     if sample_id == study.rsample.id:
         raise O2pdbError(f"'{sample}' is the Rsample. Name the sample that is set against it.")
     if sample_id in study.settled or {link, link[::-1]} & study.imported_pairs.keys():
@@ -178,7 +180,17 @@ def _rsample_of_own_rspots(db: Database) -> int:
     rsample_id: int = db.value("select rsample_id from csd_state")
     if not rsample_id or not db.value("select count(x) from rspots"):
         raise O2pdbError("There are no Rspots with positions yet. Make them with o2pdb run.")
+    _require_one_unit(db, rsample_id)
     return rsample_id
+
+
+def _require_one_unit(db: Database, sample_id: int) -> None:
+    """Edits find their spots again by distance, which seconds and m/z do not make."""
+    if db.value("select kind from samples where sample_id = ?", sample_id) == KIND:
+        raise O2pdbError(
+            "The landmarks, pairs and Rspots of LC-MS runs cannot be edited. Change the "
+            "tolerances under [pair] in o2pdb.toml instead."
+        )
 
 
 def _pinned(db: Database, rspots: list[object]) -> tuple[int, list[int], list[Point]]:
