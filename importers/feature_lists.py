@@ -33,7 +33,8 @@ from o2pdb.store.samples import add_unpaired
 _X, _Y = ([a, f"{a} px", f"{a} mm", f"center {a}", f"centre {a}", f"{a} position"] for a in "xy")
 _QUANTITY = ("quantity", "volume", "intensity", "density_prime", "density")
 _NUMBER = ("spot", "spot_nbr", "spot id", "spot no", "spot number", "id", "no", "nr")
-_PLAIN = set(map(key, (*_X, *_Y, *_QUANTITY, *_NUMBER, "area", "sx", "sy")))
+_UNUSED = ("height", "peak", "peak height", "width", "background", "quality", "saliency")
+_PLAIN = set(map(key, (*_X, *_Y, *_QUANTITY, *_NUMBER, *_UNUSED, "area", "sx", "sy")))
 _IS_DINOSAUR = has_columns(["mz"], ["charge"], ["rtApex"], ["intensitySum"])
 _FWHM = 2.3548  # in SDs
 

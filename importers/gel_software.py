@@ -14,7 +14,8 @@ from o2pdb.folder import Folder
 from o2pdb.importers.dispatch import Imported, Importer
 from o2pdb.importers.intake import UNCHANGED
 from o2pdb.importers.own_sheet import sheet_changes
-from o2pdb.importers.spot_table import check_scale, spot_labels
+from o2pdb.importers.spot_columns import describes_spot
+from o2pdb.importers.spot_table import check_scale, drop_other_rows, spot_labels
 from o2pdb.importers.table import (
     Rows,
     Table,
@@ -138,6 +139,7 @@ def _read(path: Path) -> tuple[str, _Export]:
     if not table.rows:
         raise O2pdbError(f"{path}: there are no spots under the header. Export them again.")
     if program == "SameSpots":
+        drop_other_rows(table, 0)
         return program, _samespots(table, [cells for _, cells in rows[max(index - 2, 0) : index]])
     return program, _delta2d(table) if program == "Delta2D" else _pdquest(table)
 
@@ -154,6 +156,8 @@ def _samespots(table: Table, above: list[list[str]]) -> _Export:
             measure, group = key(measures[column]), ""
         group = group_of[column] = groups[column] or group
         kind = "normalized" if measure in _NORMALIZED else "raw" if measure in _RAW else measure
+        if describes_spot(table.header[column]) and not (measures[column] or groups[column]):
+            kind = ""  # it follows a block without belonging to it
         blocks.setdefault(kind, []).append(column)
     columns = blocks.get("normalized") or blocks.get("raw", [])
     samples = [table.header[each] for each in columns]

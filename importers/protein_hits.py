@@ -29,9 +29,9 @@ def read_mztab(path: Path) -> list[Hit]:
     for head, body in (("PRH", "PRT"), ("PSH", "PSM"), ("PEH", "PEP")):
         header, hits = [], []
         for line, cells in rows:
-            if cells[0] == head:
+            if cells[0].upper() == head:
                 header = list(map(key, cells))
-            elif cells[0] == body:
+            elif cells[0].upper() == body:
                 if len(cells) > len(header) or "accession" not in header[: len(cells)]:
                     raise O2pdbError(
                         f"{path}, line {line}: this row does not fit a line {head} with a column "

@@ -1,6 +1,7 @@
 """Importing peak lists. A run then finds their spots."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from o2pdb.errors import O2pdbError, warn
@@ -11,6 +12,7 @@ from o2pdb.importers.peak_formats import name_of_file, peak_format
 from o2pdb.importers.peak_lists import peaks_hash, read_run
 from o2pdb.lcms import KIND
 from o2pdb.pipeline.image_stages import AccessionStage
+from o2pdb.pipeline.inputs import hash_file
 from o2pdb.store import ledger
 from o2pdb.store.database import Database
 from o2pdb.store.peaks import write_run
@@ -41,7 +43,8 @@ def _load(db: Database, folder: Folder, paths: Sequence[Path]) -> Iterator[Impor
                 warn(f"{path.name} replaces the spectra that '{name}' had before.")
             AccessionStage().clear(db, [sample_id])
             write_run(db, sample_id, tables)
-            ledger.write_record(db, ledger.imported("accession", sample_id, format, content_hash))
+            record = ledger.imported("accession", sample_id, format, content_hash)
+            ledger.write_record(db, replace(record, input_hash=hash_file(path)))
             db.execute("update csd_state set is_current = false")
             words = ("series sets", "points") if format == "AnIML" else ("spectra", "peaks")
             yield Imported(path, format, f"{len(counts)} {words[0]}, {counts.sum()} {words[1]}")

@@ -140,6 +140,12 @@ def _spot_column(header: Sequence[str]) -> int | None:
     return None
 
 
+def describes_spot(heading: str) -> bool:
+    """Whether a column of this name holds something other than a sample's quantities."""
+    name = key(heading)
+    return bool(_NOT_A_SAMPLE.fullmatch(name) or _POSITION.fullmatch(name))
+
+
 def _kind(table: Table, column: int) -> str:
     heading = table.header[column]
     cells = (row[column] for row in table.rows)

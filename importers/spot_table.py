@@ -63,7 +63,7 @@ def _with_quantities(
 
 def _load_quantities(db: Database, folder: Folder, columns: SpotColumns) -> str:
     table = columns.table
-    _drop_other_rows(table, columns.spot)
+    drop_other_rows(table, columns.spot)
     _require_distinct_samples(columns)
     labels = spot_labels(table, columns.spot)
     quantities = np.column_stack([table.numbers(column) for column in columns.numbers])
@@ -87,7 +87,7 @@ def _load_quantities(db: Database, folder: Folder, columns: SpotColumns) -> str:
     return f"{len(labels)} spots in {len(columns.numbers)} samples" if is_new else "unchanged"
 
 
-def _drop_other_rows(table: Table, column: int) -> None:
+def drop_other_rows(table: Table, column: int) -> None:
     """Leave out totals, which would outweigh every spot, and notes among numbered spots."""
     labels = table.texts(column)
     is_bare = [all(map(is_blank, row[:column] + row[column + 1 :])) for row in table.rows]

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from o2pdb.errors import O2pdbError, SampleError
+from o2pdb.errors import O2pdbError, SampleError, warn
 from o2pdb.imaging.scan import GelImage, Reading
 from o2pdb.lcms import KIND
 from o2pdb.methods import Choice
@@ -88,6 +88,8 @@ class AccessionStage(Stage):
     )
 
     def plan(self, study: Study) -> list[Step]:
+        if runs := [each for each in study.samples if each.kind == KIND and each.file]:
+            _warn_of_shadowed(runs, ledger.read_records(study.db, self.name))
         return [
             self.step(
                 sample,
@@ -158,6 +160,15 @@ class SegmentStage(Stage):
         )
         ledger.forget(db, "join" if is_imported else "build", [ledger.ALL_SAMPLES])
         super().clear(db, ids)
+
+
+def _warn_of_shadowed(runs: list[Sample], records: dict[int, ledger.Record]) -> None:
+    for run in runs:
+        if (own := records.get(run.id)) and own.is_imported and own.input_hash != run.file_hash:
+            warn(
+                f"{run.file} is not the file that was imported as '{run.name}', whose spectra are "
+                "used. Import this one to use it instead."
+            )
 
 
 def _options(sample: Sample) -> ImageOptions:

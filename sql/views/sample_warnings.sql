@@ -80,6 +80,11 @@ select sample, 'alignment',
     format('hardly a spot is paired in {} of its 16 regions. Check its overlay', lost)
 from aligned where not is_poor and lost > 0
 union all
+select name, 'marks',
+    'it came without its flags, so flagged, empty and control features count in statistics'
+from samples
+where kind = 'array' and not is_removed and sample_id not in (select sample_id from array_features)
+union all
 select sample, 'outlier',
     format('it differs from the other samples {:.1f} times as much as is usual here', deviation / usual)
 from unlike where n >= 4 and deviation > greatest(2.2 * usual, 0.2);
@@ -88,5 +93,5 @@ comment on view sample_warnings is
     'One row per sample and thing that looks wrong with its scan, its alignment or its values.';
 comment on column sample_warnings.sample is 'The sample''s name.';
 comment on column sample_warnings.kind is
-    'lossy, bit-depth, dynamic-range, saturation, alignment or outlier.';
+    'lossy, bit-depth, dynamic-range, saturation, alignment, marks or outlier.';
 comment on column sample_warnings.message is 'The warning.';

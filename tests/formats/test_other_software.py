@@ -191,3 +191,20 @@ def test_real_samespots_agrees_with_its_own_fold_changes(new):
     assert (means.max() / means.min())[theirs.index].tolist() == pytest.approx(
         theirs.tolist(), rel=1e-6
     )
+
+
+def test_a_column_after_the_volumes_is_no_sample(new):
+    text = ";Normalized Volume\n;A;;B\n#;a1;a2;b1;b2;pI\n1;10;11;20;21;5,5\n"
+    assert load(new, a_csv=text) == ["1 spots in 4 samples"]
+
+
+def test_arrays_that_lost_their_marks_say_so(new, tmp_path):
+    load(new, s1_gpr=made.gpr())
+    new.export("csd", tmp_path / "csd.xml")
+    (again := o2pdb.open(tmp_path / "again")).import_files(tmp_path / "csd.xml")
+    assert rows(again, "select distinct kind from sample_warnings") == [("marks",)]
+
+
+def test_a_row_of_totals_is_no_spot(new):
+    text = made.SAMESPOTS + "Total;;111;109;444;436;55;66;77;88;\n"
+    assert load(new, a_csv=text) == ["2 spots in 4 samples"]

@@ -149,3 +149,10 @@ def test_real_files(name, spectra, peaks, precursors, seconds, mz):
     )
     assert run["spectra"].retention_seconds.sum() == pytest.approx(seconds, abs=0.01)
     assert values.sum() == pytest.approx(mz, abs=0.1)
+
+
+def test_a_file_that_an_import_hides_is_pointed_out(tmp_path):
+    (project := o2pdb.open(tmp_path)).import_files(write(tmp_path / "a.mzML", MZML))
+    write(tmp_path / "a.mzML", MZML.replace("a.raw", "b.raw"))
+    with pytest.warns(UserWarning, match="not the file that was imported"):
+        project.status()
