@@ -223,7 +223,8 @@ def _earlier(
         "union select rspot_id from calibration_points where rspot_id is not null) "
         "from (select rspot_id, x, y, warp_x, warp_y, 0 as part_nbr from rspot_members "
         "left join rspot_shapes using (rspot_id) where sample_id = $1 and is_placed is not true "
-        "union all select rspot_id, x, y, warp_x, warp_y, part_nbr from rspot_parts "
+        "union all "
+        "select coalesce(rspot_id, 0), x, y, warp_x, warp_y, part_nbr from rspot_parts "
         "where sample_id = $1 and not is_placed) where x is not null order by rspot_id, part_nbr",
         witness.sample_id,
     ).to_numpy(float)

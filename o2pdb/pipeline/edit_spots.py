@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from o2pdb.errors import O2pdbError
+from o2pdb.errors import O2pdbError, warn
 from o2pdb.folder import Folder
 from o2pdb.lcms import KIND
 from o2pdb.matching.cloud import Cloud
@@ -97,6 +97,7 @@ def add_rspot(db: Database, folder: Folder, at: object) -> Edit:
 
 def remove_rspot(db: Database, folder: Folder, rspot: object) -> Edit:
     rsample_id, ids, points = _pinned(db, [rspot])
+    _warn_of_lost_notes(db, ids)
     return Edit(f"Removed Rspot {ids[0]} at {place(points[0])}", {"at": points}, None, rsample_id)
 
 
@@ -105,6 +106,7 @@ def merge_rspots(db: Database, folder: Folder, rspots: Any) -> Edit:
     rsample_id, ids, points = _pinned(db, list(rspots) if is_several else [rspots])
     if len(ids) < 2:
         raise O2pdbError("Name two or more different Rspots to merge.")
+    _warn_of_lost_notes(db, ids[1:])
     words = f"Merged Rspot {', '.join(map(str, ids[1:]))} into {ids[0]} at {place(points[0])}"
     return Edit(words, {"at": points}, None, rsample_id)
 
@@ -115,6 +117,7 @@ def split_rspot(db: Database, folder: Folder, rspot: object, into: Any) -> Edit:
         raise O2pdbError("Give two or more positions to split the Rspot into.")
     parts = [_inside(db, rsample_id, each, "each of into") for each in into]
     _require_room(db, rsample_id, parts, ids[0])
+    _warn_of_lost_notes(db, ids)
     words = f"Split Rspot {ids[0]} into {' and '.join(map(place, parts))}"
     return Edit(words, {"at": points, "into": parts}, None, rsample_id)
 
@@ -205,6 +208,19 @@ def _pinned(db: Database, rspots: list[object]) -> tuple[int, list[int], list[Po
     )
     points = dict(db.rows("select rspot_id, [x, y] from pinned_rspots"))
     return rsample_id, ids, [points[each] for each in ids]
+
+
+def _warn_of_lost_notes(db: Database, rspot_ids: list[int]) -> None:
+    for (rspot_id,) in db.rows(
+        "select rspot_id from (select rspot_id from annotations union select rspot_id from "
+        "rspot_list_members union select rspot_id from calibration_points) "
+        "where list_contains(?::integer[], rspot_id) order by rspot_id",
+        rspot_ids,
+    ):
+        warn(
+            f"Rspot {rspot_id} is annotated, listed or calibrated. That stays with its id, and "
+            "does not pass to another Rspot."
+        )
 
 
 def _require_room(db: Database, rsample_id: int, points: list[Point], but: int | None) -> None:

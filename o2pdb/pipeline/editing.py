@@ -45,6 +45,9 @@ def make_edit(folder: Folder, kind: str, values: Mapping[str, Any]) -> int:
         raise O2pdbError(f"The edit '{kind}' takes {wanted}: {error}.") from error
     with _editing(folder) as db:
         edit = _MAKERS[kind](db, folder, **values)
+        for last in read_edits(db)[-1:] if kind in REPLAYED_KINDS else ():
+            if last.description == edit.description:  # as after a double click
+                raise O2pdbError(f"That edit has just been made: {edit.description}.")
         number = write_edit(db, kind, edit)
         if kind not in REPLAYED_KINDS:
             edit_facts.put(db, kind, edit, edit.parameters)

@@ -189,7 +189,7 @@ def _virtual(db: Database, sample_id: int) -> _Picture | None:
     density, extent = virtual_image(db, sample_id)
     first, last = np.reshape(extent, (2, 2)).T.astype(float)
     step = (last - first) / np.maximum(np.array(density.shape[::-1]) - 1, 1)
-    return _Picture(_stretched(density, density, 0), first, step, "drawn from its spot list")
+    return _Picture(_stretched(density, density, 0), first, step, "virtual image")
 
 
 def _stretched(

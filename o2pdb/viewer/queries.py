@@ -9,6 +9,7 @@ from o2pdb.analysis.compare import SIGNIFICANT, Request, compare, usual_requests
 from o2pdb.analysis.differences import TESTS
 from o2pdb.exporters.tabular import plain_rows
 from o2pdb.folder import Folder
+from o2pdb.lcms import KIND
 from o2pdb.pipeline import scheduler
 from o2pdb.pipeline.status import status_frame
 from o2pdb.pipeline.study import survey
@@ -26,12 +27,12 @@ def table(frame: pd.DataFrame) -> Answer:
 
 
 def project(folder: Folder, db: Database) -> Answer:
-    samples = """
-        select sample_id as id, name, samples.kind, conditions,
+    samples = f"""
+        select sample_id as id, name, conditions,
             sample_id in (select sample_id from excluded_samples) as is_excluded,
             sample_id in (select sample_id from spots where x is not null)
                 or width is not null as has_positions,
-            file is not null and samples.kind = 'gel' as has_scan
+            samples.kind = '{KIND}' as is_lcms
         from samples
         left join accessions using (sample_id)
         left join (
@@ -85,7 +86,7 @@ def sample(db: Database, sample_id: int) -> Answer:
     """
     since = db.value(
         "select coalesce(max(edit_nbr), 0) from edits where made_at < (select finished_at "
-        "from steps where stage = 'landmark' and sample_id = ?)",
+        "from steps where stage = 'landmark' and error is null and sample_id = ?)",
         sample_id,
     )
     return {

@@ -4,6 +4,7 @@ import json
 import secrets
 import socketserver
 import sys
+import threading
 import traceback
 import webbrowser
 from contextlib import suppress
@@ -59,8 +60,8 @@ def serve(folder: Folder, port: int, browser: bool) -> None:
     with Server(folder, port) as server:
         print(server.url, flush=True)
         print("The viewer is running. Stop it with Ctrl+C.", file=sys.stderr, flush=True)
-        if browser:
-            webbrowser.open(server.url)
+        if browser:  # some browsers do not return until they are closed
+            threading.Thread(target=webbrowser.open, args=[server.url], daemon=True).start()
         with suppress(KeyboardInterrupt):
             server.serve_forever()
 

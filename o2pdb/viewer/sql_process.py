@@ -25,8 +25,10 @@ _CONFINED = """
 def _answer(database: str, query: str, rows: int) -> dict[str, Any]:
     with duckdb.connect(database, read_only=True) as connection:
         connection.execute(_CONFINED)
-        statements = connection.extract_statements(query)
-        if [each.type for each in statements] != [duckdb.StatementType.SELECT]:
+        kinds = [each.type for each in connection.extract_statements(query)]
+        if ";" not in query.strip().rstrip(";"):  # DuckDB makes several statements of one pivot
+            kinds = kinds[-1:]
+        if kinds != [duckdb.StatementType.SELECT]:
             return {"error": "Give one query that only reads, such as: select * from expression"}
         result = connection.execute(query)
         columns = [column[0] for column in result.description]
@@ -71,6 +73,8 @@ def _main() -> None:
     threading.Thread(target=_watch, args=[request.pop("seconds")], daemon=True).start()
     try:
         text = json.dumps(_answer(**request))
+    except (duckdb.OutOfMemoryException, MemoryError):
+        sys.exit(1)
     except (duckdb.Error, ValueError, OverflowError) as error:
         text = json.dumps({"error": f"The query failed. {str(error)[:2000]}"})
     if len(text) > _MOST_CHARACTERS:

@@ -4,9 +4,11 @@ import os
 import shutil
 
 import pytest
+from peak_files import mzml, peptides, simulate, write
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
+import o2pdb
 from tables import imported, simulated
 
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -223,10 +225,24 @@ def test_a_table_without_positions_shows_tables_and_plots(tmp_path, view):
     expect(page.locator("#stage")).to_be_hidden()
 
 
+def test_lcms_runs_show_on_their_virtual_image_and_refuse_edits_of_spots(tmp_path, view):
+    ions = peptides(30)
+    for seed, name in enumerate("ab"):
+        write(tmp_path / f"{name}.mzML.gz", mzml(simulate(ions.assign(x=ions.x + 4 * seed), seed)))
+    (project := o2pdb.open(tmp_path)).run(reference="a")
+    page = view(project)
+    spots = project.sql("from expression where sample = 'b' and code = 'SP' order by quantity desc")
+    click(page, 1, spots["x"][0], spots["y"][0])
+    expect(page.locator("#numbers h1")).to_have_text(f"Rspot {spots['rspot_id'][0]}")
+    expect(page.locator("#mosaic figure")).to_have_count(2)
+    with pytest.raises(o2pdb.O2pdbError, match="LC-MS runs cannot be edited"):
+        project.edit("remove-rspot", rspot=1)
+
+
 def test_a_table_with_positions_shows_on_a_virtual_image(tmp_path, view):
     rows = "spot,x,y,a1,b1\n1,10,20,5,6\n2,90,30,7,8\n3,50,80,3,4\n4,40,50,9,2"
     page = view(imported(tmp_path, rows))
-    expect(page.locator("#pickers")).to_contain_text("drawn from its spot list")
+    expect(page.locator("#pickers")).to_contain_text("virtual image")
     click(page, 1, 40, 50)
     expect(page.locator("#numbers h1")).to_have_text("Rspot 4")
     expect(page.locator("#mosaic figure")).to_have_count(2)

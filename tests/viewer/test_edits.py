@@ -213,6 +213,15 @@ def test_bad_edits_are_refused_and_leave_no_trace(project):
     assert project.sql("from csd_state")["is_current"].all()
 
 
+def test_an_edit_is_not_made_twice_and_tells_of_the_annotation_that_it_hides(project):
+    project.annotate(2, {"protein": "Actin"})
+    with pytest.warns(O2pdbWarning, match="Rspot 2 is annotated"):
+        project.edit("merge-rspots", rspots=[1, 2])
+    with pytest.raises(O2pdbError, match="has just been made"):
+        project.edit("merge-rspots", rspots=[1, 2])
+    assert len(project.sql("from edits")) == 1
+
+
 def test_imported_rspots_cannot_be_edited(tmp_path):
     project = imported(tmp_path, "spot,x,y,a1,b1\n1,10,20,5,6\n2,90,30,7,8")
     with pytest.raises(O2pdbError, match="were imported"):

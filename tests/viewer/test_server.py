@@ -112,6 +112,11 @@ def test_the_sql_box_is_bounded_and_never_gives_half_a_csv(analysed, monkeypatch
         sql_box.ask(analysed.database, "select sum(hash(range)) from range(1000000000000)")
 
 
+def test_the_sql_box_takes_a_pivot(analysed):
+    query = "pivot expression on sample using first(quantity) group by rspot_id;"
+    assert sql_box.ask(analysed.database, query)["columns"][:2] == ["rspot_id", "control-1"]
+
+
 def test_the_csv_keeps_numbers_whole_and_text_from_being_a_formula(analysed):
     query = "select '=1+1' as a, -0.1::double as b, null as c, 'é' as d, -9007199254740993 as e"
     text = sql_box.ask(analysed.database, query, as_csv=True).decode("utf-8-sig")

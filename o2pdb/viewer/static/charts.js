@@ -8,7 +8,7 @@ const tickText = (value) =>
     ? value.toLocaleString("en", { notation: "compact" })
     : String(Number(value.toPrecision(6)));
 
-function ticks([low, high]) {
+export function ticks([low, high]) {
   const rough = (high - low) / 5;
   const step = [1, 2, 5, 10].map((each) => each * 10 ** Math.floor(Math.log10(rough))).find((each) => each >= rough);
   const first = Math.ceil(low / step);

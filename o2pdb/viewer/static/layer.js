@@ -29,6 +29,7 @@ export async function loadLayer(id) {
   return {
     id,
     name: state.samples.get(id).name,
+    isLcms: state.samples.get(id).is_lcms,
     isRsample: id === state.project.rsample_id,
     spots,
     spotByNumber: new Map(spots.map((spot) => [spot.spot_nbr, spot])),

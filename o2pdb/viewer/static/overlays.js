@@ -1,5 +1,6 @@
 // What is drawn over a gel, and what lies under the mouse.
 
+import { ticks } from "./charts.js";
 import { pairing, passes } from "./filters.js";
 import { CODES, COLOURS, state } from "./state.js";
 
@@ -77,6 +78,7 @@ export function drawOverlays(pen, pane, show) {
   if (show.boxes && layer.window?.[2] && !pane.frame.note) frame(pen, pane, layer.window, "computing window");
   if (show.boxes && layer.wedge[2]) frame(pen, pane, layer.wedge, "wedge");
   drawLandmarks(pen, pane, show);
+  if (layer.isLcms) drawRulers(pen, pane);
   for (const [id, member] of layer.members) {
     const change = show.changes && state.changed.get(id);
     const protein = show.annotations && state.rspots.get(id)?.protein;
@@ -87,6 +89,15 @@ export function drawOverlays(pen, pane, show) {
   const loose = state.spot?.sampleId === layer.id && layer.spotByNumber.get(state.spot.number);
   const chosen = layer.members.get(state.rspotId) ?? loose;
   if (chosen) ring(pen, pane.toScreen(chosen.at), 15, COLOURS.chosen);
+}
+
+function drawRulers(pen, pane) {
+  const [first, last] = [[0, 0], pane.size].map((corner) => pane.fromScreen(corner));
+  const text = (value) => Number(value.toPrecision(8));
+  for (const x of ticks([first[0], last[0]])) {
+    label(pen, `| ${text(x)} s`, [pane.toScreen([x, 0])[0] - 2, pane.size[1] - 3], "#17324a");
+  }
+  for (const y of ticks([first[1], last[1]])) label(pen, `– m/z ${text(y)}`, [0, pane.toScreen([0, y])[1] + 4], "#17324a");
 }
 
 function drawFlag(pen, [x, y], text) {
@@ -115,13 +126,15 @@ function drawOutlines(pen, pane, marks) {
     } else if (code === "EP") {
       path.moveTo(x - 3, y), path.lineTo(x + 3, y), path.moveTo(x, y - 3), path.lineTo(x, y + 3);
     } else {
-      const [wide, high] = [thing.sx, thing.sy].map((sd, axis) => Math.max(3, 2 * (sd ?? 0) * scale[axis]));
+      // The long ellipses of LC-MS features would hide each other.
+      const sds = pane.layer.isLcms ? [0, 0] : [thing.sx, thing.sy];
+      const [wide, high] = sds.map((sd, axis) => Math.max(3, 2 * (sd ?? 0) * scale[axis]));
       path.moveTo(x + wide, y);
       path.ellipse(x, y, wide, high, 0, 0, 2 * Math.PI);
     }
   }
   // Lines of at most one device pixel are drawn many times faster than wider ones.
-  pen.lineWidth = marks.length > 600 ? 1 / devicePixelRatio : 1.2;
+  pen.lineWidth = marks.length > 100 ? 1 / devicePixelRatio : 1.2;
   for (const [code, path] of Object.entries(paths)) Object.assign(pen, { strokeStyle: CODES[code].colour }).stroke(path);
 }
 

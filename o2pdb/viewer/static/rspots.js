@@ -4,13 +4,14 @@ import { $, fillOptions, onSubmit, tell } from "./dom.js";
 import { on, rspotName, select, state } from "./state.js";
 import { table } from "./table.js";
 
-const COLUMNS = [["name", "Rspot"], ["x", "x"], ["y", "y"], ["pi", "pI"], ["mw_kda", "kDa"], ["protein", "Protein"]];
-
 function show() {
   const listed = state.project.listed.filter((row) => row.rspot_list === $("list").value);
   const ids = $("list").value ? listed.map((row) => row.rspot_id) : [...state.rspots.keys()];
+  const isLcms = [...state.samples.values()].some((sample) => sample.is_lcms);
   const rows = ids.map((id) => ({ ...state.rspots.get(id), name: rspotName(id) }));
-  $("rspot-table").replaceChildren(table(rows, COLUMNS.filter(([key]) => rows.some((row) => row[key] != null))));
+  const places = isLcms ? [["x", "Seconds"], ["y", "m/z", 4]] : [["x", "x", 1], ["y", "y", 1]];
+  const columns = [["name", "Rspot"], ...places, ["pi", "pI"], ["mw_kda", "kDa"], ["protein", "Protein"]];
+  $("rspot-table").replaceChildren(table(rows, columns.filter(([key]) => rows.some((row) => row[key] != null))));
 }
 
 onSubmit($("find"), () => {

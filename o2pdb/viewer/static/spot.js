@@ -48,9 +48,8 @@ function showLooseSpot() {
 }
 
 function described(layer, spot) {
-  const isGel = state.samples.get(layer.id).has_scan;
   const area = spot.area == null ? "" : `, area ${shown(spot.area)}`;
-  const place = spot.at.map((value) => value.toFixed(isGel ? 0 : 3)).join(", ");
+  const place = spot.at.map((value, axis) => value.toFixed(layer.isLcms && axis ? 4 : 0)).join(", ");
   return `${layer.name} #${spot.spot_nbr} (${place})${area}, D′\u00a0${shown(spot.density_prime)}`;
 }
 

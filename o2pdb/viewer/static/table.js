@@ -5,13 +5,14 @@ import { on, select, state } from "./state.js";
 
 const ROWS_AT_ONCE = 200;
 
-/** `columns` holds [key, heading] pairs. `pick` replaces what a click on a row does. */
+/** `columns` holds [key, heading, decimals]. `pick` replaces what a click on a row does. */
 export function table(rows, columns, { pick, format = shown } = {}) {
   const [body, order] = [make("tbody"), [...rows]];
   const isNumber = columns.map(([key]) => rows.some((row) => typeof row[key] === "number"));
   const cell = (tag, index, text) => make(tag, { className: isNumber[index] ? "number" : "", title: text }, text);
   const line = (row) => {
-    const element = make("tr", {}, columns.map(([key], index) => cell("td", index, format(row[key]))));
+    const texts = columns.map(([key, , decimals]) => (decimals ? row[key]?.toFixed(decimals) : format(row[key])) ?? "");
+    const element = make("tr", {}, texts.map((text, index) => cell("td", index, text)));
     if (pick || state.rspots.has(row.rspot_id)) {
       element.className = "linked";
       element.onclick = () => (pick ? pick(row) : select(row.rspot_id));
