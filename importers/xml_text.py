@@ -140,6 +140,8 @@ def _encoding(path: Path) -> str:
         for _ in _decoded(path, "utf-8"):
             pass
     except O2pdbError as error:
+        if not isinstance(error.__cause__, UnicodeError):
+            raise
         warn(
             f"{str(error).partition(': this')[0]} is not UTF-8, so the file was read as "
             "Windows-1252. If that is wrong, name the true encoding in its first line."

@@ -78,7 +78,8 @@ def tolerance_ppm(peaks: Peaks) -> float:
 
 def find_hills(peaks: Peaks, ppm: float, least_peaks: int) -> Hills:
     peaks = _merged(peaks, ppm)
-    order = np.argsort(-peaks.intensity, kind="stable")
+    seeds = np.flatnonzero(_has_neighbour(peaks.starts, peaks.mz, ppm * 1e-6))
+    order = seeds[np.argsort(-peaks.intensity[seeds], kind="stable")]
     members, ends, first_scans = _follow(peaks.starts, peaks.mz, order, ppm * 1e-6, least_peaks)
     is_peak = members >= 0
     profile = np.where(is_peak, peaks.intensity[members], 0).astype(float)
@@ -168,6 +169,23 @@ def _summits(mz: np.ndarray, intensity: np.ndarray) -> tuple[np.ndarray, np.ndar
         sums[count] = intensity[low : high + 1].sum()
         count += 1
     return centres[:count], sums[:count]
+
+
+@kernel
+def _has_neighbour(starts: np.ndarray, mz: np.ndarray, share: float) -> np.ndarray:
+    """Which peaks could start a trace. Most noise cannot, and one sweep is cheaper than a try."""
+    found = np.zeros(len(mz), np.bool_)
+    for scan in range(len(starts) - 1):
+        for later in range(scan + 1, min(scan + 2 + _MOST_MISSING, len(starts) - 1)):
+            one, other = starts[scan], starts[later]
+            while one < starts[scan + 1] and other < starts[later + 1]:
+                if abs(mz[one] - mz[other]) <= min(share * mz[one], _MOST_MZ):
+                    found[one] = found[other] = True
+                if mz[one] < mz[other]:
+                    one += 1
+                else:
+                    other += 1
+    return found
 
 
 @kernel

@@ -50,7 +50,8 @@ def from_peaks(scans: Scans) -> tuple[np.ndarray, Extent]:
     is_empty = ~np.isin(np.arange(_SIDE), columns)
     gap, (nearest,) = ndimage.distance_transform_edt(is_empty, return_indices=True)
     image = image[nearest]
-    image[gap > 3 * np.median(np.diff(columns)) + 1] = 0  # the instrument was not scanning
+    # A pause for MS2 scans is bridged, and a longer one stays blank.
+    image[gap > max(3 * np.median(np.diff(columns)), _SIDE / 50)] = 0
     image = ndimage.gaussian_filter(np.sqrt(image.T), (0.8, 0))
     return np.ascontiguousarray(image), (float(first), float(last), y_first, y_last)
 

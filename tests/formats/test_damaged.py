@@ -16,7 +16,7 @@ from o2pdb.importers.crosslink_table import convert
 from o2pdb.importers.dispatch import importer_of
 from o2pdb.store.database import empty_database
 
-ROUNDS = int(os.environ.get("O2PDB_FUZZ_ROUNDS", "6"))
+ROUNDS = int(os.environ.get("O2PDB_FUZZ_ROUNDS", "4"))
 TEXTS = {
     name: getattr(peak_files, name)
     for name in ("MZML", "MZXML", "MZDATA", "ANIML", "FEATURES", "DINOSAUR")

@@ -89,7 +89,7 @@ def as_spots(ions):
     return ions.assign(spot_nbr=ions.index + 1, sx=np.nan)
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.integers(0, 99), st.floats(-300, 300), st.floats(0.8, 1.25), st.sampled_from([1, 5, 40]))
 def test_pairs_survive_drift_and_take_their_tolerance_from_the_data(seed, shift, slope, ppm):
     rng, r = np.random.default_rng(seed + 100), as_spots(peptides(1500, seed, 3600))

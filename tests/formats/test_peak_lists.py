@@ -15,6 +15,8 @@ import o2pdb
 from o2pdb.importers.peak_lists import read_run
 from support import shared
 
+pytestmark = pytest.mark.filterwarnings("ignore:The Rspots are not up to date")
+
 FILES = {"a.mzML.gz": MZML, "b.xml": MZXML, "c.mzData": MZDATA, "d.animl": ANIML}
 FILES |= {"e.featureXML": FEATURES, "f.features.tsv": DINOSAUR}
 
@@ -117,6 +119,7 @@ def test_refusals(tmp_path, text, message):
         read_run(write(tmp_path / "run", text))
 
 
+@pytest.mark.filterwarnings("error")
 def test_limits_of_unpacking(tmp_path, monkeypatch):
     (tmp_path / "a.gz").write_bytes(gzip.compress(b"<mzML>" + b"<a/>" * 10_000_000))
     with pytest.raises(o2pdb.O2pdbError, match="unpacks to more than"):
