@@ -19,6 +19,7 @@ from o2pdb.store.edits import LANDMARK_KINDS, read_edits
 from o2pdb.viewer.warps import grids
 
 Answer = dict[str, Any]
+_DRAWN_KINDS = (*LANDMARK_KINDS, "window", "wedge")  # which show before they are applied
 _MOST_DOUBTS = 25  # of each sort
 
 
@@ -47,6 +48,7 @@ def project(folder: Folder, db: Database) -> Answer:
         "rsample_id": db.value("select rsample_id from csd_state"),
         "is_current": db.value("select is_current from csd_state"),
         "results_at": db.value("select max(finished_at) from steps"),
+        "drawn_edits": [edit.description for edit in read_edits(db, _DRAWN_KINDS)],
         "conditions": [name for (name,) in db.rows("select name from conditions order by 1")],
         "usual": list(usual[0].conditions) if usual else [],
         "tests": TESTS,

@@ -1,6 +1,7 @@
 """How each sample lies on the Rsample, for linked views and overlays."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -44,7 +45,14 @@ def grids(db: Database, sample_id: int) -> dict[str, Any] | None:
     """The warp each way, at nodes that the page interpolates between."""
     if (ends := matches(db, sample_id)) is None:
         return None
-    return {"to_sample": _grid(ends[0], ends[1]), "to_rsample": _grid(ends[1], ends[0])}
+    return _grids(np.array(ends).tobytes())
+
+
+@lru_cache(64)
+def _grids(ends: bytes) -> dict[str, Any]:
+    """Kept, because the page asks again after each edit of a landmark."""
+    r_points, s_points = np.frombuffer(ends).reshape(2, -1, 2)
+    return {"to_sample": _grid(r_points, s_points), "to_rsample": _grid(s_points, r_points)}
 
 
 def _grid(sources: np.ndarray, targets: np.ndarray) -> dict[str, Any]:

@@ -13,11 +13,14 @@ from tables import imported, simulated
 
 MARKUP = "<img src=x onerror=alert(1)>"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+WAITING_LANDMARKS = """async () => (await import("./state.js")).state.layers[1].landmarks
+    .filter((mark) => mark.number === "new").length"""
 ON_SCREEN = """async ([side, point]) => {
     const pane = (await import("./stage.js")).panes[side];
     const box = pane.canvas.getBoundingClientRect(), [x, y] = pane.toScreen(point);
     return [box.left + x, box.top + y];
 }"""
+pytestmark = pytest.mark.filterwarnings("ignore:The Rspots are not up to date")
 expect.set_options(timeout=60_000)
 
 
@@ -108,6 +111,7 @@ def test_select_a_spot_add_a_landmark_apply_and_undo(project, view):
     click(page, 0, pair.r_x, pair.r_y)
     told(page, "Added a landmark")
     expect(page.locator("#behind")).to_be_visible()
+    assert page.evaluate(WAITING_LANDMARKS) == 1
     apply(page)
     given = "select r_spot_nbr, s_spot_nbr from landmarks where is_given"
     assert project.sql(given).to_numpy().tolist() == [[pair.r_spot_nbr, pair.s_spot_nbr]]

@@ -21,6 +21,7 @@ export const panes = ["left-gel", "right-gel"].map(
 const kept = new Map(); // promises of the layers and pictures in use
 const begin = turns();
 let [mode, pictures, phase, isDrawDue] = ["side", [], 0, false];
+let drawnEdits = ""; // the edits that the kept layers show
 
 const shownPanes = () => panes.filter((pane) => pane.frame && !pane.canvas.hidden);
 
@@ -159,7 +160,9 @@ on("project", ({ isNew }) => {
   fillOptions(pickers[0], options, pickers[0].value || rsampleId);
   const other = placed.find(({ id }) => id !== Number(pickers[0].value));
   fillOptions(pickers[1], options, pickers[1].value || other?.id);
-  for (const key of kept.keys()) if (isNew || key.startsWith("layer")) kept.delete(key);
+  const isRedrawn = drawnEdits !== String(state.project.drawn_edits);
+  drawnEdits = String(state.project.drawn_edits);
+  for (const key of kept.keys()) if (isNew || (isRedrawn && key.startsWith("layer"))) kept.delete(key);
   return load();
 });
 on("selection", (how) => (how.reveal ? reveal() : null, redraw()));
