@@ -126,7 +126,7 @@ function reveal() {
   const pane = shownPanes().find((each) => each.layer.members.has(state.rspotId));
   if (!pane) return;
   const sizes = pane.layer.spots.map((spot) => spot.sx).filter(Boolean).sort((a, b) => a - b);
-  const across = sizes.length ? (4 * sizes[sizes.length >> 1]) / Math.abs(pane.frame.step[0]) : 10;
+  const across = sizes.length && !pane.layer.isLcms ? (4 * sizes[sizes.length >> 1]) / Math.abs(pane.frame.step[0]) : 10;
   pane.centre = pane.frame.toPixel(pane.layer.members.get(state.rspotId).at);
   pane.zoom = Math.max(pane.zoom, Math.min(8, REVEALED_SPOT / across));
   moved(pane);
