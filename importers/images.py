@@ -28,7 +28,7 @@ def read_scan(path: Path, page: int | None = None) -> Scan:
         if kind == "TIFF":
             return read_tiff(path, page)
         return read_ppx(path) if kind == "PPX" else read_picture(path)
-    except SampleError:
+    except (SampleError, MemoryError):
         raise
     except OverflowError as error:
         raise SampleError(f"{path.name}: {error}") from error

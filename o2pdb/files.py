@@ -31,12 +31,13 @@ def visible_files(root: Path, paths: Iterable[Path]) -> Iterator[Path]:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def replacing(path: Path, overwrite: bool = True) -> Iterator[Path]:
     """Yield a path to write to, which becomes `path` only if all goes well."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".partial-{os.getpid()}-{path.name}")
     try:
         yield partial
-        partial.replace(path)
+        if overwrite or not path.exists():  # else another process was quicker
+            partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)

@@ -53,17 +53,18 @@ class Project:
         reference: str | None = None,
         jobs: int | None = None,
         until: str | None = None,
+        scheduler: str | None = None,
         progress: bool = False,
     ) -> pd.DataFrame:
         """Do whatever is missing or stale, and return the `status` afterwards.
 
         `reference` names the Rsample, `jobs` is how many samples to work on at once, and `until`
-        is the last stage to do. A sample that fails is left out with a warning, and has the state
-        "failed".
+        is the last stage to do. `scheduler` is the address of a Dask cluster to do the work. A
+        sample that fails is left out with a warning, and has the state "failed".
         """
-        from o2pdb.pipeline import scheduler
         from o2pdb.pipeline.inputs import require_inputs
         from o2pdb.pipeline.progress import ConsoleProgress, Progress
+        from o2pdb.pipeline.scheduler import run
         from o2pdb.pipeline.study import survey
         from o2pdb.pipeline.workers import default_jobs
         from o2pdb.store.database import open_database
@@ -76,10 +77,10 @@ class Project:
         with open_database(self.database, create=True) as db:
             study = survey(self._folder, db)
             reporter = ConsoleProgress() if progress else Progress()
-            done = scheduler.run(study, reference, until, jobs or default_jobs(), reporter)
+            done = run(study, reference, until, jobs or default_jobs(), reporter, scheduler)
             status = _status(study)
-        for row in status.dropna(subset="warnings").itertuples():
-            warn(f"{row.sample}: {row.warnings}.")
+        for message, samples in status.groupby("warnings", sort=False)["sample"]:
+            warn(f"{', '.join(samples)}: {message}.")
         for row in status.dropna(subset="problem").itertuples():
             warn(f"{row.sample} is left out: {row.problem}.")
         status.attrs["steps_done"] = done
@@ -110,6 +111,15 @@ class Project:
         self._folder.require()
         with open_database(self.database, write=write) as db:
             return run_query(db, query, parameters, write=write)
+
+    def publish(self, url: str, *, schema: str | None = None) -> pd.DataFrame:
+        """Copy the tables and the views' contents to PostgreSQL, and return each one's rows."""
+        from o2pdb.store.database import open_database
+        from o2pdb.store.publish import publish
+
+        self._folder.require()
+        with open_database(self.database) as db:
+            return publish(db, url, schema)
 
     def engine(self) -> sqlalchemy.Engine:
         """A read-only SQLAlchemy engine, which holds the database only while it is connected."""

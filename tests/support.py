@@ -1,6 +1,9 @@
 """Helpers for tests."""
 
 import shutil
+import socket
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -36,6 +39,19 @@ def copy_shared(relative, target):
 def cli(*arguments):
     """Run a command in this process. An exception that escapes it fails the test."""
     return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
+def start(*arguments, **options):
+    """Start a command in a process of its own."""
+    command = [sys.executable, "-m", "o2pdb", *map(str, arguments)]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen(command, cwd=ROOT, encoding="utf-8", **pipes, **options)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
 
 
 def gaussians(rows, shape=(120, 120), noise=1.0, background=20.0, seed=0):

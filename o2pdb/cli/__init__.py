@@ -2,11 +2,12 @@
 
 import ctypes
 import gc
+import os
 import pkgutil
 import sys
 from importlib import import_module
 
-from o2pdb.cli.app import app
+from o2pdb.cli.app import INTERRUPTED, app
 
 for _module in pkgutil.iter_modules(__path__):
     import_module(f"{__name__}.{_module.name}")  # each registers its commands
@@ -22,6 +23,11 @@ def main() -> None:
     gc.set_threshold(200_000, 20, 100)
     try:
         app(prog_name="o2pdb", windows_expand_args=False)
+    except SystemExit as stop:
+        if stop.code == INTERRUPTED:  # the database is closed, so do not wait for jobs under way
+            sys.stdout.flush()
+            os._exit(INTERRUPTED)
+        raise
     finally:
         gc.freeze()
 

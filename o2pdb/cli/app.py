@@ -80,7 +80,10 @@ def command(
                 except (O2pdbError, OSError) as error:
                     say(f"Error: {error}")
                     raise typer.Exit(USER_ERROR) from None
-                except KeyboardInterrupt:
+                except (KeyboardInterrupt, RuntimeError) as error:
+                    # DuckDB turns Ctrl-C during a query into this error.
+                    if isinstance(error, RuntimeError) and "Query interrupted" not in str(error):
+                        raise
                     say("Interrupted. What was finished is kept.")
                     raise typer.Exit(INTERRUPTED) from None
 

@@ -42,8 +42,13 @@ def run(
     until: Annotated[
         str | None,
         typer.Option(
-            metavar="STAGE", help="Stop after accession, segment, landmark, pair or build."
+            metavar="STAGE",
+            help="Stop after accession, segment, landmark, pair, build or quantify.",
         ),
+    ] = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Send the work to the Dask cluster at this address."),
     ] = None,
     csd: CsdOption = None,
 ) -> None:
@@ -61,7 +66,10 @@ def run(
         from o2pdb.pipeline.workers import preload
 
         preload()
-    _summarise(opened, opened.run(reference=reference, jobs=jobs, until=until, progress=True))
+    _summarise(
+        opened,
+        opened.run(reference=reference, jobs=jobs, until=until, scheduler=scheduler, progress=True),
+    )
 
 
 @command("status")

@@ -107,7 +107,7 @@ class Warp:
     ) -> None:
         self._map: Callable[[np.ndarray], np.ndarray]
         self._map = partial(np.add, (targets - sources).mean(axis=0))
-        if spans_plane(sources):
+        if spans_plane(sources) and np.ptp(targets - sources, axis=0).any():
             # More points than this make the fit slower, and hardly better.
             used = (
                 spread_out(sources, 8 * most_knots) if len(sources) > 10 * most_knots else np.s_[:]

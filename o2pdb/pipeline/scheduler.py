@@ -7,6 +7,7 @@ results are stored here, in order, one transaction each.
 
 from __future__ import annotations
 
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -14,6 +15,7 @@ from functools import partial
 
 from o2pdb.errors import O2pdbError, SampleError, collect_warnings, suggest
 from o2pdb.pipeline.build_stage import BuildStage, JoinStage
+from o2pdb.pipeline.cluster import cluster
 from o2pdb.pipeline.image_stages import AccessionStage, SegmentStage
 from o2pdb.pipeline.normalize_stage import NormalizeStage
 from o2pdb.pipeline.pair_stages import LandmarkStage, PairStage
@@ -49,16 +51,25 @@ class _Outcome:
 
 
 def run(
-    study: Study, reference: str | None, until: str | None, jobs: int, progress: Progress
+    study: Study,
+    reference: str | None,
+    until: str | None,
+    jobs: int,
+    progress: Progress,
+    address: str | None = None,
 ) -> int:
-    """Bring the database up to date, as far as the stage `until`. Returns the steps done."""
+    """Bring the database up to date, as far as the stage `until`. Returns the steps done.
+
+    `address` is that of a Dask scheduler, to use instead of `jobs` threads.
+    """
     if until is not None and until not in STAGE_NAMES:
         raise O2pdbError(f"There is no stage '{until}'. {suggest(until, STAGE_NAMES)}")
     named = study.sample(reference) if reference is not None else None
     last = STAGE_NAMES.index("join" if until == "build" else until or STAGE_NAMES[-1])
     register(study)
     done = 0
-    with workers(jobs, progress.compiling) as spread:
+    pool = cluster(address, study.folder.root) if address else workers(jobs, progress.compiling)
+    with pool as spread:
         for index, stage in enumerate(STAGES):
             if stage is LandmarkStage and (index <= last or named):
                 settle_rsample(study, named, spread)
@@ -130,16 +141,28 @@ def _attempt(job: Job, for_one_sample: bool) -> _Outcome:
     with collect_warnings() as warnings:
         try:
             tables = job()
-        except SampleError as error:
+        except Exception as error:
             if not for_one_sample:
                 raise
-            return _Outcome({}, warnings, error=str(error))
-        except MemoryError:
-            if not for_one_sample:
-                raise
-            advice = "memory ran out. Close other programs, or run with --jobs 1"
-            return _Outcome({}, warnings, error=advice, may_pass=True)
+            if isinstance(error, SampleError):
+                return _Outcome(
+                    {},
+                    warnings,
+                    error=str(error),
+                    may_pass=isinstance(error.__cause__, PermissionError | FileNotFoundError),
+                )
+            return _Outcome({}, warnings, error=_accident(error), may_pass=True)
     return _Outcome(tables, warnings, ledger.hash_tables(tables))
+
+
+def _accident(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "memory ran out. Close other programs, or run with --jobs 1"
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return (
+        f"o2pdb failed on it ({error!r} in {place.name}, line {place.lineno}). This is a fault of "
+        "the program: please report it, with the file"
+    )
 
 
 def _commit(

@@ -8,8 +8,8 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from importlib import import_module
 from typing import Any
 
@@ -39,7 +39,8 @@ def workers(jobs: int, on_compile: Callable[[], None]) -> Iterator[Spread]:
 
         def spread(work: Iterable[Job]) -> Iterator[Any]:
             if not pools:
-                stack.enter_context(_kernel_setup(on_compile))
+                stack.enter_context(one_blas_thread())
+                stack.enter_context(_on_compiling(on_compile))
                 pools.append(ThreadPoolExecutor(jobs, thread_name_prefix="o2pdb"))
                 stack.callback(pools[0].shutdown, wait=False, cancel_futures=True)
             return in_order(pools[0], work, ahead=2 * jobs)
@@ -47,35 +48,43 @@ def workers(jobs: int, on_compile: Callable[[], None]) -> Iterator[Spread]:
         yield spread
 
 
-def in_order(executor: Executor, work: Iterable[Job], ahead: int) -> Iterator[Any]:
-    """Keep only `ahead` jobs under way, so that memory does not grow with their number."""
+def in_order(
+    executor: Executor, work: Iterable[Job], ahead: int, watch: Callable[[], None] = lambda: None
+) -> Iterator[Any]:
+    """Keep only `ahead` jobs under way, so that memory does not grow with their number.
+
+    `watch` is called now and then during a wait, and may raise.
+    """
     pending: deque[Future[Any]] = deque()
     for job in work:
         pending.append(executor.submit(job))
         if len(pending) > ahead:
-            yield _result(pending.popleft())
+            yield _result(pending.popleft(), watch)
     while pending:
-        yield _result(pending.popleft())
+        yield _result(pending.popleft(), watch)
 
 
-def _result(future: Future[Any]) -> Any:
+def _result(future: Future[Any], watch: Callable[[], None]) -> Any:
     # On Windows, Ctrl-C does not interrupt a wait that has no time limit.
     while not future.done():
-        try:
-            future.exception(timeout=0.2)
-        except TimeoutError:
-            continue
+        if not wait([future], timeout=0.2).done:
+            watch()
     return future.result()
 
 
-@contextmanager
-def _kernel_setup(on_compile: Callable[[], None]) -> Iterator[None]:
-    """One BLAS thread per job, which also makes results independent of the number of cores."""
+def one_blas_thread() -> AbstractContextManager[object]:
+    """Jobs fill the cores already. This also makes results independent of their number."""
     while _preloads:  # two threads must not import one package by different doors
         _preloads.pop().join()
     import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be limited)
-    from numba.core import event
     from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(1)
+
+
+@contextmanager
+def _on_compiling(on_compile: Callable[[], None]) -> Iterator[None]:
+    from numba.core import event
 
     class Listener(event.Listener):
         def on_start(self, _: object) -> None:
@@ -84,5 +93,5 @@ def _kernel_setup(on_compile: Callable[[], None]) -> Iterator[None]:
         def on_end(self, _: object) -> None:
             pass
 
-    with threadpool_limits(1), event.install_listener("numba:compile", Listener()):
+    with event.install_listener("numba:compile", Listener()):
         yield

@@ -111,6 +111,26 @@ def open_database(
 
     `wait` is how many seconds to wait for another program to let go of it.
     """
+    with _disk_faults(path), _opened(path, write, create, wait) as db:
+        yield db
+
+
+@contextmanager
+def _disk_faults(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+        if "could not write" in str(error).lower() or "fsync" in str(error):
+            remedy = "Free some space on its disk and try again: what was finished is kept."
+        elif isinstance(error, duckdb.TransactionException):
+            raise
+        else:
+            remedy = "If its disk is sound, restore the file from a backup or move it away."
+        raise O2pdbError(f"{path} failed ({str(error).splitlines()[0]}). {remedy}") from error
+
+
+@contextmanager
+def _opened(path: Path, write: bool, create: bool, wait: float | None) -> Iterator[Database]:
     if not path.exists():
         if not create:
             raise O2pdbError(
@@ -125,7 +145,8 @@ def open_database(
             connection = _connect(path, write or create)
         yield Database(connection)
     finally:
-        connection.close()
+        with suppress(duckdb.Error):  # what it could not fold into the file stays in the log
+            connection.close()
 
 
 @contextmanager
@@ -138,10 +159,15 @@ def empty_database() -> Iterator[Database]:
 
 def _create(path: Path) -> None:
     config: dict[str, Any] = {"storage_compatibility_version": STORAGE_VERSION}
-    with replacing(path) as partial, duckdb.connect(partial, config=config) as connection:
-        schema.upgrade(connection)
     # A log left by a database that was deleted must not be replayed into this one.
     path.with_name(f"{path.name}.wal").unlink(missing_ok=True)
+    with replacing(path, overwrite=False) as partial:
+        try:
+            with duckdb.connect(partial, config=config) as connection:
+                schema.upgrade(connection)
+                connection.execute("checkpoint")
+        finally:
+            partial.with_name(f"{partial.name}.wal").unlink(missing_ok=True)
 
 
 def _connect(path: Path, write: bool, wait: float | None = None) -> duckdb.DuckDBPyConnection:

@@ -1,0 +1,53 @@
+"""A real Dask scheduler and two workers, on loopback."""
+
+import subprocess
+import sys
+
+import pytest
+
+from o2pdb import O2pdbError
+from o2pdb.pipeline import cluster
+from support import ROOT, assert_same_contents, free_port, start
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture
+def dask(tmp_path):
+    """The scheduler's address, and a function that starts a worker."""
+    port, processes = free_port(), []
+    address = f"tcp://127.0.0.1:{port}"
+
+    def launch(*arguments):
+        quiet = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        command = [sys.executable, "-m", "dask", *arguments, *quiet]
+        processes.append(subprocess.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL))
+        return processes[-1]
+
+    launch("scheduler", "--port", str(port))
+    yield address, lambda: launch("worker", address, "--nthreads", "1", "--no-nanny")
+    for process in processes:
+        process.kill()
+        process.wait()
+
+
+def test_two_workers_give_the_local_result_though_one_is_killed(dask, fresh, analysed):
+    address, add_worker = dask
+    victim, _ = add_worker(), add_worker()
+    with distributed.Client(address, timeout=60, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=60)
+    with start("run", fresh.path, "--reference", "control-1", "--scheduler", address) as process:
+        assert any(line.startswith("accession") for line in process.stderr)
+        victim.kill()
+        log = process.communicate(timeout=300)[1]
+    assert process.returncode == 0, log
+    assert_same_contents(fresh, analysed)
+
+
+def test_no_worker_and_no_scheduler_get_a_message(dask, fresh, monkeypatch):
+    distributed.Client(dask[0], timeout=60, set_as_default=False).close()
+    monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 2)
+    with pytest.raises(O2pdbError, match="has no worker"):
+        fresh.run(scheduler=dask[0])
+    with pytest.raises(O2pdbError, match="No Dask scheduler answers"):
+        fresh.run(scheduler=f"tcp://127.0.0.1:{free_port()}")
