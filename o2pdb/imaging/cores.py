@@ -7,7 +7,7 @@ from scipy import sparse, spatial
 
 from o2pdb.imaging.curvature import Curvature
 from o2pdb.imaging.filters import blur, near, shrink, to_full
-from o2pdb.imaging.noise import noise_gain
+from o2pdb.imaging.noise import noise_by_density
 from o2pdb.imaging.saturation import Plateaus
 
 # Scales of the search, in typical spot SDs. The last ones only resize spots already found.
@@ -78,11 +78,12 @@ def find_cores(
     `edges`, is dropped.
     """
     image = plateaus.restored
-    gain = noise_gain(image)
+    grain = noise_by_density(image, least_noise)
     span = (plateaus.floor, plateaus.top)
     near_top = near(plateaus.tops, round(sigma))
     near_band = near(plateaus.bands | edges, round(2 * sigma))
     found: Cores | None = None
+    finer: tuple[Curvature, int] | None = None
     smooth, done, factor = image, 0.0, 1
     for multiple in _SCALES:
         if done / factor >= 2 and min(smooth.shape) >= 32:  # smooth enough to do with fewer pixels
@@ -90,7 +91,9 @@ def find_cores(
         scale = max(multiple * sigma, _FINEST_PIXELS, 1.3 * done)
         smooth, done = blur(smooth, np.sqrt(scale**2 - done**2) / factor), scale
         level = Curvature.of(smooth, scale / factor, least_noise / factor)
-        cores = _cores_at(level, sigma / factor, threshold, gain, span)
+        level = level.after(finer[0], factor // finer[1]) if finer else level
+        finer = level, factor
+        cores = _cores_at(level, sigma / factor, threshold, grain, span)
         # The corners of a saturated spot bend like spots, but only its summits are level.
         is_summit = level.tilt(cores.points) < 0.8 * cores.radii.mean(axis=1)
         cores = cores.enlarged(factor)
@@ -104,11 +107,11 @@ def _cores_at(
     level: Curvature,
     sigma: float,
     threshold: float,
-    gain: tuple[np.ndarray, np.ndarray],
+    grain: tuple[np.ndarray, np.ndarray],
     span: tuple[float, float],
 ) -> Cores:
     points = level.peaks(threshold)
-    noise = level.noise * np.interp(_at(level.smooth, points), *gain)
+    noise = level.noise_where(np.interp(_at(level.smooth, points), *grain), grain[1][0])
     weak, strong, _ = level.axes(points)
     clear = (weak > 0.75 * threshold * noise) & (weak * strong > (threshold * noise) ** 2)
     points, strength = _join_flat_tops(level, points[clear], noise[clear], sigma, span)
@@ -120,6 +123,7 @@ def _cores_at(
         (thin >= max(LEAST_WIDTH * sigma, 0.5 * level.scale))
         & (long <= _MOST_ELONGATION * thin)
         & (weak * spans[:, 0] ** 2 >= _LEAST_RELIEF * strong * spans[:, 1] ** 2)
+        & ~level.is_corner(points, spans.mean(axis=1))
     )
     scale = np.full(len(points), level.scale)
     return Cores(points, angle, radii, scale, strength * (level.scale**2 + 1 / 6), is_spot)

@@ -1,11 +1,13 @@
 """Peaks of curvature at one scale: places where the smoothed image bends down both ways."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from o2pdb.imaging.noise import SAMPLED_SIDE, quiet_sd
 from o2pdb.jit import kernel
+
+_WHITE = np.sqrt(3 / (16 * np.pi))  # the response to white noise of SD 1, at a scale of 1
 
 
 @dataclass(frozen=True)
@@ -23,8 +25,25 @@ class Curvature:
         stride = max(1, min(smooth.shape) // SAMPLED_SIDE)
         roundness, twist = _roundness(smooth, stride)
         # The mixed derivative is blind to streaks; for noise its SD is 1/√3 of the others'.
-        white = least_pixel_noise * np.sqrt(3 / (16 * np.pi)) / scale**3
-        return cls(smooth, scale, roundness, max(np.sqrt(3) * quiet_sd(twist), white))
+        white = least_pixel_noise * _WHITE / scale**3
+        return cls(
+            smooth,
+            scale,
+            roundness,
+            max(np.sqrt(3) * quiet_sd(twist, smooth[1:-1:stride, 1:-1:stride]), white),
+        )
+
+    def after(self, finer: "Curvature", shrunk_by: int) -> "Curvature":
+        """Hold the noise below that of a finer scale: what outlasts smoothing is spots."""
+        most = finer.noise * shrunk_by * finer.scale / self.scale
+        return replace(self, noise=min(self.noise, most))
+
+    def noise_where(self, pixel_noise: np.ndarray, in_background: float) -> np.ndarray:
+        """The noise at places whose pixels are noisier than those of the background."""
+        plausible = 5 * pixel_noise * _WHITE / self.scale**3  # even if neighbours are correlated
+        return np.maximum(
+            np.minimum(self.noise * pixel_noise / in_background, plausible), self.noise
+        )
 
     def peaks(self, threshold: float) -> np.ndarray:
         """Return (x, y) of each local maximum of roundness above `threshold` times the noise."""
@@ -43,6 +62,22 @@ class Curvature:
         slope = np.hypot(image[y, x + 1] - image[y, x - 1], image[y + 1, x] - image[y - 1, x]) / 2
         weak, strong, _ = self.axes(points)
         return slope / np.maximum((weak + strong) / 2, 1e-30)
+
+    def is_corner(self, points: np.ndarray, radii: np.ndarray) -> np.ndarray:
+        """Which points lie on the corner of a step, between a drop and a plain."""
+        x, y = np.rint(points).astype(int).T
+        image = self.smooth
+        uphill = np.arctan2(image[y + 1, x] - image[y - 1, x], image[y, x + 1] - image[y, x - 1])
+        along = radii[:, None] * [0, -2, 1.5, 2.5, 4, 6]
+        columns, rows = (
+            np.clip(np.rint(at[:, None] + along * part[:, None]), 0, size - 1).astype(int)
+            for at, part, size in zip(
+                (x, y), (np.cos(uphill), np.sin(uphill)), image.shape[::-1], strict=True
+            )
+        )
+        centre, foot, *plain = image[rows, columns].T
+        least = np.min(plain, axis=0)
+        return (least > centre) & (np.median(plain, axis=0) - least < 0.15 * (least - foot))
 
     def reach(self, points: np.ndarray, angles: np.ndarray) -> np.ndarray:
         """Return how far the image stays concave from each point at each of its angles."""

@@ -13,30 +13,41 @@ SAMPLED_SIDE = 10 * _SAMPLES_PER_SIDE  # an image is sampled on a grid about thi
 _LEVELS = 12
 
 
-def quiet_sd(response: np.ndarray) -> float:
+def quiet_sd(response: np.ndarray, level: np.ndarray) -> float:
     """Return the SD that a zero-mean filter response has in the quieter parts of the image.
 
-    Spots inflate it in busy tiles, and it vanishes in blanked or clipped ones, so both are
-    passed over.
+    `level` is the image where the response was taken. Spots inflate the response in busy tiles,
+    and it vanishes in blanked or clipped ones, so both are passed over.
     """
-    stride = max(1, min(response.shape) // SAMPLED_SIDE)
-    sparse = np.abs(response[::stride, ::stride])
+    sizes, levels = _tiles(np.abs(response)), _tiles(level)
+    spreads = np.sort(np.sort(sizes, axis=1)[:, sizes.shape[1] // 2])
+    alive = spreads[spreads > 0.05 * _rank(spreads, 0.75)]
+    # Where strong spots fill every tile, only the lowest ground between them shows the noise.
+    lowest = np.argsort(levels, axis=1)[:, : max(sizes.shape[1] // 5, 1)]
+    between = np.sort(np.take_along_axis(sizes, lowest, axis=1), axis=1)[:, lowest.shape[1] // 2]
+    between = np.sort(between[between > 1e-6 * np.abs(levels).max(axis=1)])
+    if not len(alive) or not len(between):
+        return 0.0
+    return _MAD_TO_SD * min(_rank(alive, 0.38), 2 * _rank(between, 0.38))
+
+
+def _tiles(image: np.ndarray) -> np.ndarray:
+    """A sample of the image, with one row per tile."""
+    stride = max(1, min(image.shape) // SAMPLED_SIDE)
+    sparse = image[::stride, ::stride]
     side = min(_SAMPLES_PER_SIDE, *sparse.shape)
     rows, columns = sparse.shape[0] // side, sparse.shape[1] // side
     tiles = sparse[: rows * side, : columns * side].reshape(rows, side, columns, side)
-    ordered = np.sort(tiles.swapaxes(1, 2).reshape(rows * columns, -1), axis=1)
-    spreads = np.sort(_MAD_TO_SD * ordered[:, side * side // 2])
-    alive = spreads[spreads > 0.05 * _rank(spreads, 0.75)]
-    return _rank(alive, 0.38) if len(alive) else 0.0
+    return tiles.swapaxes(1, 2).reshape(rows * columns, -1)
 
 
 def pixel_noise(image: np.ndarray) -> float:
     """Return the SD of the noise of single pixels in the quieter parts of the image."""
-    return quiet_sd(_roughness(image, SAMPLED_SIDE)[0])
+    return quiet_sd(*_roughness(image, SAMPLED_SIDE))
 
 
-def noise_gain(image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return densities, and for each how many times noisier it is than the background.
+def noise_by_density(image: np.ndarray, least_noise: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return densities from the background up, and the noise of a pixel at each.
 
     Photon counting and optical density both make dark pixels noisier than light ones.
     """
@@ -50,9 +61,8 @@ def noise_gain(image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if len(members) >= 60:
             levels.append((max(least, low) + most) / 2)
             spreads.append(_rank(members, 0.6))
-    if not levels or max(spreads[:2]) == 0:
-        return np.zeros(1), np.ones(1)
-    return np.array(levels, float), np.maximum(np.array(spreads, float) / max(spreads[:2]), 1)
+    sds = np.maximum(np.array(spreads or [0], float) / 0.8416, least_noise)
+    return np.array(levels or [0], float), np.maximum(sds, sds[0])
 
 
 def despeckle(image: np.ndarray, noise: float) -> np.ndarray:

@@ -9,6 +9,7 @@ _FINEST = 0.8
 _STEP = np.sqrt(2)
 _SIGNIFICANCE = 6.0
 _LEAST_SIDE = 16
+_SPECK = 3.2  # pixels; smaller blobs are given less weight, as they may be dust
 
 
 def typical_sigma(image: np.ndarray, least_noise: float = 0.0) -> float | None:
@@ -35,7 +36,8 @@ def _typical_sigma(image: np.ndarray, least_noise: float) -> tuple[float | None,
     sizes, weights = [], []
     for finer, level, coarser in zip(levels, levels[1:], levels[2:], strict=False):
         curvature, factor = level
-        points = to_full(curvature.peaks(_SIGNIFICANCE), factor)
+        points = curvature.peaks(_SIGNIFICANCE)
+        points = to_full(points[curvature.tilt(points) < 0.6 * curvature.scale], factor)
         before, at, after = (_response(each, points) for each in (finer, level, coarser))
         best = (at > before) & (at >= after)
         before, at, after = before[best], at[best], after[best]
@@ -43,20 +45,23 @@ def _typical_sigma(image: np.ndarray, least_noise: float) -> tuple[float | None,
         size = curvature.scale * factor * _STEP**offset
         sizes.append(size)
         # Specks are many and clusters are heavy: this weight lets neither decide.
-        weights.append(np.sqrt(at * size))
+        weights.append(np.sqrt(at) * np.minimum(size, _SPECK) ** 0.5)
     if not sum(map(len, sizes)):
         return None, 0
     size, weight = np.concatenate(sizes), np.concatenate(weights)
-    large = np.quantile(size, 0.65, weights=weight, method="inverted_cdf")
+    large = np.quantile(size, 0.6, weights=weight, method="inverted_cdf")
     weight[size < 0.45 * large] = 0  # dust
-    return float(np.quantile(size, 0.35, weights=weight, method="inverted_cdf")), len(size)
+    return float(np.quantile(size, 0.28, weights=weight, method="inverted_cdf")), len(size)
 
 
 def _pyramid(image: np.ndarray, least_noise: float) -> list[tuple[Curvature, int]]:
     levels: list[tuple[Curvature, int]] = []
     smooth, scale, factor = blur(image, _FINEST), _FINEST, 1
     while min(smooth.shape) >= _LEAST_SIDE and len(levels) < 12:
-        levels.append((Curvature.of(smooth, scale, least_noise / factor), factor))
+        level = Curvature.of(smooth, scale, least_noise / factor)
+        levels.append(
+            (level.after(levels[-1][0], factor // levels[-1][1]) if levels else level, factor)
+        )
         smooth, scale = blur(smooth, scale * np.sqrt(_STEP**2 - 1)), scale * _STEP
         if scale > 3:
             smooth, scale, factor = shrink(smooth, 2), np.hypot(scale, 0.5) / 2, factor * 2

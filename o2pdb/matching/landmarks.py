@@ -19,6 +19,7 @@ _LEAST_SPOTS = 8
 # The uneven counts are for a scan that shows only a part of the other.
 _ATTEMPTS = ((55, 55), (200, 200), (240, 70), (70, 240), (450, 450))
 _QUICK_SPOTS = 500  # the first attempt aligns only this many of the strongest spots
+_SHORT = 25
 _KNOTS = 80
 _LEAST_EVIDENCE = 15.0  # unrelated lists score below 0
 _CLEAR_EVIDENCE_PER_SPOT = 1.5
@@ -71,7 +72,7 @@ def can_align(r_spots: pd.DataFrame, s_spots: pd.DataFrame) -> bool:
 def search(r: Cloud, s: Cloud, attempts: int = len(_ATTEMPTS)) -> np.ndarray | None:
     """Return matched indices into `r` and `s`, surest first; None if chance could explain them."""
     if min(len(r), len(s)) < _LEAST_SPOTS:
-        return None
+        return _by_shift(r, s)
     best, most = None, _LEAST_EVIDENCE
     counts = dict.fromkeys((min(a, len(r)), min(b, len(s))) for a, b in _ATTEMPTS[:attempts])
     for tried, (r_count, s_count) in enumerate(counts):
@@ -87,7 +88,22 @@ def search(r: Cloud, s: Cloud, attempts: int = len(_ATTEMPTS)) -> np.ndarray | N
                 most = found.evidence
         if best is not None and (tried or most > _CLEAR_EVIDENCE_PER_SPOT * shorter):
             break
-    return best
+    return _by_shift(r, s) if best is None else best
+
+
+def _by_shift(r: Cloud, s: Cloud) -> np.ndarray | None:
+    """For lists too short to have a pattern: a shift that lays nearly all spots on one another."""
+    if not 0 < min(len(r), len(s)) <= max(len(r), len(s)) <= _SHORT:
+        return None
+    shifts = np.zeros((1, 2))
+    if min(len(r), len(s)) >= 3:  # any two spots fit after some shift
+        shifts = np.vstack([shifts, (r.points[:, None] - s.points).reshape(-1, 2)])
+    gaps, partners = r.tree.query(s.points + shifts[:, None])
+    best = np.argmin(np.minimum(gaps, r.size).sum(axis=1))
+    own = np.flatnonzero(gaps[best] < r.size)
+    partners, first = np.unique(partners[best, own], return_index=True)
+    enough = len(partners) >= max(0.75 * max(len(r), len(s)), min(len(r), len(s), 3))
+    return np.column_stack([partners, own[first]]) if enough else None
 
 
 def positions(landmarks: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
@@ -99,7 +115,7 @@ def positions(landmarks: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
 def _why_not(r: Cloud, s: Cloud) -> str:
     if min(len(r), len(s)) < _LEAST_SPOTS:
         return (
-            f"it cannot be aligned: that takes {_LEAST_SPOTS} spots in it and in the Rsample. "
+            "it cannot be aligned: it or the Rsample has too few spots to show a pattern. "
             "Give three or more landmarks in landmarks.csv"
         )
     for orientation in list(ORIENTATIONS)[1:]:

@@ -102,3 +102,44 @@ def test_features_are_those_of_regionprops():
         assert spot.density_prime == pytest.approx(region.intensity_mean * region.area)
         assert spot.density == pytest.approx(spot.density_prime + 2 * region.area)
         assert spot.max_density == pytest.approx(region.intensity_max + 2)
+
+
+def crowded(seed=0):
+    rng = np.random.default_rng(seed)
+    places = np.mgrid[16:250:20, 16:250:20].reshape(2, -1).T + rng.uniform(-3, 3, (144, 2))
+    return [
+        (x, y, 3, 3, height)
+        for (x, y), height in zip(places, rng.uniform(3e3, 3e4, 144), strict=True)
+    ]
+
+
+@pytest.mark.parametrize(
+    "finish",
+    [
+        pytest.param(lambda clean, rng: clean, id="no noise"),
+        pytest.param(
+            lambda clean, rng: np.rint(clean + rng.normal(0, 1, clean.shape)), id="little"
+        ),
+        pytest.param(lambda clean, rng: rng.poisson(clean), id="shot noise only"),
+        pytest.param(
+            lambda clean, rng: ndimage.median_filter(clean + rng.normal(0, 100, clean.shape), 5),
+            id="median filter",
+        ),
+        pytest.param(
+            lambda clean, rng: ndimage.gaussian_filter(clean + rng.normal(0, 30, clean.shape), 1.5),
+            id="blurred",
+        ),
+    ],
+)
+def test_strong_spots_that_fill_the_image_are_not_taken_for_its_noise(finish):
+    rows = crowded()
+    clean = gaussians(rows, (256, 256), noise=0, background=0)
+    spots, _ = segment(GelImage(finish(clean, np.random.default_rng(1)).astype("f4"), step=1))
+    gaps = spatial.KDTree(np.array(rows)[:, :2]).query(spots[["x", "y"]])[0]
+    assert len(rows) >= len(spots) > 0.95 * len(rows)
+    assert gaps.max() < 1
+
+
+def test_the_corners_of_a_gel_on_a_white_scanner_are_not_spots():
+    density = np.pad(gaussians(GRID, noise=0, background=80), 25) + gaussians([], (170, 170))
+    assert_finds(ndimage.gaussian_filter(density, 0.7), [(x + 25, y + 25) for x, y, *_ in GRID])

@@ -139,3 +139,12 @@ def test_a_spline_follows_the_warp_and_not_the_scatter():
     targets[:30] += 25
     probes = rng.uniform(50, 950, (200, 2))
     assert np.hypot(*(Warp(points, targets, 3)(probes) - true(probes)).T).mean() < 0.5
+
+
+@pytest.mark.parametrize(("count", "shift"), [(1, 0.5), (2, 0.5), (3, 12), (5, 12), (9, 12)])
+def test_a_handful_of_spots_is_aligned_by_a_shift(count, shift):
+    points = np.random.default_rng(count).uniform(0, 200, (count, 2))
+    r, s = spot_list(points, sx=2, sy=2), spot_list(points + shift, sx=2, sy=2)
+    pspots, _ = warped.pair(r, s, find_landmarks(r, s, NO_LANDMARKS))
+    assert pspots["r_spot_nbr"].equals(pspots["s_spot_nbr"])
+    assert len(pspots) == count
