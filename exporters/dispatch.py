@@ -23,6 +23,7 @@ def export(folder: Folder, name: str, out: Path, **options: object) -> None:
     given = {option: value for option, value in options.items() if value is not None}
     for option in sorted(given.keys() - inspect.signature(write).parameters.keys()):
         raise O2pdbError(f"The format '{name}' has no option '{option}'. Leave it out.")
+    folder.check_output(out)
     with opened(folder) as db:
         write(db, folder, out, **given)
 

@@ -104,13 +104,17 @@ def _attribute_columns(table: Table, reserved: tuple[int | None, ...]) -> dict[i
     return columns
 
 
+def _loosely(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
+
+
 def _check_spelling(table: Table, row: int, column: int, conditions: Collection[str]) -> None:
     condition = table.rows[row][column]
     for known in conditions:
-        if known != condition and known.casefold() == condition.casefold():
+        if known != condition and _loosely(known) == _loosely(condition):
             raise table.error(
                 row,
                 column,
-                f"'{condition}' and '{known}' differ only in case. Spell them alike if they are "
-                "one condition, and more distinctly if they are two.",
+                f"'{condition}' and '{known}' differ only in case or form. Spell them alike "
+                "if they are one condition, and more distinctly if they are two.",
             )

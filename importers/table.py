@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 import re
+import zipfile
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from o2pdb.importers.text import marked_encoding, read_bytes, read_text
 
 Rows = list[tuple[int, list[str]]]  # each with its line number
 
+MOST_UNPACKED_BYTES = 1_000_000_000
 _DELIMITERS = ("\t", ";", ",", "|")
 _HEADER_WITHIN = 50  # rows
 _SPREADSHEET_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -223,6 +225,7 @@ def _split(text: str, delimiter: str) -> Iterable[tuple[int, list[str]]]:
 def _sheets(path: Path) -> list[Rows]:
     from python_calamine import CalamineError, CalamineWorkbook
 
+    _check_unpacked_size(path)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(read_bytes(path)))
         sheets = [
@@ -239,6 +242,17 @@ def _sheets(path: Path) -> list[Rows]:
     ]
 
 
+def _check_unpacked_size(path: Path) -> None:
+    with (
+        suppress(zipfile.BadZipFile, NotImplementedError, ValueError),
+        zipfile.ZipFile(path) as archive,
+    ):
+        if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_BYTES:
+            raise O2pdbError(
+                f"{path} unpacks to more than {MOST_UNPACKED_BYTES:,} bytes. Save the table as CSV."
+            )
+
+
 def _cell_text(value: object) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))
@@ -250,7 +264,7 @@ def _cell_text(value: object) -> str:
 def _tidy(rows: Iterable[tuple[int, list[str]]]) -> Rows:
     tidied = []
     for line, cells in rows:
-        cells = [cell.strip().strip("\u200b\ufeff") for cell in cells]
+        cells = [cell.replace("\xa0", " ").strip(" \t\n\r\0\u200b\ufeff").strip() for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
         if cells:

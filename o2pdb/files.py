@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from o2pdb.errors import O2pdbError
+
 _UNSAFE = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^[. ]|[. ]$')
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 _LITTER = {"thumbs.db", "desktop.ini", "__macosx"}
@@ -33,6 +35,8 @@ def visible_files(root: Path, paths: Iterable[Path]) -> Iterator[Path]:
 @contextmanager
 def replacing(path: Path, overwrite: bool = True) -> Iterator[Path]:
     """Yield a path to write to, which becomes `path` only if all goes well."""
+    if path.is_dir():
+        raise O2pdbError(f"{path} is a folder. Name a file to write.")
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".partial-{os.getpid()}-{path.name}")
     try:

@@ -9,6 +9,12 @@ from o2pdb.files import safe_name
 _DEFAULT_CSD = "csd"
 
 
+def _is_input(path: Path) -> bool:
+    from o2pdb.pipeline.inputs import input_kind
+
+    return input_kind(path) is not None
+
+
 @dataclass(frozen=True)
 class Folder:
     """A project folder, and one of the databases in it."""
@@ -52,6 +58,17 @@ class Folder:
                 f"{self.root} has both {found[0].name} and {found[1].name}. Keep one of them."
             )
         return found[0] if found else None
+
+    def check_output(self, path: Path) -> None:
+        """Refuse to write over the database, or over a file that the project is made from."""
+        if not path.is_file() or self.root.resolve() not in path.resolve().parents:
+            return
+        top = path.resolve().relative_to(self.root.resolve()).parts[0].casefold()
+        is_sheet = top.partition(".")[0] in ("samples", "landmarks", "o2pdb")
+        if top in ("ppx", "rdbms") or is_sheet or (top == path.name.casefold() and _is_input(path)):
+            raise O2pdbError(
+                f"{path} is part of the project, and is left as it is. Name another file."
+            )
 
     def require(self) -> None:
         if not self.root.is_dir():

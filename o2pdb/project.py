@@ -330,13 +330,27 @@ class Project:
         """Write the report as one HTML file."""
         from o2pdb.report.page import write_report
 
+        self._folder.check_output(Path(out))
         write_report(self._folder, Path(out), self.status)
 
-    def import_files(self, *paths: str | os.PathLike[str]) -> pd.DataFrame:
-        """Import files or folders, all or nothing, and return one row per file."""
+    def import_files(
+        self,
+        *paths: str | os.PathLike[str],
+        rspot: int | str | None = None,
+        sample: str | None = None,
+    ) -> pd.DataFrame:
+        """Import files or folders, all or nothing, and return one row per file.
+
+        `rspot` and `sample` say what identifications or cross-links belong to.
+        """
         from o2pdb.importers.dispatch import import_files
 
-        return import_files(self._folder, [Path(path) for path in paths])
+        return import_files(
+            self._folder,
+            [Path(path) for path in paths],
+            rspot=None if rspot is None else str(rspot),
+            sample=sample,
+        )
 
     def export(self, format: str, out: str | os.PathLike[str], **options: object) -> None:
         """Write the file or folder `out`. The options depend on the format."""

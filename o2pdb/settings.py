@@ -38,7 +38,7 @@ def read_settings(folder: Folder, is_lcms: bool = False) -> Settings:
 
 def read_sections(path: Path) -> dict[str, dict[str, Any]]:
     try:
-        document = tomllib.loads(read_text(path))
+        document = tomllib.loads(read_text(path).replace("\xa0", " "))
     except tomllib.TOMLDecodeError as error:
         raise O2pdbError(
             f"{path}: {error}. Put text in straight quotes, and use a point as the decimal mark."

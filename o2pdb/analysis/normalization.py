@@ -95,17 +95,27 @@ def median_ratio(quantities: np.ndarray, used: np.ndarray | None = None) -> np.n
     return np.exp2(scaling.median_shifts(log2_or_nan(quantities[rows]), used))
 
 
+def _seen_in_all(matrix: Matrix) -> np.ndarray:
+    """The Rspots that no sample in use has outside its view. Others would make its total small."""
+    return (matrix.present | matrix.absent)[:, ~matrix.is_excluded].all(axis=1)
+
+
 def _normalize(
     db: Database, matrix: Matrix, method: str, listed: str | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each sample's factor, and the normalised values."""
     used = ~matrix.is_excluded
+    if method == "quantile" and (share := 1 - _seen_in_all(matrix).mean()) > 0.1:
+        warn(
+            f"{share:.0%} of the Rspots could not be measured in some sample, which biases "
+            "quantile normalisation. median-ratio does not suffer from that."
+        )
     # What is measured where a spot is absent is noise, which does not follow the loading.
     trusted = np.where(matrix.present, matrix.values, np.nan)
     if method == "none":
         factors = np.ones(len(used))
     elif method == "total":
-        factors = scaling.total_factors(matrix.values, used)
+        factors = scaling.total_factors(matrix.values[_seen_in_all(matrix)], used)
     elif method == "reference":
         ids = db.arrays("select rspot_id from listed_rspots where rspot_list = ?", listed)
         logs = log2_or_nan(trusted[np.isin(matrix.rspot_ids, ids["rspot_id"])])

@@ -8,6 +8,7 @@ import pandas as pd
 from o2pdb.errors import O2pdbError, warn
 from o2pdb.folder import Folder
 from o2pdb.importers.own_sheet import sheet_changes
+from o2pdb.pipeline.freshness import warn_of_changed_files
 from o2pdb.store import design
 from o2pdb.store.database import Database, open_database
 from o2pdb.store.query import warn_if_behind
@@ -34,6 +35,8 @@ def opened(folder: Folder, *, write: bool = False) -> Iterator[Database]:
                 changes.write(db)
             design.drop_empty_conditions(db)
         warn_if_behind(db)
+        if not write:
+            warn_of_changed_files(db, folder)
         yield db
 
 

@@ -89,7 +89,8 @@ def status(project: ProjectPath, style: FormatOption = Format.table, csd: CsdOpt
         for row in samples.dropna(subset=column).itertuples():
             typer.echo(f"\n{row.sample}{label}: {getattr(row, column)}.")
     if samples["state"].isin(["missing", "stale"]).any():
-        typer.echo(f'\nBring it up to date with: o2pdb run "{project}"')
+        option = f' --csd "{csd}"' if csd else ""
+        typer.echo(f'\nBring it up to date with: o2pdb run "{project}"{option}')
     else:
         typer.echo("\nEverything is up to date.")
 

@@ -9,7 +9,6 @@ import typer
 import o2pdb
 from o2pdb.cli.app import CsdOption, Format, ProjectPath, command, say, show
 from o2pdb.errors import O2pdbError
-from o2pdb.folder import Folder
 
 
 @command("import")
@@ -32,12 +31,7 @@ def import_files(
       o2pdb import my-gels old-project
       o2pdb import my-gels mascot.mzid --rspot 12
     """
-    from o2pdb.importers import dispatch
-
-    show(
-        dispatch.import_files(Folder.at(project, csd), paths, rspot=rspot, sample=sample),
-        Format.table,
-    )
+    show(o2pdb.open(project, csd).import_files(*paths, rspot=rspot, sample=sample), Format.table)
 
 
 @command("export")

@@ -52,11 +52,20 @@ class BuildStage(_Gathering):
         return [self.step(None, method, ledger.hash_values(inputs))]
 
     def job(self, study: Study, step: Step, spread: Spread) -> Job:
+        from o2pdb.pipeline.anchors import check_old_positions
         from o2pdb.pipeline.edited_rspots import build_from_edited_pairs
 
-        if self._channels:
-            return partial(study.method(self.name), study.db, self._channels, spread)
-        return partial(build_from_edited_pairs, study.db, [s.id for s in members(study)], spread)
+        samples = members(study)
+        ids = [sample.id for sample in samples]
+
+        def build() -> Tables:
+            if samples[0].kind == "gel":
+                check_old_positions(study.db, ids)
+            if self._channels:
+                return study.method(self.name)(study.db, self._channels, spread)
+            return build_from_edited_pairs(study.db, ids, spread)
+
+        return build
 
     def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
         db.execute("delete from rspot_members; delete from rspots; delete from quantities")

@@ -6,11 +6,13 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from scipy import spatial
 
 from o2pdb.consensus import fusion
 from o2pdb.consensus.fitting import spots_at
 from o2pdb.consensus.model import LOG_SX, LOG_SY, SKEW_X, X, Y
 from o2pdb.consensus.pattern import find_spots, shape_spots, stand_clear
+from o2pdb.imaging.noise import pixel_noise
 from o2pdb.matching.pspots import NONE
 from o2pdb.matching.rspots import Placed, closest, gather
 from o2pdb.matching.spline import Warp
@@ -51,7 +53,7 @@ def build_consensus(
     spots = _at(canvas, np.zeros((0, 2)))
     if len(members) > 1:  # one gel is its own consensus
         spots = find_spots(image, fused.count, canvas.sigma, threshold, step)
-        spots = spots[~_are_rims(image, canvas, spots, members)]
+        spots = spots[~_are_artefacts(image, canvas, spots, members)]
     spots = np.vstack([spots, _missed(canvas, spots, members)])
     spots = np.vstack([spots, _earlier(db, canvas, spots, members)])
     spots = shape_spots(image, spots[np.lexsort((spots[:, X], spots[:, Y]))], canvas.sigma, step)
@@ -171,16 +173,19 @@ def _groups(
     return groups
 
 
-def _are_rims(
+def _are_artefacts(
     image: np.ndarray, canvas: fusion.Canvas, spots: np.ndarray, members: Sequence[Member]
 ) -> np.ndarray:
-    """Dark spots that hardly any gel has of its own are bumps on the rim of a saturated one."""
+    """Strong spots that the gels do not have of their own: a saturated one's rim, or a corner."""
     groups = np.concatenate(_groups(canvas, spots, members))
     seen = np.bincount(groups[groups != NONE], minlength=len(spots))
     columns, rows = np.rint(spots[:, [X, Y]]).astype(int).T
     height = image[rows, columns]
     is_dark = height > 0.4 * np.quantile(height, 0.98) if len(spots) else height > 0
-    return is_dark & (seen <= len(members) // 5)
+    own = spatial.KDTree(canvas.from_rsample(np.vstack([each.placed.points for each in members])))
+    is_alone = own.query(spots[:, [X, Y]])[0] > 4 * canvas.sigma
+    is_plain = height > 8 * pixel_noise(image) * np.sqrt(len(members))  # to any one gel
+    return (is_dark & (seen <= len(members) // 5)) | (is_alone & is_plain)
 
 
 def _missed(canvas: fusion.Canvas, spots: np.ndarray, members: Sequence[Member]) -> np.ndarray:

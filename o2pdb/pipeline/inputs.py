@@ -31,7 +31,7 @@ def find_inputs(root: Path) -> list[InputFile]:
     """The scans and LC-MS runs in the folder itself and anywhere under ppx/, by name."""
     found: dict[str, InputFile] = {}
     for path in _candidates(root):
-        if not (kind := _kind(path)):
+        if not (kind := input_kind(path)):
             if path.parent != root and path.suffix.lower() not in _NOTES:
                 warn(f"{path} is in no image format that o2pdb reads, and is ignored.")
             continue
@@ -55,7 +55,7 @@ def find_inputs(root: Path) -> list[InputFile]:
 
 
 def require_inputs(root: Path, xml_counts: bool = True) -> None:
-    if not (xml_counts and xml_files(root)) and not any(map(_kind, _candidates(root))):
+    if not (xml_counts and xml_files(root)) and not any(map(input_kind, _candidates(root))):
         raise O2pdbError(
             f"There are no scans in {root} or in its folder ppx. Put the gel images there "
             "(TIFF, .gel, PNG, JPEG, GIF or PPX) or LC-MS runs (mzML, mzXML or mzData), or "
@@ -82,7 +82,7 @@ def _candidates(root: Path) -> Iterator[Path]:
     return visible_files(root, [*root.glob("*"), *(root / "ppx").rglob("*")])
 
 
-def _kind(path: Path) -> str | None:
+def input_kind(path: Path) -> str | None:
     """By content; or by name, so that a damaged scan is reported rather than passed over."""
     try:
         with path.open("rb") as file:

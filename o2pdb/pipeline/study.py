@@ -11,12 +11,13 @@ from o2pdb.importers.sample_sheet import SampleSheet, read_sample_sheet
 from o2pdb.lcms import KIND
 from o2pdb.methods import Choice
 from o2pdb.pipeline.channels import Gel, gels_of
-from o2pdb.pipeline.inputs import find_inputs, hash_file, require_inputs
+from o2pdb.pipeline.inputs import InputFile, find_inputs, hash_file, require_inputs
 from o2pdb.pipeline.pickup import pick_up
 from o2pdb.settings import Settings, read_settings
 from o2pdb.store import design, imports
 from o2pdb.store.database import Database
 from o2pdb.store.ledger import Record
+from o2pdb.store.wide import renew_expression_matrix
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 
@@ -143,7 +144,7 @@ def register(study: Study) -> None:
         design.replace_fields(db, "sheet", study.sheet_fields)
         design.replace_conditions(db, "sheet", study.sheet_conditions)
     design.drop_empty_conditions(db)
-    for name in sorted({row[1] for row in stored} - {row[1] for row in present}):
+    for name in sorted(row[1] for row in stored if row[0] not in study.by_id):
         warn(f"The file of '{name}' is gone, so the sample has left the analysis.")
 
 
@@ -158,7 +159,9 @@ def _samples(folder: Folder, db: Database) -> list[Sample]:
     samples = {name: Sample(id_, name, kind, None) for id_, name, kind, kept in stored if kept}
     last_id = max(ids.values(), default=0)
     imported = {name.casefold(): name for name in samples}
-    for found in find_inputs(folder.root):
+    inputs = find_inputs(folder.root)
+    ids |= _renamed(folder, db, inputs)
+    for found in inputs:
         name = found.name if found.name in ids else imported.get(found.name.casefold(), found.name)
         if name not in ids:
             ids[name] = last_id = last_id + 1
@@ -180,18 +183,37 @@ def _are_lcms(samples: list[Sample]) -> bool:
     return True in names
 
 
+def _renamed(folder: Folder, db: Database, inputs: list[InputFile]) -> dict[str, int]:
+    """By new name, the sample_id of each file that is gone but whose content has come back."""
+    rows = db.rows(
+        "select name, sample_id, file, input_hash from samples left join "
+        "(from steps where stage = 'accession' and not is_imported) using (sample_id)"
+    )
+    known, present = {row[0] for row in rows}, {found.name for found in inputs}
+    gone: dict[str, list[int]] = {}
+    for name, sample_id, file, content in sorted(rows, key=lambda row: row[1]):
+        if file and content and name not in present:
+            gone.setdefault(content, []).append(sample_id)
+    new = [found for found in inputs if found.name not in known] if gone else []
+    twins = {found.name: gone.get(hash_file(folder.root / found.file), []) for found in new}
+    return {name: ids.pop(0) for name, ids in twins.items() if ids}
+
+
 def _write_samples(db: Database, rows: list[tuple[int, str, str, str | None]]) -> None:
     known = {sample_id for (sample_id,) in db.rows("select sample_id from samples")}
     columns = ["sample_id", "name", "kind", "file"]
     db.insert_rows("samples", columns, [row for row in rows if row[0] not in known])
-    ids, _, kinds, files = map(list, zip(*rows, strict=True))
+    ids, names, kinds, files = map(list, zip(*rows, strict=True))
     db.execute("update samples set is_removed = not list_contains(?, sample_id)", ids)
     db.execute(
-        "update samples set kind = now.kind, file = now.file "
-        "from (select unnest(?) as id, unnest(?) as kind, unnest(?::varchar[]) as file) as now "
+        "update samples set name = now.name, kind = now.kind, file = now.file "
+        "from (select unnest(?) as id, unnest(?) as name, unnest(?) as kind, "
+        "unnest(?::varchar[]) as file) as now "
         "where sample_id = now.id",
         ids,
+        names,
         kinds,
         files,
     )
     db.execute("update csd_state set is_current = false")
+    renew_expression_matrix(db.connection)

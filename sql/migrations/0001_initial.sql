@@ -24,7 +24,8 @@ comment on column csd_state.definitions_hash is 'Hash of the SQL that made the v
 
 create table samples (
     sample_id integer primary key,
-    name varchar not null unique,
+    -- Unique, but not declared so: DuckDB could then not rename a sample that has rows elsewhere.
+    name varchar not null,
     kind varchar not null,
     file varchar,
     is_removed boolean not null default false

@@ -1,7 +1,22 @@
 -- One row per Rspot and sample, under each normalisation that is one factor per sample.
 create view simple_normalizations as
-with sums as (
-    select sample_id, sum(quantity) as total from measurements where quantity > 0 group by sample_id
+with in_use as (
+    from measurements where sample_id not in (select sample_id from excluded_samples)
+),
+
+-- A spot outside one gel's window would make that gel's total too small.
+seen_in_all as (
+    select rspot_id from in_use
+    group by rspot_id
+    having count(*) = (select count(distinct sample_id) from in_use)
+),
+
+sums as (
+    select sample_id, sum(quantity) as total
+    from measurements
+    semi join seen_in_all using (rspot_id)
+    where quantity > 0
+    group by sample_id
 ),
 
 typical as (
