@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     import sqlalchemy
     from matplotlib.figure import Figure
 
-    from o2pdb.pipeline.study import Study
 
 Filters = Mapping[str, object] | None
 
@@ -65,6 +64,7 @@ class Project:
         from o2pdb.pipeline.inputs import require_inputs
         from o2pdb.pipeline.progress import ConsoleProgress, Progress
         from o2pdb.pipeline.scheduler import run
+        from o2pdb.pipeline.status import status_frame
         from o2pdb.pipeline.study import survey
         from o2pdb.pipeline.workers import default_jobs
         from o2pdb.store.database import open_database
@@ -78,7 +78,7 @@ class Project:
             study = survey(self._folder, db)
             reporter = ConsoleProgress() if progress else Progress()
             done = run(study, reference, until, jobs or default_jobs(), reporter, scheduler)
-            status = _status(study)
+            status = status_frame(study)
         for message, samples in status.groupby("warnings", sort=False)["sample"]:
             warn(f"{', '.join(samples)}: {message}.")
         for row in status.dropna(subset="problem").itertuples():
@@ -92,6 +92,7 @@ class Project:
         The state is "done", or else "missing", "stale" or "failed" at the stage in `stage`.
         """
         from o2pdb.pipeline import scheduler
+        from o2pdb.pipeline.status import status_frame
         from o2pdb.pipeline.study import survey
         from o2pdb.store.database import empty_database, open_database
 
@@ -99,7 +100,7 @@ class Project:
         with open_database(self.database) if self.database.exists() else empty_database() as db:
             study = survey(self._folder, db)
             scheduler.assess(study)
-            return _status(study)
+            return status_frame(study)
 
     def sql(
         self, query: str, parameters: Sequence[object] = (), *, write: bool = False
@@ -358,20 +359,6 @@ class Project:
 
         self._folder.require()
         export(self._folder, format, Path(out), **options)
-
-
-def _status(study: Study) -> pd.DataFrame:
-    """The status, in which an edited condition replaces what the sheet says."""
-    from o2pdb.pipeline.status import status_frame
-    from o2pdb.store import design
-
-    frame, edited = status_frame(study), design.samples_with_edited_condition(study.db)
-    members = design.read_conditions(study.db, "edit")
-    for row, sample in enumerate(study.samples):
-        if sample.id in edited:
-            own = [name for name, sample_ids in members.items() if sample.id in sample_ids]
-            frame.loc[row, "condition"] = ", ".join(own) or None
-    return frame
 
 
 def _listed(given: Any) -> list[Any]:

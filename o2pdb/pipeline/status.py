@@ -50,9 +50,10 @@ def status_frame(study: Study) -> pd.DataFrame:
         warnings.setdefault(sample_id, []).append(message)
     conditions: dict[int, dict[str, None]] = {}
     layers = [study.sheet_conditions, *(design.read_conditions(db, o) for o in ("import", "edit"))]
+    edited = design.samples_with_edited_condition(db)  # which replaces what the sheet says
     for layer in layers:
         for name, sample_ids in layer.items():
-            for sample_id in sample_ids:
+            for sample_id in sample_ids if layer is layers[-1] else set(sample_ids) - set(edited):
                 conditions.setdefault(sample_id, {})[name] = None
 
     rows = []

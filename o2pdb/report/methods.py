@@ -191,6 +191,8 @@ def _left_out(db: Database) -> Iterator[str]:
         yield f"The sample {name} was excluded{f' ({reason})' if reason else ''}."
     for name, stage in db.rows("select sample, stage from provenance where error is not null"):
         yield f"The sample {name} failed at the stage {stage}, and was left out."
+    if edits := db.value("select count(*) from edits"):
+        yield f"{edits} manual {'correction was' if edits == 1 else 'corrections were'} made."
 
 
 def _listed(words: list[str]) -> str:
