@@ -6,7 +6,7 @@ from functools import partial
 from o2pdb.pipeline.links import members
 from o2pdb.pipeline.normalize_stage import NormalizeStage
 from o2pdb.pipeline.quantify_stage import QuantifyStage, channels_of
-from o2pdb.pipeline.stage import Job, Spread, Stage, Step, Tables
+from o2pdb.pipeline.stage import Job, Results, Spread, Stage, Step, Tables
 from o2pdb.pipeline.study import Sample, Study
 from o2pdb.pipeline.unused_edits import warn_of_unused_edits
 from o2pdb.store import ledger
@@ -27,8 +27,8 @@ class _Gathering(Stage):
         NormalizeStage().clear(db, sample_ids)
         super().clear(db, sample_ids)
 
-    def store(self, study: Study, step: Step, tables: Tables) -> None:
-        super().store(study, step, tables)
+    def store(self, study: Study, results: Results) -> None:
+        super().store(study, results)
         study.db.execute(
             "update csd_state "
             "set last_rspot_id = greatest(last_rspot_id, (select max(rspot_id) from rspots))"

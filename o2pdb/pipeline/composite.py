@@ -1,6 +1,6 @@
 """Building the composite sample database from the samples' pairs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -18,10 +18,11 @@ from o2pdb.pipeline.lcms_build import build_from_features
 from o2pdb.pipeline.stage import Spread, Tables
 from o2pdb.pipeline.transitive import gather_linked, link_spots
 from o2pdb.store.database import Database
-from o2pdb.store.spots import read_codes, read_direct_matches, read_spots
+from o2pdb.store.spots import read_codes, read_direct_matches, read_match_lists, read_spot_lists
 
 _EP = len(CODES)
 _MEMBER_CODES = [*CODES, "EP", "CP"]
+_BATCH = 24  # samples whose pairs are read at once
 SAME_SPOT = 1.5  # in spot SDs
 
 
@@ -53,27 +54,36 @@ def build_from_pairs(db: Database, sample_ids: Sequence[int], spread: Spread) ->
 
 def read_members(db: Database, sample_ids: Sequence[int], spread: Spread) -> list[Member]:
     """The first is the Rsample, and each other is paired with one before it."""
-    spots = [read_spots(db, sample_id) for sample_id in sample_ids]
+    spots = list(read_spot_lists(db, sample_ids).values())
     labels, lost = link_spots(db, sample_ids, [own["spot_nbr"].to_numpy() for own in spots])
     r = Cloud.of(spots[0])
     parents = _parents(db, sample_ids)
     members: list[Member] = []
 
-    def job(row: int) -> partial[Member]:
-        best = read_codes(db, sample_ids[row], spots[row]["spot_nbr"])
+    def job(row: int, best: np.ndarray, pairs: pd.DataFrame) -> partial[Member]:
         codes = np.where(lost[row], AP, pd.Index(_MEMBER_CODES).get_indexer(best)).astype(np.int8)
         matches = None
         if row:
-            matches = _matches(db, sample_ids[parents[row]], sample_ids[row])
+            matches = _positions(db, sample_ids[row], pairs)
             if parents[row] and (onward := members[parents[row]].matches):
                 matches = Warp(onward[1], onward[0], r.size)(matches[0]), matches[1]
         facts = sample_ids[row], spots[row], codes, labels[row], matches, not parents[row]
         return partial(_member, *facts, r)
 
+    def direct_jobs() -> Iterator[partial[Member]]:
+        for start in range(0, direct, _BATCH):
+            rows = {sample_ids[row]: row for row in range(start, min(start + _BATCH, direct))}
+            codes = read_codes(db, {each: spots[row] for each, row in rows.items()})
+            pairs = read_match_lists(db, sample_ids[0], list(rows))
+            yield from (job(row, codes[each], pairs[each]) for each, row in rows.items())
+
     direct = parents.count(0)
-    members += spread(map(job, range(direct)))
-    for row in range(direct, len(sample_ids)):
-        members.append(job(row)())
+    members += spread(direct_jobs())
+    for row, sample_id in list(enumerate(sample_ids))[direct:]:
+        best = read_codes(db, {sample_id: spots[row]})[sample_id]
+        members.append(
+            job(row, best, read_direct_matches(db, sample_ids[parents[row]], sample_id))()
+        )
     return members
 
 
@@ -147,8 +157,9 @@ def _parents(db: Database, sample_ids: Sequence[int]) -> list[int]:
     return parents
 
 
-def _matches(db: Database, rsample_id: int, sample_id: int) -> tuple[np.ndarray, np.ndarray]:
-    matches = read_direct_matches(db, rsample_id, sample_id)
+def _positions(
+    db: Database, sample_id: int, matches: pd.DataFrame
+) -> tuple[np.ndarray, np.ndarray]:
     if matches.empty:
         name = db.value("select name from samples where sample_id = ?", sample_id)
         warn(f"the list of pairs of '{name}' pairs no spot, so its positions are taken as they are")

@@ -11,7 +11,7 @@ from o2pdb.imaging.scan import GelImage, Reading
 from o2pdb.lcms import KIND
 from o2pdb.methods import Choice
 from o2pdb.pipeline.pair_stages import LandmarkStage
-from o2pdb.pipeline.stage import Job, Spread, Stage, Step, Tables
+from o2pdb.pipeline.stage import Job, Results, Spread, Stage, Step, Tables
 from o2pdb.pipeline.study import Sample, Study
 from o2pdb.sample_fields import ImageOptions, parse_options
 from o2pdb.store import ledger
@@ -106,14 +106,16 @@ class AccessionStage(Stage):
             return partial(_read_peaks, study.folder.root / step.sample.file)
         return partial(_accession, study.folder.root / step.sample.file, _options(step.sample))
 
-    def store(self, study: Study, step: Step, tables: Tables) -> None:
-        self.clear(study.db, [step.plan.sample_id])  # what an import said of the image
-        if "spectra" in tables:
-            from o2pdb.store.peaks import write_run
+    def store(self, study: Study, results: Results) -> None:
+        # An import may have said something of these images.
+        self.clear(study.db, [step.plan.sample_id for step, _ in results])
+        if "spectra" not in results[0][1]:
+            super().store(study, results)
+            return
+        from o2pdb.store.peaks import write_run
 
+        for step, tables in results:
             write_run(study.db, step.plan.sample_id, tables)
-        else:
-            super().store(study, step, tables)
 
 
 class SegmentStage(Stage):

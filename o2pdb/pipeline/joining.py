@@ -59,7 +59,7 @@ def _place(
     spots = read_spots(db, sample_id)[["spot_nbr", "x", "y"]]
     pairs = _followed_pairs(db, sample_id, own)
     spots["rspot_id"] = spots["spot_nbr"].map(pairs.set_index("s_spot_nbr")["rspot_id"])
-    spots["code"] = read_codes(db, sample_id, spots["spot_nbr"])
+    spots["code"] = read_codes(db, {sample_id: spots})[sample_id]
     free = spots["rspot_id"].isna().to_numpy()
     points = _warp(spots[~free], rspots, size, back=True)(spots[["x", "y"]].to_numpy(float)[free])
     vacant = rspots.drop(spots["rspot_id"].dropna()).dropna()

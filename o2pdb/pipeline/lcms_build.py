@@ -43,7 +43,7 @@ def build_from_features(db: Database, sample_ids: Sequence[int]) -> Tables:
         points = (fits[row - 1].to_sample(centres) if row else centres).to_numpy(copy=True)
         numbers, codes = np.full(len(ids), np.nan), np.full(len(ids), "EP", object)
         points[group], numbers[group] = own[["x", "y"]], own["spot_nbr"]
-        codes[group] = read_codes(db, sample_id, own["spot_nbr"])
+        codes[group] = read_codes(db, {sample_id: own})[sample_id]
         columns = {"rspot_id": ids, "spot_nbr": numbers, "code": codes}
         frame = pd.DataFrame(columns).assign(sample_id=sample_id, x=points[:, 0], y=points[:, 1])
         members.append(frame.sort_values("rspot_id"))

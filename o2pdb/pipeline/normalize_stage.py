@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from o2pdb.pipeline.stage import Job, Spread, Stage, Step, Tables
+from o2pdb.pipeline.stage import Job, Results, Spread, Stage, Step
 from o2pdb.pipeline.study import Study
 from o2pdb.store import normalization
 from o2pdb.store.database import Database
@@ -28,6 +28,6 @@ class NormalizeStage(Stage):
         normalization.clear(db)
         super().clear(db, sample_ids)
 
-    def store(self, study: Study, step: Step, tables: Tables) -> None:
-        super().store(study, step, tables)
+    def store(self, study: Study, results: Results) -> None:
+        super().store(study, results)
         renew_expression_matrix(study.db.connection)

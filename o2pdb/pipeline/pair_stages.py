@@ -19,7 +19,7 @@ from o2pdb.store.database import Database
 from o2pdb.store.edits import LANDMARK_KINDS, PAIR_KINDS, Edit, edits_between, read_edits
 from o2pdb.store.imports import not_imported
 from o2pdb.store.ledger import Record, hash_values
-from o2pdb.store.spots import read_landmarks, read_spots
+from o2pdb.store.spots import read_landmarks, read_spot_lists
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,17 +34,10 @@ _CANNOT_JOIN = (
 
 class _AgainstRsample(Stage):
     format: str  # of the files that its results may come from
-    _read: pd.DataFrame | None = None
 
     def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
         ledger.delete_samples(db, self.tables, sample_ids, not_imported(self.format))
         ledger.forget(db, self.name, sample_ids)
-
-    def _r_spots(self, study: Study, rsample: Sample) -> pd.DataFrame:
-        """The spots that all steps of the stage need, read once."""
-        if self._read is None:
-            self._read = read_spots(study.db, rsample.id)
-        return self._read.copy()
 
     def _spot_lists(self, study: Study) -> list[tuple[Sample, str]]:
         """The samples to align, each with a hash of its spots and the Rsample's."""
@@ -96,10 +89,14 @@ class LandmarkStage(_AgainstRsample):
             if (content_hash := _imported_set(study, sample))
         ]
 
+    def fetch(self, study: Study, sample_ids: Sequence[int]) -> None:
+        guides = {guide.id for each in sample_ids for guide in _guides(study, study.by_id[each])}
+        self._spots = read_spot_lists(study.db, sorted(guides))
+
     def job(self, study: Study, step: Step, spread: Spread) -> Job:
         assert study.rsample and step.sample
         r_guide, s_guide = _guides(study, step.sample)
-        r_spots, s_spots = self._r_spots(study, r_guide), read_spots(study.db, s_guide.id)
+        r_spots, s_spots = self._spots[r_guide.id].copy(), self._spots[s_guide.id].copy()
         if r_guide == s_guide:
             return partial(_in_place, study.rsample.id, r_spots)
         job = partial(
@@ -160,15 +157,20 @@ class PairStage(_AgainstRsample):
                 records.append(ledger.imported(self.name, sample_id, self.format, own))
         return records
 
+    def fetch(self, study: Study, sample_ids: Sequence[int]) -> None:
+        assert study.rsample
+        self._spots = read_spot_lists(study.db, [study.rsample.id, *sample_ids])
+        self._landmarks = read_landmarks(study.db, study.rsample.id, sample_ids)
+
     def job(self, study: Study, step: Step, spread: Spread) -> Job:
         assert study.rsample and step.sample
         return partial(
             _pair,
             study.rsample.id,
             study.method(self.name),
-            self._r_spots(study, study.rsample),
-            read_spots(study.db, step.sample.id),
-            read_landmarks(study.db, study.rsample.id, step.sample.id),
+            self._spots[study.rsample.id].copy(),
+            self._spots[step.sample.id],
+            self._landmarks[step.sample.id],
             self._edits_of(study, step.sample),
             _orientations(study.rsample, step.sample),
         )

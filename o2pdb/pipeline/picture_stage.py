@@ -11,11 +11,11 @@ from o2pdb.files import replacing, safe_name
 from o2pdb.folder import Folder
 from o2pdb.lcms import KIND
 from o2pdb.pipeline.image_stages import ImageSource, image_sources
-from o2pdb.pipeline.stage import Job, Spread, Stage, Step, Tables
+from o2pdb.pipeline.stage import Job, Results, Spread, Stage, Step, Tables
 from o2pdb.pipeline.study import Study
 from o2pdb.store.database import Database
 from o2pdb.store.ledger import hash_values
-from o2pdb.store.spots import read_matches, read_spots
+from o2pdb.store.spots import by_sample, read_match_lists, read_matches, read_spots
 
 if TYPE_CHECKING:
     import numpy as np
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 class PictureStage(Stage):
     name = "picture"
+    bears_on_values = False
 
     def plan(self, study: Study) -> list[Step]:
         self._folder, self._sources = study.folder, image_sources(study)
@@ -46,6 +47,17 @@ class PictureStage(Stage):
                 steps.append(self.step(sample, ("png", 1, {}), hash_values(inputs), intact))
         return steps
 
+    def fetch(self, study: Study, sample_ids: Sequence[int]) -> None:
+        gels = [each for each in sample_ids if each in self._sources]
+        self._outlines = by_sample(
+            study.db,
+            "select sample_id, boundary, mer_x1, mer_y1 from spots where sample_id in {ids} "
+            "and regexp_full_match(boundary, '[0-7]+') and mer_x1 + mer_y1 is not null "
+            "order by sample_id",
+            gels,
+        )
+        self._matches = read_match_lists(study.db, study.rsample.id, gels) if study.rsample else {}
+
     def job(self, study: Study, step: Step, spread: Spread) -> Job:
         from o2pdb.imaging.pictures import Preview
 
@@ -56,16 +68,13 @@ class PictureStage(Stage):
 
             image, extent = virtual_image(study.db, sample.id)
             return partial(_draw_run, image, extent, read_spots(study.db, sample.id))
-        spots = study.db.frame(
-            "select boundary, mer_x1, mer_y1 from spots where sample_id = ? "
-            "and regexp_full_match(boundary, '[0-7]+') and mer_x1 + mer_y1 is not null",
-            sample.id,
-        )
         under = None
         if study.rsample and self._r_source and study.result("pair", sample.id):
             self._r_preview = self._r_preview or Preview.of(self._r_source.load())
-            under = self._r_preview, read_matches(study.db, study.rsample.id, sample.id)
-        return partial(_draw, self._sources[sample.id], spots, under)
+            if (matches := self._matches[sample.id]).empty:
+                matches = read_matches(study.db, study.rsample.id, sample.id)
+            under = self._r_preview, matches
+        return partial(_draw, self._sources[sample.id], self._outlines[sample.id], under)
 
     def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
         names = db.rows("select name from samples where list_contains(?, sample_id)", sample_ids)
@@ -74,14 +83,15 @@ class PictureStage(Stage):
                 path.unlink(missing_ok=True)
         super().clear(db, sample_ids)
 
-    def store(self, study: Study, step: Step, tables: Tables) -> None:
-        assert step.sample
-        paths = _paths(study.folder, step.sample.name)
-        if step.sample.kind == KIND:
-            paths = [_virtual_path(study.folder, step.sample.name)]
-        for path, png in zip(paths, tables["files"]["png"], strict=False):
-            with replacing(path) as partial_path:
-                partial_path.write_bytes(png)
+    def store(self, study: Study, results: Results) -> None:
+        for step, tables in results:
+            assert step.sample
+            paths = _paths(study.folder, step.sample.name)
+            if step.sample.kind == KIND:
+                paths = [_virtual_path(study.folder, step.sample.name)]
+            for path, png in zip(paths, tables["files"]["png"], strict=False):
+                with replacing(path) as partial_path:
+                    partial_path.write_bytes(png)
 
 
 def _paths(folder: Folder, sample: str) -> list[Path]:

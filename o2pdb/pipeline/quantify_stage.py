@@ -16,9 +16,11 @@ from o2pdb.pipeline.study import Sample, Study
 from o2pdb.sample_fields import choice
 from o2pdb.store.database import Database
 from o2pdb.store.ledger import ALL_SAMPLES, hash_values
+from o2pdb.store.spots import by_sample
 
 if TYPE_CHECKING:
     import numpy as np
+    import pandas as pd
 
     from o2pdb.consensus.measure import Pattern
     from o2pdb.consensus.plate import Plate
@@ -89,6 +91,26 @@ class QuantifyStage(Stage):
             steps.append(self.step(study.by_id[sample_id], method, inputs))
         return steps
 
+    def fetch(self, study: Study, sample_ids: Sequence[int]) -> None:
+        self._parts = by_sample(
+            study.db,
+            "select sample_id, rspot_id, warp_x, warp_y, rspots.x, rspots.y, sx, sy, skew_x, "
+            "skew_y, shear, is_rejected::integer "
+            "from rspot_members join rspots using (rspot_id) join rspot_shapes using (rspot_id) "
+            "where sample_id in {ids} union all "
+            "select sample_id, coalesce(rspot_id, 0), warp_x, warp_y, x, y, sx, sy, skew_x, "
+            "skew_y, shear, 0 from rspot_parts where sample_id in {ids} order by all",
+            sample_ids,
+        )
+        self._strangers = by_sample(
+            study.db,
+            "select sample_id, x, y, coalesce(sx, 0), coalesce(sy, 0) from spots "
+            "anti join rspot_members using (sample_id, spot_nbr) "
+            "anti join rspot_parts using (sample_id, spot_nbr) "
+            "where sample_id in {ids} order by sample_id, density_prime desc, spot_nbr",
+            sample_ids,
+        )
+
     def job(self, study: Study, step: Step, spread: Spread) -> Job:
         assert study.rsample
         channel, gel = self._channels[step.plan.sample_id], study.gels[step.plan.sample_id]
@@ -96,7 +118,8 @@ class QuantifyStage(Stage):
         if gel.has_standard and standard is None:
             return partial(_without_standard, study.by_id[gel.channels[0]].name)
         r_orientation = self._channels[study.rsample.id].orientation
-        return partial(_quantify, channel, standard, *_pattern(study.db, channel, r_orientation))
+        parts, strangers = self._parts[channel.sample_id], self._strangers[channel.sample_id]
+        return partial(_quantify, channel, standard, *_pattern(parts, strangers, r_orientation))
 
     def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
         NormalizeStage().clear(db, [ALL_SAMPLES])
@@ -104,30 +127,15 @@ class QuantifyStage(Stage):
 
 
 def _pattern(
-    db: Database, channel: Channel, r_orientation: str
+    parts: pd.DataFrame, strangers: pd.DataFrame, r_orientation: str
 ) -> tuple[np.ndarray, np.ndarray, Pattern]:
     """For each spot to fit, its Rspot (0 if removed) and whether it gets no value."""
     from o2pdb.consensus.measure import Pattern
     from o2pdb.matching.orientation import upright
 
-    rows = db.frame(
-        "select rspot_id, warp_x, warp_y, rspots.x, rspots.y, sx, sy, skew_x, skew_y, shear, "
-        "is_rejected::integer "
-        "from rspot_members join rspots using (rspot_id) join rspot_shapes using (rspot_id) "
-        "where sample_id = $1 union all "
-        "select coalesce(rspot_id, 0), warp_x, warp_y, x, y, sx, sy, skew_x, skew_y, shear, 0 "
-        "from rspot_parts where sample_id = $1 order by all",
-        channel.sample_id,
-    ).to_numpy(float)
-    strangers = db.frame(
-        "select x, y, coalesce(sx, 0), coalesce(sy, 0) from spots "
-        "anti join rspot_members using (sample_id, spot_nbr) "
-        "anti join rspot_parts using (sample_id, spot_nbr) "
-        "where sample_id = ? order by density_prime desc, spot_nbr",
-        channel.sample_id,
-    ).to_numpy(float)
+    rows = parts.to_numpy(float)
     r_points = upright(rows[:, 3:5], r_orientation)
-    pattern = Pattern(rows[:, 1:3], r_points, rows[:, 5:10], strangers)
+    pattern = Pattern(rows[:, 1:3], r_points, rows[:, 5:10], strangers.to_numpy(float))
     return rows[:, 0].astype(int), rows[:, 10] > 0, pattern
 
 

@@ -2,28 +2,29 @@
 
 Each stage names the steps that it wants from the results before it. A step is up to date if the
 ledger holds the same input hash, method, version and parameters. Jobs run side by side; their
-results are stored here, in order, one transaction each.
+results are stored here, in order. A step is stored whole or not at all, and quick ones share a
+transaction.
 """
 
 from __future__ import annotations
 
-import traceback
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
 from functools import partial
 
-from o2pdb.errors import O2pdbError, SampleError, collect_warnings, suggest
+from o2pdb.errors import O2pdbError, suggest
 from o2pdb.pipeline.build_stage import BuildStage, JoinStage
 from o2pdb.pipeline.cluster import cluster
 from o2pdb.pipeline.image_stages import AccessionStage, SegmentStage
 from o2pdb.pipeline.normalize_stage import NormalizeStage
+from o2pdb.pipeline.outcomes import attempt, commit, mark_behind
 from o2pdb.pipeline.pair_stages import LandmarkStage, PairStage
 from o2pdb.pipeline.picture_stage import PictureStage
 from o2pdb.pipeline.progress import Progress
 from o2pdb.pipeline.quantify_stage import QuantifyStage
 from o2pdb.pipeline.reference import settle_rsample
-from o2pdb.pipeline.stage import Job, Spread, Stage, Step, Tables
+from o2pdb.pipeline.stage import Job, Spread, Stage, Step
 from o2pdb.pipeline.study import Study, register
 from o2pdb.pipeline.workers import workers
 from o2pdb.store import ledger
@@ -39,15 +40,8 @@ STAGES = (
     NormalizeStage,
 )
 STAGE_NAMES = tuple(stage.name for stage in STAGES)
-
-
-@dataclass(frozen=True)
-class _Outcome:
-    tables: Tables
-    warnings: list[str]
-    output_hash: str | None = None
-    error: str | None = None
-    may_pass: bool = False  # the next run tries again
+_BATCH = 12  # steps whose inputs are read, and whose results are written, together
+_BATCH_SECONDS = 2.0  # slower steps are written sooner
 
 
 def run(
@@ -113,19 +107,31 @@ def _run_stage(study: Study, stage: Stage, spread: Spread, progress: Progress) -
     if unwanted:
         with study.db.transaction():
             stage.clear(study.db, unwanted)
-            _mark_behind(study, stage)
+            mark_behind(study, stage)
     if not to_do:
         return 0
     before = ledger.read_records(study.db, stage.name)
     with progress.stage(stage.name, len(to_do)) as advance, _one_thread(study, to_do):
-        jobs = (partial(_attempt, stage.job(study, s, spread), bool(s.sample)) for s in to_do)
+        jobs = _jobs(study, stage, to_do, spread)
         outcomes = spread(jobs if to_do[0].sample else [])
         if not to_do[0].sample:  # such a job reads the database, so it stays on this thread
             outcomes = (job() for job in jobs)
+        finished, due = [], time.monotonic() + _BATCH_SECONDS
         for step, outcome in zip(to_do, outcomes, strict=True):
-            _commit(study, stage, step, outcome, before.get(step.plan.sample_id))
+            finished.append((step, outcome))
+            if step is to_do[-1] or len(finished) == _BATCH or time.monotonic() > due:
+                commit(study, stage, finished, before)
+                finished, due = [], time.monotonic() + _BATCH_SECONDS
             advance()
     return len(to_do)
+
+
+def _jobs(study: Study, stage: Stage, steps: list[Step], spread: Spread) -> Iterator[Job]:
+    for start in range(0, len(steps), _BATCH):
+        batch = steps[start : start + _BATCH]
+        stage.fetch(study, [step.plan.sample_id for step in batch])
+        for step in batch:
+            yield partial(attempt, stage.job(study, step, spread), bool(step.sample))
 
 
 @contextmanager
@@ -135,54 +141,3 @@ def _one_thread(study: Study, steps: list[Step]) -> Iterator[None]:
         study.db.execute("set threads = 1")
     yield
     study.db.execute("reset threads")
-
-
-def _attempt(job: Job, for_one_sample: bool) -> _Outcome:
-    with collect_warnings() as warnings:
-        try:
-            tables = job()
-        except Exception as error:
-            if not for_one_sample:
-                raise
-            if isinstance(error, SampleError):
-                return _Outcome(
-                    {},
-                    warnings,
-                    error=str(error),
-                    may_pass=isinstance(error.__cause__, PermissionError | FileNotFoundError),
-                )
-            return _Outcome({}, warnings, error=_accident(error), may_pass=True)
-    return _Outcome(tables, warnings, ledger.hash_tables(tables))
-
-
-def _accident(error: Exception) -> str:
-    if isinstance(error, MemoryError):
-        return "memory ran out. Close other programs, or run with --jobs 1"
-    place = traceback.extract_tb(error.__traceback__)[-1]
-    return (
-        f"o2pdb failed on it ({error!r} in {place.name}, line {place.lineno}). This is a fault of "
-        "the program: please report it, with the file"
-    )
-
-
-def _commit(
-    study: Study, stage: Stage, step: Step, outcome: _Outcome, before: ledger.Record | None
-) -> None:
-    record = replace(step.plan, output_hash=outcome.output_hash, error=outcome.error)
-    if outcome.may_pass:
-        record = replace(record, input_hash="")
-    unchanged = before and before.output_hash == record.output_hash and step.is_intact
-    with study.db.transaction():
-        if not unchanged:
-            if before or not step.sample:
-                stage.clear(study.db, [record.sample_id])
-            if outcome.error is None:
-                stage.store(study, step, outcome.tables)
-            _mark_behind(study, stage)
-        ledger.write_record(study.db, record, outcome.warnings, is_new=before is None)
-    study.current[stage.name, record.sample_id] = record
-
-
-def _mark_behind(study: Study, stage: Stage) -> None:
-    if stage.name in STAGE_NAMES and study.db.value("select is_current from csd_state"):
-        study.db.execute("update csd_state set is_current = false")

@@ -29,11 +29,15 @@ class Step:
     is_intact: bool = True  # False if a file that it wrote is missing
 
 
+Results = Sequence[tuple[Step, Tables]]
+
+
 class Stage:
     """A stage plans its steps, makes a job of each, and stores the tables that the job returns."""
 
     name: str
     tables: tuple[str, ...] = ()  # hold its results, by sample_id
+    bears_on_values = True
 
     def plan(self, study: Study) -> list[Step]:
         """The steps whose inputs are up to date. This must be quick, and write nothing."""
@@ -43,8 +47,11 @@ class Stage:
         """The results that imports provide, or rule out, without a step of their own."""
         return []
 
+    def fetch(self, study: Study, sample_ids: Sequence[int]) -> None:
+        """Read at once what the next few calls of `job` need."""
+
     def job(self, study: Study, step: Step, spread: Spread) -> Job:
-        """Fetch a step's inputs. A step over all samples may `spread` its own parts."""
+        """Bind a step's inputs. A step over all samples may `spread` its own parts."""
         raise NotImplementedError
 
     def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
@@ -52,9 +59,19 @@ class Stage:
         ledger.delete_samples(db, self.tables, sample_ids)
         ledger.forget(db, self.name, sample_ids)
 
-    def store(self, study: Study, step: Step, tables: Tables) -> None:
-        for table, frame in tables.items():
-            study.db.insert(table, frame.assign(sample_id=step.sample.id) if step.sample else frame)
+    def store(self, study: Study, results: Results) -> None:
+        import pandas as pd
+
+        alike: dict[tuple[str, ...], list[pd.DataFrame]] = {}
+        for step, tables in results:
+            for table, frame in tables.items():
+                rows = frame.assign(sample_id=step.sample.id) if step.sample else frame
+                if len(rows):
+                    alike.setdefault((table, *rows.columns, *map(str, rows.dtypes)), []).append(
+                        rows
+                    )
+        for (table, *_), frames in alike.items():
+            study.db.insert(table, pd.concat(frames, ignore_index=True))
 
     def step(
         self,

@@ -51,24 +51,31 @@ def imported(stage: str, sample_id: int, method: str, content_hash: str) -> Reco
     return Record(stage, sample_id, method, 1, "{}", content_hash, content_hash, is_imported=True)
 
 
-def write_record(
-    db: Database, record: Record, warnings: Sequence[str] = (), is_new: bool = False
+def write_record(db: Database, record: Record) -> None:
+    write_records(db, [record])
+
+
+def write_records(
+    db: Database,
+    records: Sequence[Record],
+    warnings: Sequence[Sequence[str]] = (),
+    is_new: bool = False,
 ) -> None:
-    write_records(db, [record], is_new)
-    db.insert_rows(
-        "step_warnings",
-        ["stage", "sample_id", "warning_nbr", "message"],
-        [(record.stage, record.sample_id, *each) for each in enumerate(warnings, start=1)],
-    )
-
-
-def write_records(db: Database, records: Sequence[Record], is_new: bool = False) -> None:
-    """Write steps of one stage."""
+    """Write steps of one stage, and the warnings of each."""
     if not is_new:
         forget(db, records[0].stage, [record.sample_id for record in records])
     now = datetime.now(UTC).replace(tzinfo=None)
     columns = [*_COLUMNS, "software_version", "finished_at"]
     db.insert_rows("steps", columns, [(*astuple(record), VERSION, now) for record in records])
+    db.insert_rows(
+        "step_warnings",
+        ["stage", "sample_id", "warning_nbr", "message"],
+        [
+            (record.stage, record.sample_id, *each)
+            for record, own in zip(records, warnings, strict=False)
+            for each in enumerate(own, start=1)
+        ],
+    )
 
 
 def forget(db: Database, stage: str, sample_ids: Sequence[int]) -> None:

@@ -1,12 +1,18 @@
-"""Reading spot lists, landmarks and pairs for the stages."""
+"""Reading spot lists, landmarks and pairs for the stages.
+
+A query costs about the same for one sample as for a dozen, so most read several at once and
+return a frame for each, by sample_id.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from o2pdb.store.database import Database
 
 if TYPE_CHECKING:
+    import numpy as np
     import pandas as pd
 
 # An imported list may have either of two samples as its Rsample.
@@ -16,72 +22,115 @@ BOTH_WAYS = """(
     select sample_id, rsample_id, s_spot_nbr, r_spot_nbr, code, dp, pspot_nbr from pspots
 )"""
 _LANDMARKS = """(
-    select rsample_id, sample_id, landmark_nbr, r_x, r_y, s_x, s_y, r_spot_nbr, s_spot_nbr, is_given
-    from landmarks
+    select sample_id, landmark_nbr, r_x, r_y, s_x, s_y, r_spot_nbr, s_spot_nbr, is_given
+    from landmarks where rsample_id = $1 and sample_id in {ids}
     union all
-    select sample_id, rsample_id, landmark_nbr, s_x, s_y, r_x, r_y, s_spot_nbr, r_spot_nbr, is_given
-    from landmarks where not exists (from landmarks where rsample_id = $1 and sample_id = $2)
+    select rsample_id, landmark_nbr, s_x, s_y, r_x, r_y, s_spot_nbr, r_spot_nbr, is_given
+    from landmarks
+    where sample_id = $1 and rsample_id in {ids}
+        and rsample_id not in (select sample_id from landmarks where rsample_id = $1)
 )"""
 _BEST_FIRST = ["SP", "CP", "PP", "AP", "US"]
 
 
-def read_spots(db: Database, sample_id: int) -> pd.DataFrame:
+def by_sample(
+    db: Database, sql: str, sample_ids: Sequence[int], *parameters: object
+) -> dict[int, pd.DataFrame]:
+    """Split the rows of `sql`, whose first column is the sample_id that they are sorted by.
+
+    In it, `{ids}` stands for the list of `sample_ids`.
+    """
+    ids = ", ".join(str(int(each)) for each in sample_ids) or "null"
+    rows = db.frame(sql.replace("{ids}", f"({ids})"), *parameters)
+    owners = rows.pop(rows.columns[0]).to_numpy()
+    starts, ends = (owners.searchsorted(sample_ids, side) for side in ("left", "right"))
+    return {
+        sample_id: rows.iloc[start:end].reset_index(drop=True)
+        for sample_id, start, end in zip(sample_ids, starts, ends, strict=True)
+    }
+
+
+def read_spot_lists(db: Database, sample_ids: Sequence[int]) -> dict[int, pd.DataFrame]:
     """The features that matching uses, of the spots that have a position."""
-    return db.frame(
-        "select spot_nbr, x, y, area, density_prime, sx, sy, charge from spots "
-        "where sample_id = ? and x is not null and y is not null order by spot_nbr",
-        sample_id,
+    return by_sample(
+        db,
+        "select sample_id, spot_nbr, x, y, area, density_prime, sx, sy, charge from spots "
+        "where sample_id in {ids} and x is not null and y is not null order by sample_id, spot_nbr",
+        sample_ids,
     )
 
 
-def read_landmarks(db: Database, rsample_id: int, sample_id: int) -> pd.DataFrame:
+def read_spots(db: Database, sample_id: int) -> pd.DataFrame:
+    return read_spot_lists(db, [sample_id])[sample_id]
+
+
+def read_landmarks(
+    db: Database, rsample_id: int, sample_ids: Sequence[int]
+) -> dict[int, pd.DataFrame]:
     """The landmarks. Imported ones may name spots that they do not sit on; those are left out."""
-    return db.frame(
+    return by_sample(
+        db,
         f"""
-        select landmark_nbr, r_x, r_y, s_x, s_y,
+        select marks.sample_id, landmark_nbr, r_x, r_y, s_x, s_y,
             r.spot_nbr as r_spot_nbr, s.spot_nbr as s_spot_nbr, is_given
         from {_LANDMARKS} as marks
-        left join (from spots where sample_id = $1) as r
+        left join (select spot_nbr, x, y from spots where sample_id = $1) as r
             on r.spot_nbr = r_spot_nbr and abs(r.x - r_x) + abs(r.y - r_y) < 1
-        left join (from spots where sample_id = $2) as s
-            on s.spot_nbr = s_spot_nbr and abs(s.x - s_x) + abs(s.y - s_y) < 1
-        where marks.rsample_id = $1 and marks.sample_id = $2
-        order by landmark_nbr
+        left join (select sample_id, spot_nbr, x, y from spots where sample_id in {{ids}}) as s
+            on s.sample_id = marks.sample_id and s.spot_nbr = s_spot_nbr
+            and abs(s.x - s_x) + abs(s.y - s_y) < 1
+        order by marks.sample_id, landmark_nbr
         """,
+        sample_ids,
         rsample_id,
-        sample_id,
     )
 
 
-def read_codes(db: Database, sample_id: int, spot_nbrs: pd.Series) -> list[str]:
-    """The best code that each of these spots has in any list of pairs."""
-    best = db.rows(
-        f"select s_spot_nbr, arg_min(code, list_position($2, code)) as code from {BOTH_WAYS} "
-        "where sample_id = $1 and s_spot_nbr is not null and code != 'EP' group by s_spot_nbr",
-        sample_id,
+def read_codes(db: Database, spot_lists: dict[int, pd.DataFrame]) -> dict[int, np.ndarray]:
+    """The best code that each spot has in any list of pairs."""
+    import numpy as np
+    import pandas as pd
+
+    found = by_sample(
+        db,
+        f"select sample_id, s_spot_nbr, min(list_position($1, code)) - 1 as best from {BOTH_WAYS} "
+        "where sample_id in {ids} and s_spot_nbr is not null and code != 'EP' "
+        "group by all order by sample_id",
+        list(spot_lists),
         _BEST_FIRST,
     )
-    codes = dict(best)
-    return [codes.get(spot_nbr, "US") for spot_nbr in spot_nbrs.tolist()]
+    codes = {}
+    for sample_id, own in found.items():
+        rows = pd.Index(own["s_spot_nbr"]).get_indexer(spot_lists[sample_id]["spot_nbr"])
+        ranks = np.append(own["best"].to_numpy(int), _BEST_FIRST.index("US"))
+        codes[sample_id] = np.array(_BEST_FIRST)[ranks[rows]]
+    return codes
+
+
+def read_match_lists(
+    db: Database, rsample_id: int, sample_ids: Sequence[int]
+) -> dict[int, pd.DataFrame]:
+    """The positions (r_x, r_y, s_x, s_y) of the sure and possible pairs and the given landmarks."""
+    return by_sample(
+        db,
+        f"""
+        select s.sample_id, r.x as r_x, r.y as r_y, s.x as s_x, s.y as s_y
+        from {BOTH_WAYS} as pairs
+        join spots as r on r.sample_id = $1 and r.spot_nbr = r_spot_nbr
+        join spots as s on s.sample_id = pairs.sample_id and s.spot_nbr = s_spot_nbr
+        where pairs.rsample_id = $1 and pairs.sample_id in {{ids}} and s.sample_id in {{ids}}
+            and code in ('SP', 'PP', 'CP')
+        union
+        select sample_id, r_x, r_y, s_x, s_y from {_LANDMARKS} where is_given
+        order by all
+        """,
+        sample_ids,
+        rsample_id,
+    )
 
 
 def read_direct_matches(db: Database, rsample_id: int, sample_id: int) -> pd.DataFrame:
-    """The positions (r_x, r_y, s_x, s_y) of the sure and possible pairs and the given landmarks."""
-    return db.frame(
-        f"""
-        select r.x as r_x, r.y as r_y, s.x as s_x, s.y as s_y
-        from {BOTH_WAYS} as pairs
-        join spots as r on r.sample_id = $1 and r.spot_nbr = r_spot_nbr
-        join spots as s on s.sample_id = $2 and s.spot_nbr = s_spot_nbr
-        where pairs.rsample_id = $1 and pairs.sample_id = $2 and code in ('SP', 'PP', 'CP')
-        union
-        select r_x, r_y, s_x, s_y from {_LANDMARKS}
-        where rsample_id = $1 and sample_id = $2 and is_given
-        order by all
-        """,
-        rsample_id,
-        sample_id,
-    )
+    return read_match_lists(db, rsample_id, [sample_id])[sample_id]
 
 
 def read_matches(db: Database, rsample_id: int, sample_id: int) -> pd.DataFrame:

@@ -62,7 +62,8 @@ def test_median_of_ratios_by_hand():
 
 
 def test_every_field_of_the_ssf_is_filled(analysed):
-    assert analysed.sql("from spots").notna().all(axis=None)
+    of_gels = analysed.sql("select * exclude (charge, n_isotopes) from spots")
+    assert of_gels.notna().all(axis=None)
     summaries = analysed.sql(
         "select columns(c -> not regexp_matches(c, '^m.._')) from segmentations"
     )

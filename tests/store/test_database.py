@@ -51,8 +51,8 @@ def test_references_that_duckdb_cannot_enforce_hold(analysed, dangling):
 
 
 def test_a_step_that_breaks_leaves_no_trace(project, analysed, monkeypatch):
-    def store_then_break(self, study, step, tables):
-        original(self, study, step, tables)
+    def store_then_break(self, study, results):
+        original(self, study, results)
         raise KeyboardInterrupt
 
     original = SegmentStage.store
