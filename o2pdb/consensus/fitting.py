@@ -3,10 +3,11 @@
 import numpy as np
 
 from o2pdb.consensus import model
-from o2pdb.consensus.background import estimate_background
+from o2pdb.consensus.background import subtract_background
 from o2pdb.consensus.model import HEIGHT, LOG_SX, LOG_SY, X, Y
 from o2pdb.consensus.plate import Plate
 from o2pdb.imaging.filters import blur, underside
+from o2pdb.jit import kernel
 
 _SHAPE_ERROR = 0.07  # of a spot's own density: how far real spots differ from the model
 _UNDER_SPOTS = 5.0  # in noise SDs; where the model is higher, pixels belong to spots
@@ -22,18 +23,14 @@ class JointFit:
         self.plate, self.spots = plate, spots.copy()
         self.spots[:, HEIGHT] = 0
         self.errors = np.full(len(spots), np.inf)
-        self.background = underside(plate.density, 20 * plate.sigma)
-        self.residual = plate.density - self.background
+        self.residual = plate.density - underside(plate.density, 20 * plate.sigma)
+        self._flat = self.residual.copy()  # the image less its background
         highest = max(float(self.residual.max()), 30 * plate.noise)
         self._most_height = _MOST_OVERSHOOT * highest
-        # No real spot has exactly the model's shape, so high pixels say less than their noise does.
         signal = blur(self.residual, 0.5 * plate.sigma)
-        # Nor is what rises high ever background, however poorly the model fits it.
-        high = np.square(signal * np.float32(1 / (_HIGH * highest)))
-        self._is_low = 1 / (1 + np.square(np.square(high)))
-        signal *= np.float32(_SHAPE_ERROR / plate.noise)
-        self._weights = np.float32(plate.noise**-2) / (1 + signal * signal)
-        np.negative(self._weights, out=self._weights, where=plate.clipped > 0)
+        self._weights, self._is_low = _weigh(
+            signal, plate.clipped, float(plate.noise), _HIGH * highest
+        )
 
     def improve(
         self, sweeps: int, prior: np.ndarray | None = None, sd: np.ndarray | None = None
@@ -48,18 +45,17 @@ class JointFit:
             )
 
     def refit_background(self) -> None:
-        rest = self.residual + self.background
-        spots = (self.plate.density - rest) * np.float32(1 / (_UNDER_SPOTS * self.plate.noise))
-        weight = self._is_low / (1 + spots * spots)
-        self.background = estimate_background(rest, weight, self.plate.sigma, self.plate.noise)
-        self.residual = rest - self.background
+        plate, floor = self.plate, float(_UNDER_SPOTS * self.plate.noise)
+        weight = _take_off_spots(plate.density, self._flat, self.residual, self._is_low, floor)
+        subtract_background(self.residual, weight, plate.sigma, plate.noise)
+        self._flat += self.residual
 
     def results(self) -> dict[str, np.ndarray]:
         """Each spot's volume with its error and misfit, and its share on saturated pixels.
 
         The volume includes the spot's share of the residual, so it holds for any shape.
         """
-        total = self.plate.density - self.background - self.residual
+        total = self._flat - self.residual
         signed, absolute, saturated = model.share_out(
             self.residual, total, self.plate.clipped, self.spots, _UNDER_SPOTS * self.plate.noise
         ).T
@@ -125,3 +121,39 @@ def spots_at(points: np.ndarray, sigmas: np.ndarray) -> np.ndarray:
     spots = np.zeros((len(points), model.PARAMETERS))
     spots[:, [X, Y]], spots[:, [LOG_SX, LOG_SY]] = points, np.log(np.maximum(sigmas, 0.6))
     return spots
+
+
+@kernel
+def _weigh(
+    signal: np.ndarray, clipped: np.ndarray, noise: float, high: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The weights of the pixels for `model.sweep`, and how far each may count as background."""
+    weights, is_low = np.empty_like(signal), np.empty_like(signal)
+    one, per_high = np.float32(1), np.float32(1 / high)
+    most, per_noise = np.float32(1 / noise**2), np.float32(_SHAPE_ERROR / noise)
+    for y in range(signal.shape[0]):
+        for x in range(signal.shape[1]):
+            # No real spot has exactly the model's shape, so high pixels say less than their noise.
+            error = signal[y, x] * per_noise
+            weights[y, x] = (-most if clipped[y, x] > 0 else most) / (one + error * error)
+            # Nor is what rises high ever background, however poorly the model fits it.
+            rise = signal[y, x] * per_high
+            rise *= rise
+            rise *= rise
+            is_low[y, x] = one / (one + rise * rise)
+    return weights, is_low
+
+
+@kernel
+def _take_off_spots(
+    density: np.ndarray, flat: np.ndarray, residual: np.ndarray, is_low: np.ndarray, floor: float
+) -> np.ndarray:
+    """Turn `flat` into the spots alone and `residual` into all else. Returns where they are low."""
+    weight, per_floor = np.empty_like(density), np.float32(1 / floor)
+    for y in range(density.shape[0]):
+        for x in range(density.shape[1]):
+            spots = flat[y, x] - residual[y, x]
+            flat[y, x], residual[y, x] = spots, density[y, x] - spots
+            spots *= per_floor
+            weight[y, x] = is_low[y, x] / (np.float32(1) + spots * spots)
+    return weight

@@ -10,6 +10,7 @@ from o2pdb.consensus.plate import Plate
 from o2pdb.imaging.filters import blur, shrink, to_full, to_shrunk, underside
 from o2pdb.imaging.resample import warp_image
 from o2pdb.imaging.saturation import restore_tops
+from o2pdb.jit import kernel
 
 Mapping = Callable[[np.ndarray], np.ndarray]
 
@@ -82,17 +83,10 @@ def correction(moving: np.ndarray, fixed: np.ndarray, sigma: float) -> Correctio
     """
     factor = max(1, round(_WINDOW * sigma / 3))
 
-    def local(image: np.ndarray) -> np.ndarray:
-        return blur(shrink(image, factor), _WINDOW * sigma / 2 / factor)
-
-    (fixed_y, fixed_x), (moving_y, moving_x) = np.gradient(fixed), np.gradient(moving)
-    # Products of one gel's slope with the other's, so that a spot in only one counts for nothing.
-    miss_x, miss_y = (
-        local(fixed * moving_x - moving * fixed_x),
-        local(fixed * moving_y - moving * fixed_y),
+    miss_x, miss_y, xx, yy, own = (
+        blur(shrink(each, factor), _WINDOW * sigma / 2 / factor)
+        for each in _slope_products(moving, fixed)
     )
-    xx, yy = local(fixed_x * moving_x), local(fixed_y * moving_y)
-    own = local(fixed_x**2 + fixed_y**2 + moving_x**2 + moving_y**2)
     damping = 0.1 * (own + own.mean()) + 1e-30
     moves = [
         miss / (np.maximum(shared, 0) + damping) for miss, shared in ((miss_x, xx), (miss_y, yy))
@@ -121,10 +115,7 @@ class Fusion:
         self._highest = np.full(shape, -np.inf, np.float32)
 
     def add(self, warped: np.ndarray) -> None:
-        covered = ~np.isnan(warped)
-        self._sum += np.where(covered, warped, np.float32(0))
-        np.fmax(self._highest, warped, out=self._highest)
-        self.count += covered
+        _accumulate(warped, self._sum, self._highest, self.count)
 
     def image(self) -> np.ndarray:
         """Scaled down where fewer gels reach, so that the noise is the same everywhere."""
@@ -132,3 +123,34 @@ class Fusion:
         count = np.maximum(self.count - trimmed, 1)
         mean = (self._sum - np.where(trimmed, self._highest, 0)) / count
         return mean * np.sqrt(count / count.max())
+
+
+@kernel
+def _slope_products(moving: np.ndarray, fixed: np.ndarray) -> np.ndarray:
+    """One gel's slope goes with the other's, so that a spot in only one counts for nothing."""
+    (height, width), half = fixed.shape, np.float32(0.5)
+    out = np.zeros((5, height, width), np.float32)
+    for y in range(height - 2):
+        for x in range(width - 2):
+            fixed_x = half * (fixed[y + 1, x + 2] - fixed[y + 1, x])
+            fixed_y = half * (fixed[y + 2, x + 1] - fixed[y, x + 1])
+            moving_x = half * (moving[y + 1, x + 2] - moving[y + 1, x])
+            moving_y = half * (moving[y + 2, x + 1] - moving[y, x + 1])
+            under, over = fixed[y + 1, x + 1], moving[y + 1, x + 1]
+            out[0, y + 1, x + 1] = under * moving_x - over * fixed_x
+            out[1, y + 1, x + 1] = under * moving_y - over * fixed_y
+            out[2, y + 1, x + 1], out[3, y + 1, x + 1] = fixed_x * moving_x, fixed_y * moving_y
+            out[4, y + 1, x + 1] = fixed_x**2 + fixed_y**2 + moving_x**2 + moving_y**2
+    return out
+
+
+@kernel
+def _accumulate(
+    image: np.ndarray, sums: np.ndarray, highest: np.ndarray, count: np.ndarray
+) -> None:
+    for y in range(image.shape[0]):
+        for x in range(image.shape[1]):
+            value, is_covered = image[y, x], not np.isnan(image[y, x])
+            sums[y, x] += value if is_covered else np.float32(0)
+            highest[y, x] = value if value > highest[y, x] else highest[y, x]
+            count[y, x] += np.float32(is_covered)

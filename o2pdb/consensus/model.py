@@ -5,15 +5,20 @@ y, its skew in x and y, and its shear. It is a Gaussian whose halves have the SD
 and whose rows are shifted by the shear. Its volume is 2π × height × the two SDs.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from o2pdb.jit import kernel
+from o2pdb.jit import inlined, kernel
+from o2pdb.lanes import LANES, filled, if_positive, load, ramp, store, total
 
 HEIGHT, X, Y, LOG_SX, LOG_SY, SKEW_X, SKEW_Y, SHEAR = range(8)
 PARAMETERS = 8
 _REACH = 3.4  # SDs
 _MOST_HALF_SIDE = 120  # pixels
-_BUFFER = (2 * _MOST_HALF_SIDE + 2) ** 2
+_MOST_CHUNKS = (2 * _MOST_HALF_SIDE + 1) * (2 * _MOST_HALF_SIDE // LANES + 1)
+_MISS, _WEIGHT = PARAMETERS, PARAMETERS + 1  # terms of a fit, after the derivatives
+_STRIDE = (PARAMETERS + 2) * LANES
 
 
 def volumes(spots: np.ndarray) -> np.ndarray:
@@ -43,108 +48,137 @@ def sweep(
 
 
 def share_out(
-    residual: np.ndarray, total: np.ndarray, clipped: np.ndarray, spots: np.ndarray, floor: float
+    residual: np.ndarray, model: np.ndarray, clipped: np.ndarray, spots: np.ndarray, floor: float
 ) -> np.ndarray:
-    """Give each spot its share of what the model, whose image is `total`, leaves unexplained.
+    """Give each spot its share of what the model, whose image is `model`, leaves unexplained.
 
     Pixels where the model is under `floor` count for little. Returns, per spot, the sums of its
     share of the residual and of the absolute residual, and the share of its volume on `clipped`.
     """
-    return _share_out(residual, total, clipped, spots, np.float32(floor))
+    return _share_out(residual, model, clipped, spots, float(floor))
 
 
-@kernel
-def _box(spot: np.ndarray, height: int, width: int) -> tuple[int, int, int, int]:
-    """Left, top, and the numbers of columns and rows that the spot covers."""
-    sx, sy = _REACH * np.exp(spot[LOG_SX]), _REACH * np.exp(spot[LOG_SY])
-    lean, most = 0.5 * abs(spot[SHEAR]) * sy, float(_MOST_HALF_SIDE)
-    left = max(int(np.ceil(spot[X] - min(sx * (1 - spot[SKEW_X]) + lean, most))), 0)
-    right = min(int(np.floor(spot[X] + min(sx * (1 + spot[SKEW_X]) + lean, most))), width - 1)
-    top = max(int(np.ceil(spot[Y] - min(sy * (1 - spot[SKEW_Y]), most))), 0)
-    bottom = min(int(np.floor(spot[Y] + min(sy * (1 + spot[SKEW_Y]), most))), height - 1)
-    return left, top, max(right - left + 1, 0), max(bottom - top + 1, 0)
+class _Footprint(NamedTuple):
+    """A spot as it is drawn: the pixels that it covers, and the inverse SDs of its halves."""
+
+    left: int
+    top: int
+    right: int
+    bottom: int
+    x: float
+    y: float
+    shear: float
+    x_low: float
+    x_high: float
+    y_low: float
+    y_high: float
 
 
-@kernel
-def _profile(spot: np.ndarray, box: tuple[int, int, int, int], rows: np.ndarray, free: int) -> None:
-    """Fill `rows` with the spot at unit height over `box`, then its derivatives up to `free`."""
-    left, top, across, down = box
-    count, one = across * down, np.float32(1)
-    shape, us, vs = rows[0], rows[PARAMETERS], rows[PARAMETERS + 1]
-    for j in range(down):
-        dy = top + j - spot[Y]
-        start, first = np.uint64(j * across), np.float32(left - spot[X] - spot[SHEAR] * dy)
-        for i in range(across):
-            us[start + np.uint64(i)], vs[start + np.uint64(i)] = first + np.float32(i), dy
-    sx, sy = np.exp(spot[LOG_SX]), np.exp(spot[LOG_SY])
-    x_low, x_high = (
-        np.float32(1 / (sx * (1 - spot[SKEW_X]))),
-        np.float32(1 / (sx * (1 + spot[SKEW_X]))),
+@inlined
+def _footprint(spots: np.ndarray, n: int, height: int, width: int) -> _Footprint:
+    x, y, shear = spots[n, X], spots[n, Y], spots[n, SHEAR]
+    sx, sy = np.exp(spots[n, LOG_SX]), np.exp(spots[n, LOG_SY])
+    x_low, x_high = sx * (1 - spots[n, SKEW_X]), sx * (1 + spots[n, SKEW_X])
+    y_low, y_high = sy * (1 - spots[n, SKEW_Y]), sy * (1 + spots[n, SKEW_Y])
+    lean, most = 0.5 * abs(shear) * sy, float(_MOST_HALF_SIDE)
+    return _Footprint(
+        max(int(np.ceil(x - min(_REACH * (x_low + lean), most))), 0),
+        max(int(np.ceil(y - min(_REACH * y_low, most))), 0),
+        min(int(np.floor(x + min(_REACH * (x_high + lean), most))), width - 1),
+        min(int(np.floor(y + min(_REACH * y_high, most))), height - 1),
+        x,
+        y,
+        shear,
+        1 / x_low,
+        1 / x_high,
+        1 / y_low,
+        1 / y_high,
     )
-    y_low, y_high = (
-        np.float32(1 / (sy * (1 - spot[SKEW_Y]))),
-        np.float32(1 / (sy * (1 + spot[SKEW_Y]))),
-    )
-    for k in range(count):
-        u, v = us[k] * (x_high if us[k] > 0 else x_low), vs[k] * (y_high if vs[k] > 0 else y_low)
-        # exp(−r²/2) as (1 − r²/512)^256, which vectorises.
-        value = one - (u * u + v * v) * np.float32(1 / 512)
-        value = value if value > np.float32(0.9) else np.float32(0)
-        for _ in range(8):
-            value *= value
-        shape[k] = value
-    if free <= 1:
-        return
-    height, shear = np.float32(spot[HEIGHT]), np.float32(spot[SHEAR])
-    by_x, by_y, by_sx, by_sy = rows[X], rows[Y], rows[LOG_SX], rows[LOG_SY]
-    for k in range(count):
-        per_x = x_high if us[k] > 0 else x_low
-        by_x[k] = height * shape[k] * us[k] * per_x * per_x
-        by_sx[k] = by_x[k] * us[k]
-    for k in range(count):
-        per_y = y_high if vs[k] > 0 else y_low
-        slope = height * shape[k] * vs[k] * per_y * per_y
-        by_y[k], by_sy[k] = slope - shear * by_x[k], slope * vs[k]
-    if free > SKEW_X:
-        for k in range(count):
-            rows[SKEW_X, k] = by_sx[k] * sx * (x_high if us[k] > 0 else -x_low)
-            rows[SKEW_Y, k] = by_sy[k] * sy * (y_high if vs[k] > 0 else -y_low)
-            rows[SHEAR, k] = by_x[k] * vs[k]
 
 
-@kernel
+@inlined
+def _draw(spot: _Footprint, height: int, width: int, places: np.ndarray, terms: np.ndarray) -> int:
+    """Cut the footprint into chunks of lanes, and return their number.
+
+    Each gets its place in the image, and as terms the shape, and its x and y from the ridge.
+    """
+    count = 0
+    for row in range(spot.top, spot.bottom + 1):
+        dy = row - spot.y
+        v = dy * (spot.y_high if dy > 0 else spot.y_low)
+        for column in range(spot.left, spot.right + 1, LANES):
+            first = min(column, (height - row) * width - LANES)  # to stay inside the image
+            columns = ramp(first)
+            dx = columns - (spot.x + spot.shear * dy)
+            u = dx * if_positive(dx, spot.x_high, spot.x_low)
+            # exp(−r²/2) as the 32nd power of a short series.
+            rest = (1 - v * v / 64) - u * u * (1 / 64)
+            inside = (columns - (column - 1)) * (spot.right + 1 - columns)
+            shape = if_positive(inside, if_positive(rest - 0.2, 0.5 + 0.5 * rest * rest, 0), 0)
+            for _ in range(5):
+                shape *= shape
+            places[count] = row * width + first
+            store(terms, count * _STRIDE + HEIGHT * LANES, shape)
+            store(terms, count * _STRIDE + X * LANES, dx)
+            store(terms, count * _STRIDE + Y * LANES, filled(dy))
+            count += 1
+    return count
+
+
+@inlined
 def _add(
-    image: np.ndarray, box: tuple[int, int, int, int], values: np.ndarray, factor: float
+    image: np.ndarray, places: np.ndarray, terms: np.ndarray, count: int, factor: float
 ) -> None:
-    left, top, across, down = box
-    flat, scale = image.reshape(-1), np.float32(factor)
-    for j in range(down):
-        at, start = np.uint64((top + j) * image.shape[1] + left), np.uint64(j * across)
-        for i in range(np.uint64(across)):
-            flat[at + i] += scale * values[start + i]
-
-
-@kernel
-def _cut(image: np.ndarray, box: tuple[int, int, int, int], values: np.ndarray) -> None:
-    left, top, across, down = box
-    flat = image.reshape(-1)
-    for j in range(down):
-        at, start = np.uint64((top + j) * image.shape[1] + left), np.uint64(j * across)
-        for i in range(np.uint64(across)):
-            values[start + i] = flat[at + i]
+    for chunk in range(count):
+        at = places[np.uint64(chunk)]
+        store(image, at, load(image, at) + load(terms, chunk * _STRIDE + HEIGHT * LANES) * factor)
 
 
 @kernel
 def _render(spots: np.ndarray, image: np.ndarray) -> np.ndarray:
-    rows = np.empty((PARAMETERS + 2, _BUFFER), np.float32)
-    for spot in spots:
-        box = _box(spot, image.shape[0], image.shape[1])
-        _profile(spot, box, rows, 1)
-        _add(image, box, rows[0], spot[HEIGHT])
+    (height, width), (places, terms) = image.shape, _workspace()
+    for n in range(len(spots)):
+        count = _draw(_footprint(spots, n, height, width), height, width, places, terms)
+        _add(image, places, terms, count, spots[n, HEIGHT])
     return image
 
 
 @kernel
+def _workspace() -> tuple[np.ndarray, np.ndarray]:
+    return np.empty(_MOST_CHUNKS, np.intp), np.empty(_MOST_CHUNKS * _STRIDE, np.float32)
+
+
+@inlined
+def _differentiate(spot: _Footprint, top: float, free: int, terms: np.ndarray, count: int) -> None:
+    """Turn the terms that `_draw` left into derivatives, for a spot whose height is `top`."""
+    sx, sy = (1 / spot.x_low + 1 / spot.x_high) / 2, (1 / spot.y_low + 1 / spot.y_high) / 2
+    for at in range(0, count * _STRIDE, _STRIDE):
+        value = load(terms, at + HEIGHT * LANES) * top
+        dx, dy = load(terms, at + X * LANES), load(terms, at + Y * LANES)
+        per_x = if_positive(dx, spot.x_high, -spot.x_low)
+        per_y = if_positive(dy, spot.y_high, -spot.y_low)
+        by_x, slope = value * dx * (per_x * per_x), value * dy * (per_y * per_y)
+        store(terms, at + X * LANES, by_x)
+        store(terms, at + Y * LANES, slope - by_x * spot.shear)
+        store(terms, at + LOG_SX * LANES, by_x * dx)
+        store(terms, at + LOG_SY * LANES, slope * dy)
+        if free > SKEW_X:
+            store(terms, at + SKEW_X * LANES, by_x * dx * per_x * sx)
+            store(terms, at + SKEW_Y * LANES, slope * dy * per_y * sy)
+            store(terms, at + SHEAR * LANES, by_x * dy)
+
+
+@inlined
+def _product(terms: np.ndarray, count: int, one: int, other: int) -> float:
+    """The weighted sum of the products of two of the terms."""
+    sums = filled(0)
+    for at in range(0, count * _STRIDE, _STRIDE):
+        weighted = load(terms, at + _WEIGHT * LANES) * load(terms, at + one * LANES)
+        sums += weighted * load(terms, at + other * LANES)
+    return total(sums)
+
+
+@inlined
 def _solve(system: np.ndarray, size: int) -> None:
     """Gauss-Jordan on a positive definite matrix whose right-hand side is its last column."""
     for pivot in range(size):
@@ -165,29 +199,23 @@ def _sweep(
     most_height: float,
 ) -> np.ndarray:
     free, (height, width) = prior_sd.shape[1], residual.shape
-    rows = np.empty((PARAMETERS + 2, _BUFFER), np.float32)
-    misses, weight, weighted = np.empty((3, _BUFFER), np.float32)
+    places, terms = _workspace()
     system, errors = np.empty((free, free + 1)), np.full(len(spots), np.inf)
     for n in range(len(spots)):
-        spot = spots[n]
-        box = _box(spot, height, width)
-        count = box[2] * box[3]
-        _profile(spot, box, rows, free)
-        _cut(residual, box, misses)
-        _cut(weights, box, weight)
-        for k in range(count):
-            weight[k] = abs(weight[k]) if weight[k] > 0 or misses[k] > 0 else np.float32(0)
+        spot, before = _footprint(spots, n, height, width), spots[n, HEIGHT]
+        count = _draw(spot, height, width, places, terms)
+        for chunk in range(count):
+            miss, weight = load(residual, places[chunk]), load(weights, places[chunk])
+            weight = if_positive(weight, weight, if_positive(miss, 0 - weight, 0))
+            store(terms, chunk * _STRIDE + _MISS * LANES, miss)
+            store(terms, chunk * _STRIDE + _WEIGHT * LANES, weight)
+        if free > 1:
+            _differentiate(spot, before, free, terms, count)
         for p in range(free):
-            slope, total = rows[p], np.float32(0)
-            for k in range(count):
-                weighted[k] = slope[k] * weight[k]
-                total += weighted[k] * misses[k]
-            system[p, free] = total + (prior[n, p] - spot[p]) / prior_sd[n, p] ** 2
+            pull = (prior[n, p] - spots[n, p]) / prior_sd[n, p] ** 2
+            system[p, free] = _product(terms, count, p, _MISS) + pull
             for q in range(p + 1):
-                other, total = rows[q], np.float32(0)
-                for k in range(count):
-                    total += weighted[k] * other[k]
-                system[p, q] = system[q, p] = total
+                system[p, q] = system[q, p] = _product(terms, count, p, q)
         if not system[HEIGHT, HEIGHT] > 0:
             continue
         errors[n] = 1 / np.sqrt(system[HEIGHT, HEIGHT])
@@ -198,46 +226,41 @@ def _sweep(
         # Shorten the whole step if any part of it goes further than a linear guess can be trusted.
         length = 1.0
         for p in range(1, free):
-            limit = 0.5 * np.exp(spot[LOG_SX]) if p <= Y else 0.2
+            limit = (1 / spot.x_low + 1 / spot.x_high) / 4 if p <= Y else 0.2
             length = min(length, limit * abs(system[p, p]) / max(abs(system[p, free]), 1e-300))
-        _add(residual, box, rows[0], spot[HEIGHT])
         for p in range(free):
-            spot[p] += length * system[p, free] / system[p, p]
-            bound = 3 * prior_sd[n, p]
-            spot[p] = min(max(spot[p], prior[n, p] - bound), prior[n, p] + bound)
-        spot[HEIGHT] = min(max(spot[HEIGHT], 0.0), most_height)
+            moved, bound = spots[n, p] + length * system[p, free] / system[p, p], 3 * prior_sd[n, p]
+            spots[n, p] = min(max(moved, prior[n, p] - bound), prior[n, p] + bound)
+        spots[n, HEIGHT] = min(max(spots[n, HEIGHT], 0.0), most_height)
         if free > 1:
-            box = _box(spot, height, width)
-            _profile(spot, box, rows, 1)
-        _add(residual, box, rows[0], -spot[HEIGHT])
+            _add(residual, places, terms, count, before)
+            count = _draw(_footprint(spots, n, height, width), height, width, places, terms)
+            before = 0.0
+        _add(residual, places, terms, count, before - spots[n, HEIGHT])
     return errors
 
 
 @kernel
 def _share_out(
-    residual: np.ndarray,
-    total: np.ndarray,
-    clipped: np.ndarray,
-    spots: np.ndarray,
-    floor: np.float32,
+    residual: np.ndarray, model: np.ndarray, clipped: np.ndarray, spots: np.ndarray, floor: float
 ) -> np.ndarray:
-    sums = np.zeros((len(spots), 3))
-    rows = np.empty((PARAMETERS + 2, _BUFFER), np.float32)
-    misses, totals, lost = np.empty((3, _BUFFER), np.float32)
+    sums, (height, width) = np.zeros((len(spots), 3)), residual.shape
+    places, terms = _workspace()
     for n in range(len(spots)):
-        box = _box(spots[n], residual.shape[0], residual.shape[1])
-        _profile(spots[n], box, rows, 1)
-        _cut(residual, box, misses)
-        _cut(total, box, totals)
-        _cut(clipped, box, lost)
-        signed = absolute = hidden = np.float32(0)
-        whole, shape = np.float32(1e-30), rows[0]
-        for k in range(box[2] * box[3]):
-            share = (np.float32(1) - lost[k]) * shape[k] / (totals[k] + floor)
-            signed += share * misses[k]
-            absolute += share * abs(misses[k])
-            hidden += lost[k] * shape[k]
-            whole += shape[k]
-        sums[n, 0], sums[n, 1] = spots[n, HEIGHT] * signed, spots[n, HEIGHT] * absolute
-        sums[n, 2] = hidden / whole
+        signed = absolute = hidden = whole = filled(0)
+        for chunk in range(
+            _draw(_footprint(spots, n, height, width), height, width, places, terms)
+        ):
+            at, shape = places[chunk], load(terms, chunk * _STRIDE + HEIGHT * LANES)
+            lost = load(clipped, at) * shape
+            share = (shape - lost) / (load(model, at) + floor) * load(residual, at)
+            signed += share
+            absolute += if_positive(share, share, 0 - share)
+            hidden += lost
+            whole += shape
+        sums[n, 0], sums[n, 1] = (
+            spots[n, HEIGHT] * total(signed),
+            spots[n, HEIGHT] * total(absolute),
+        )
+        sums[n, 2] = total(hidden) / (total(whole) + 1e-30)
     return sums

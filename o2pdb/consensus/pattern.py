@@ -1,7 +1,6 @@
 """Defining the spots once, on the fused image."""
 
 import numpy as np
-from scipy import spatial
 
 from o2pdb.consensus.fitting import fit_shapes, spots_at
 from o2pdb.consensus.model import LOG_SX, LOG_SY, X, Y
@@ -10,7 +9,7 @@ from o2pdb.errors import SampleError
 from o2pdb.imaging.noise import pixel_noise
 from o2pdb.imaging.scan import GelImage
 from o2pdb.imaging.segment import least_noise, search
-from o2pdb.matching.cloud import nearest
+from o2pdb.neighbours import nearest
 
 
 def find_spots(
@@ -38,7 +37,7 @@ def stand_clear(spots: np.ndarray, more: np.ndarray, gaps: float | np.ndarray) -
     points, size = both[:, [X, Y]], np.exp(both[:, [LOG_SX, LOG_SY]])
     if not len(more):
         return np.zeros(0, bool)
-    near = nearest(spatial.KDTree(points), points[len(spots) :], 6)[1]
+    near = nearest(points, points[len(spots) :], 6)[1]
     own = len(spots) + np.arange(len(more))[:, None]
     apart = np.linalg.norm((points[own] - points[near]) / size[near], axis=2)
     return ((near >= own) | (apart >= np.reshape(gaps, (-1, 1)))).all(axis=1)

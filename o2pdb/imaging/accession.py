@@ -163,6 +163,6 @@ def _spots_are_high(grey: np.ndarray) -> bool:
             level = Curvature.of(signed, scale)
             peaks = level.peaks(4)
             summits = peaks[level.tilt(peaks) < 0.6 * scale]  # not the corners of a frame
-            weak = np.maximum(level.axes(summits)[0], 0) * scale**2
+            weak = np.maximum(level.bends(summits)[0], 0) * scale**2
             scores[side] += (weak**1.5).sum()
     return bool(scores[0] > scores[1])

@@ -13,12 +13,15 @@ from o2pdb.jit import kernel
 _STEPS = np.array([(1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1), (0, 1), (1, 1)])
 
 
-def trace(labels: np.ndarray, starts: np.ndarray) -> list[str]:
-    """Return the chain code of the region at each of `starts`, its first pixel as (x, y)."""
+def trace(labels: np.ndarray, starts: np.ndarray, area: int | None = None) -> list[str]:
+    """Return the chain code of the region at each of `starts`, its first pixel as (x, y).
+
+    `area`, that of all regions, spares memory.
+    """
     starts = np.ascontiguousarray(starts, np.int64)
-    codes, ends = _trace(labels, starts, _STEPS, 4 * int(np.count_nonzero(labels)) + 8)
+    codes, ends = _trace(labels, starts, _STEPS, 4 * (area or labels.size) + 8)
     text = (codes + ord("0")).tobytes().decode("ascii")
-    return [text[begin:end] for begin, end in zip([0, *ends], ends, strict=False)]
+    return [text[begin:end] for begin, end in zip([0, *ends.tolist()], ends.tolist(), strict=False)]
 
 
 def decode(chains: Sequence[str], corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -9,6 +9,7 @@ from o2pdb.imaging.curvature import Curvature
 from o2pdb.imaging.filters import blur, near, shrink, to_full
 from o2pdb.imaging.noise import noise_by_density
 from o2pdb.imaging.saturation import Plateaus
+from o2pdb.neighbours import nearest
 
 # Scales of the search, in typical spot SDs. The last ones only resize spots already found.
 _SCALES = (0.5, 0.8, 1.25, 2.0, 3.0, 4.5)
@@ -95,9 +96,10 @@ def find_cores(
         finer = level, factor
         cores = _cores_at(level, sigma / factor, threshold, grain, span)
         # The corners of a saturated spot bend like spots, but only its summits are level.
-        is_summit = level.tilt(cores.points) < 0.8 * cores.radii.mean(axis=1)
-        cores = cores.enlarged(factor)
-        cores = cores[is_summit | ~_at(near_top, cores.points)]
+        is_corner = _at(near_top, to_full(cores.points, factor))
+        tilt = level.tilt(cores.points[is_corner])
+        is_corner[is_corner] = tilt >= 0.8 * cores.radii[is_corner].mean(axis=1)
+        cores = cores[~is_corner].enlarged(factor)
         found = cores if found is None else _combine(found, cores, multiple <= _COARSEST_NEW)
     assert found is not None
     return _without_dwarfs(found[found.is_spot & ~_at(near_band, found.points)])
@@ -112,11 +114,12 @@ def _cores_at(
 ) -> Cores:
     points = level.peaks(threshold)
     noise = level.noise_where(np.interp(_at(level.smooth, points), *grain), grain[1][0])
-    weak, strong, _ = level.axes(points)
+    weak, strong = level.bends(points)
     clear = (weak > 0.75 * threshold * noise) & (weak * strong > (threshold * noise) ** 2)
-    points, strength = _join_flat_tops(level, points[clear], noise[clear], sigma, span)
+    peaks = points[clear], weak[clear], strong[clear], noise[clear]
+    points, strength = _join_flat_tops(level, *peaks, sigma, span)
     weak, strong, angle = level.axes(points)
-    radii = level.reach(points, angle[:, None] + np.arange(4) * np.pi / 2)
+    radii = level.reach(points, angle)
     spans = (radii[:, :2] + radii[:, 2:]) / 2
     thin, long = np.sort(_without_smoothing(spans, level.scale), axis=1).T
     is_spot = (
@@ -145,18 +148,23 @@ def _without_dwarfs(cores: Cores) -> Cores:
     if len(cores) < 30:
         return cores
     solid = volume >= np.median(volume)
-    _, closest = spatial.KDTree(cores.points[solid]).query(cores.points, k=11)
+    _, closest = nearest(cores.points[solid], cores.points, 11)
     return cores[size >= _LEAST_LOCAL_SIZE * np.median(size[solid][closest], axis=1)]
 
 
 def _join_flat_tops(
-    level: Curvature, points: np.ndarray, noise: np.ndarray, sigma: float, span: tuple[float, float]
+    level: Curvature,
+    points: np.ndarray,
+    weak: np.ndarray,
+    strong: np.ndarray,
+    noise: np.ndarray,
+    sigma: float,
+    span: tuple[float, float],
 ) -> tuple[np.ndarray, np.ndarray]:
     """Merge peaks that belong to one spot, and return the centres and strengths of the groups.
 
     Noise splits a faint peak in two, and a flat top has several peaks around its rim.
     """
-    weak, strong, _ = level.axes(points)
     first, second = (
         spatial.KDTree(points, balanced_tree=False)
         .query_pairs(6 * level.scale, output_type="ndarray")
@@ -184,8 +192,7 @@ def _combine(finer: Cores, coarser: Cores, admit_new: bool) -> Cores:
     """Let a coarse core replace the one finer core in it, if it fits better, or stand alone."""
     if not len(finer) or not len(coarser):
         return finer + coarser if admit_new else finer
-    ranks = range(1, min(len(finer), 7) + 1)
-    _, closest = spatial.KDTree(finer.points, balanced_tree=False).query(coarser.points, k=ranks)
+    _, closest = nearest(finer.points, coarser.points, 7)
     distance = _radial(coarser, finer.points[closest])
     inside = distance < 1
     share = finer.strength[closest] / coarser.strength[:, None]

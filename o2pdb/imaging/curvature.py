@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from o2pdb.imaging.noise import SAMPLED_SIDE, quiet_sd
-from o2pdb.jit import kernel
+from o2pdb.jit import inlined, kernel
+from o2pdb.lanes import LANES, if_positive, load, total
 
 _WHITE = np.sqrt(3 / (16 * np.pi))  # the response to white noise of SD 1, at a scale of 1
 
@@ -51,16 +52,19 @@ class Curvature:
 
     def axes(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return the weaker and stronger downward curvature, and the weaker one's angle."""
-        xx, xy, yy = _hessians(self.smooth, points).T
-        mean, spread = -(xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
-        return mean - spread, mean + spread, 0.5 * np.arctan2(2 * xy, xx - yy)
+        weak, strong, across, along = _bends(self.smooth, points)
+        return weak, strong, 0.5 * np.arctan2(across, along)
+
+    def bends(self, points: np.ndarray) -> np.ndarray:
+        """`axes` without the angle."""
+        return _bends(self.smooth, points)[:2]
 
     def tilt(self, points: np.ndarray) -> np.ndarray:
         """Return about how far each point is from a summit: its slope over its curvature."""
         x, y = np.rint(points).astype(int).T
         image = self.smooth
         slope = np.hypot(image[y, x + 1] - image[y, x - 1], image[y + 1, x] - image[y - 1, x]) / 2
-        weak, strong, _ = self.axes(points)
+        weak, strong = self.bends(points)
         return slope / np.maximum((weak + strong) / 2, 1e-30)
 
     def is_corner(self, points: np.ndarray, radii: np.ndarray) -> np.ndarray:
@@ -76,12 +80,12 @@ class Curvature:
             )
         )
         centre, foot, *plain = image[rows, columns].T
-        least = np.min(plain, axis=0)
-        return (least > centre) & (np.median(plain, axis=0) - least < 0.15 * (least - foot))
+        least, second, third, _ = np.sort(plain, axis=0)
+        return (least > centre) & ((second + third) / 2 - least < 0.15 * (least - foot))
 
     def reach(self, points: np.ndarray, angles: np.ndarray) -> np.ndarray:
-        """Return how far the image stays concave from each point at each of its angles."""
-        return _reach(self.smooth, points, np.ascontiguousarray(angles), 8 * self.scale)
+        """Return how far the image stays concave from each point, at its angle + 0° to 270°."""
+        return _reach(self.smooth, points, angles, 8 * self.scale)
 
     def dip(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """Return the most upward curvature along each line from a start to its end."""
@@ -91,7 +95,10 @@ class Curvature:
 @kernel
 def _roundness(smooth: np.ndarray, stride: int) -> tuple[np.ndarray, np.ndarray]:
     height, width = smooth.shape
-    out = np.zeros((height, width), np.float32)
+    out = np.empty((height, width), np.float32)
+    for y in range(height):
+        for x in range(0, width, width - 1 if 0 < y < height - 1 else 1):
+            out[y, x] = 0
     twist = np.zeros(((height - 3) // stride + 1, (width - 3) // stride + 1), np.float32)
     zero, two, quarter = np.float32(0), np.float32(2), np.float32(0.25)
     for y in range(1, height - 1):
@@ -111,7 +118,7 @@ def _roundness(smooth: np.ndarray, stride: int) -> tuple[np.ndarray, np.ndarray]
     return out, twist
 
 
-@kernel
+@inlined
 def _vertex(before: float, at: float, after: float) -> float:
     return 0.5 * (before - after) / min(before - 2 * at + after, -1e-30)
 
@@ -121,68 +128,84 @@ def _peaks(response: np.ndarray, threshold: np.float32) -> np.ndarray:
     height, width = response.shape
     found = np.empty((height * width // 4 + 1, 2))
     count = 0
-    for y in range(2, height - 2):
-        above, row, below = response[y - 1], response[y], response[y + 1]
-        for x in range(2, width - 2):
-            value = row[np.uint64(x)]
-            if (
-                value > threshold
-                and value > max(row[x - 1], above[x - 1], above[x], above[x + 1])
-                and value >= max(row[x + 1], below[x - 1], below[x], below[x + 1])
-            ):
-                found[count, 0] = x + _vertex(row[x - 1], value, row[x + 1])
-                found[count, 1] = y + _vertex(above[x], value, below[x])
-                count += 1
+    for y in range(2, height - 2 if width >= LANES else 0):
+        for start in range(2, width - 2, LANES):
+            at = y * width + start
+            values = load(response, at)
+            likely = if_positive(values - threshold, 1, 0)
+            for before in (at - 1, at - width):
+                likely = if_positive(values - load(response, before), likely, 0)
+            for after in (at + 1, at + width):
+                likely = if_positive(load(response, after) - values, 0, likely)
+            for x in range(start, min(start + LANES, width - 2) if total(likely) else 0):
+                value, up, down = response[y, x], response[y - 1, x], response[y + 1, x]
+                left, right = response[y, x - 1], response[y, x + 1]
+                if (
+                    value > max(threshold, left, up, response[y - 1, x - 1], response[y - 1, x + 1])
+                ) & (value >= max(right, down, response[y + 1, x - 1], response[y + 1, x + 1])):
+                    found[count, 0] = x + _vertex(left, value, right)
+                    found[count, 1] = y + _vertex(up, value, down)
+                    count += 1
     return found[:count].copy()
 
 
-@kernel
+@inlined
+def _between(smooth: np.ndarray, row: int, column: int, share: float) -> tuple[float, float, float]:
+    """On one row, `share` beyond `column`: the value, its slope and its second difference."""
+    y, x = np.uint64(row), np.uint64(column - 1)
+    a, b = np.float64(smooth[y, x]), np.float64(smooth[y, x + np.uint64(1)])
+    c, d = np.float64(smooth[y, x + np.uint64(2)]), np.float64(smooth[y, x + np.uint64(3)])
+    before, at, after = a + share * (b - a), b + share * (c - b), c + share * (d - c)
+    return at, after - before, before + after - 2 * at
+
+
+@inlined
 def _hessian(smooth: np.ndarray, x: float, y: float) -> tuple[float, float, float]:
     x = min(max(x, 1.0), smooth.shape[1] - 2.001)
     y = min(max(y, 1.0), smooth.shape[0] - 2.001)
-    xx = xy = yy = 0.0
-    for row in range(int(y), int(y) + 2):
-        for column in range(int(x), int(x) + 2):
-            share = (1 - abs(x - column)) * (1 - abs(y - row))
-            centre = 2.0 * smooth[row, column]
-            xx += share * (smooth[row, column - 1] - centre + smooth[row, column + 1])
-            yy += share * (smooth[row - 1, column] - centre + smooth[row + 1, column])
-            rising = smooth[row - 1, column - 1] - smooth[row - 1, column + 1]
-            xy += (
-                share * 0.25 * (rising + smooth[row + 1, column + 1] - smooth[row + 1, column - 1])
-            )
-    return xx, xy, yy
+    row, column = int(y), int(x)
+    across, down = x - column, y - row
+    a, a_slope, _ = _between(smooth, row - 1, column, across)
+    b, b_slope, b_bend = _between(smooth, row, column, across)
+    c, c_slope, c_bend = _between(smooth, row + 1, column, across)
+    d, d_slope, _ = _between(smooth, row + 2, column, across)
+    xy = 0.25 * ((1 - down) * (c_slope - a_slope) + down * (d_slope - b_slope))
+    yy = (1 - down) * (a + c - 2 * b) + down * (b + d - 2 * c)
+    return b_bend + down * (c_bend - b_bend), xy, yy
 
 
-@kernel
+@inlined
 def _bend(smooth: np.ndarray, x: float, y: float, dx: float, dy: float) -> float:
     xx, xy, yy = _hessian(smooth, x, y)
     return xx * dx * dx + 2 * xy * dx * dy + yy * dy * dy
 
 
 @kernel
-def _hessians(smooth: np.ndarray, points: np.ndarray) -> np.ndarray:
-    out = np.empty((len(points), 3))
+def _bends(smooth: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Rows of the two curvatures, and of the sine and cosine of twice the angle, unscaled."""
+    out = np.empty((4, len(points)))
     for i in range(len(points)):
-        out[i, 0], out[i, 1], out[i, 2] = _hessian(smooth, points[i, 0], points[i, 1])
+        xx, xy, yy = _hessian(smooth, points[i, 0], points[i, 1])
+        mean, spread = -(xx + yy) / 2, np.sqrt((xx - yy) ** 2 / 4 + xy * xy)
+        out[0, i], out[1, i], out[2, i], out[3, i] = mean - spread, mean + spread, 2 * xy, xx - yy
     return out
 
 
 @kernel
 def _reach(smooth: np.ndarray, points: np.ndarray, angles: np.ndarray, limit: float) -> np.ndarray:
-    out = np.full(angles.shape, limit)
+    out = np.full((len(points), 4), limit)
     stride = max(0.7, limit / 20)
     for i in range(len(points)):
-        x, y = points[i, 0], points[i, 1]
-        for j in range(angles.shape[1]):
-            dx, dy = np.cos(angles[i, j]), np.sin(angles[i, j])
-            last, distance = min(_bend(smooth, x, y, dx, dy), -1e-30), stride
+        x, y, dx, dy = points[i, 0], points[i, 1], np.cos(angles[i]), np.sin(angles[i])
+        for j in range(4):
+            last, distance = -1e-30, 0.0
             while distance < limit:
                 bend = _bend(smooth, x + distance * dx, y + distance * dy, dx, dy)
-                if bend >= 0:
+                if distance and bend >= 0:
                     out[i, j] = distance - stride * bend / (bend - last)
                     break
-                last, distance = bend, distance + stride
+                last, distance = min(bend, -1e-30), distance + stride
+            dx, dy = -dy, dx
     return out
 
 

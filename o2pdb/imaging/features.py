@@ -43,7 +43,7 @@ def measure_spots(
         "sxy": column["wxy"] / weight - x * y,
         "core_nbr": kept,
         "saturated_share": column["clipped"] / area,
-        "boundary": np.array(trace(labels, starts), object),
+        "boundary": np.array(trace(labels, starts, int(area.sum())), object),
     }
 
 

@@ -5,7 +5,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from o2pdb.jit import kernel
+from o2pdb.jit import inlined, kernel
+from o2pdb.lanes import LANES, filled, if_positive, load, ramp, store, total
 
 Both = TypeVar("Both", int, float)
 
@@ -17,7 +18,8 @@ def blur(image: np.ndarray, sigma: float | tuple[float, float]) -> np.ndarray:
 
 def near(mask: np.ndarray, radius: int) -> np.ndarray:
     """Widen a mask by `radius` pixels each way."""
-    return _widen(np.ascontiguousarray(mask), radius)
+    out = np.zeros(mask.shape, bool)
+    return _widen(np.flatnonzero(mask), radius, out)
 
 
 def opening(image: np.ndarray, radius: int) -> np.ndarray:
@@ -30,9 +32,23 @@ def shrink(image: np.ndarray, factor: int | tuple[int, int]) -> np.ndarray:
     return as_image(image) if factor == 1 else _shrink(as_image(image), *_both(factor))
 
 
+def shrink_weighted(
+    image: np.ndarray, weight: np.ndarray, factor: int | tuple[int, int]
+) -> np.ndarray:
+    """`shrink` of the image times its weights, and of the weights."""
+    return _shrink_weighted(as_image(image), as_image(weight), *_both(factor))
+
+
 def enlarge(image: np.ndarray, factor: int | tuple[int, int], shape: tuple[int, ...]) -> np.ndarray:
     """Undo `shrink` by bilinear interpolation, giving an image of `shape`."""
-    return image if factor == 1 else _enlarge(as_image(image), *_both(factor), shape[0], shape[1])
+    if factor == 1:
+        return image
+    return _enlarge(as_image(image), *_both(factor), np.empty(shape, np.float32), False)
+
+
+def add_enlarged(target: np.ndarray, image: np.ndarray, factor: int | tuple[int, int]) -> None:
+    """Add what `enlarge` gives to `target`, in place."""
+    _enlarge(as_image(image), *_both(factor), target, True)
 
 
 def to_full(position: np.ndarray, factor: int) -> np.ndarray:
@@ -47,10 +63,14 @@ def to_shrunk(position: np.ndarray, factor: int) -> np.ndarray:
 
 def fill_gaps(image: np.ndarray, known: np.ndarray, sigma: float) -> np.ndarray:
     """Average the pixels by the weights `known` over about `sigma`, and over more where few are."""
-    weight = as_image(known)
+    return enlarge(*coarse_fill(image, known, sigma), image.shape)
+
+
+def coarse_fill(image: np.ndarray, known: np.ndarray, sigma: float) -> tuple[np.ndarray, int]:
+    """What `fill_gaps` enlarges, and by which factor."""
     factor = max(1, int(sigma / 1.1))
-    coarse = _pull_push(shrink(image * weight, factor), shrink(weight, factor), sigma / factor)
-    return enlarge(coarse, factor, image.shape)
+    sums, weight = shrink_weighted(image, known, factor)
+    return _pull_push(sums, weight, sigma / factor), factor
 
 
 def underside(image: np.ndarray, radius: float) -> np.ndarray:
@@ -75,12 +95,12 @@ def _half_gaussian(sigma: float) -> np.ndarray:
     return (half / (2 * half.sum() - half[0])).astype(np.float32)
 
 
-def _pull_push(total: np.ndarray, weight: np.ndarray, sigma: float) -> np.ndarray:
-    if max(total.shape) <= 2:
-        return np.full(total.shape, total.sum() / max(weight.sum(), 1e-12), np.float32)
-    wider = enlarge(_pull_push(shrink(total, 2), shrink(weight, 2), sigma), 2, total.shape)
+def _pull_push(sums: np.ndarray, weight: np.ndarray, sigma: float) -> np.ndarray:
+    if max(sums.shape) <= 2:
+        return np.full(sums.shape, sums.sum() / max(weight.sum(), 1e-12), np.float32)
+    wider = enlarge(_pull_push(shrink(sums, 2), shrink(weight, 2), sigma), 2, sums.shape)
     trust = np.float32(0.03)
-    return (blur(total, sigma) + trust * wider) / (blur(weight, sigma) + trust)
+    return (blur(sums, sigma) + trust * wider) / (blur(weight, sigma) + trust)
 
 
 @kernel
@@ -111,69 +131,114 @@ def _convolve(image: np.ndarray, across: np.ndarray, down: np.ndarray) -> np.nda
     return out
 
 
+@inlined
+def _collapse(sums: np.ndarray, width: int, across: int, rows: int, target: np.ndarray) -> None:
+    """Turn `sums` over `rows` rows, which are padded with zeros, into the means of blocks."""
+    share, whole = np.float32(1 / (rows * across)), width // across
+    if across == 1:
+        for column in range(whole):
+            target[column] = share * sums[column]
+    elif across == 2:  # the usual case, which a constant stride lets the compiler vectorise
+        for column in range(whole):
+            target[column] = share * (sums[2 * column] + sums[2 * column + 1])
+    else:
+        for column in range(whole):
+            block = filled(0)
+            for k in range(0, across, LANES):
+                block += if_positive(across - ramp(k), load(sums, across * column + k), 0)
+            target[column] = share * total(block)
+    if whole < len(target):
+        rest = 0.0
+        for x in range(whole * across, width):
+            rest += sums[x]
+        target[whole] = rest / (rows * (width - whole * across))
+
+
 @kernel
 def _shrink(image: np.ndarray, across: int, down: int) -> np.ndarray:
     height, width = image.shape
-    out = np.zeros((-(-height // down), -(-width // across)), np.float32)
-    sums, whole = np.empty(width, np.float32), width // across
-    for row in range(out.shape[0]):
+    out = np.empty((-(-height // down), -(-width // across)), np.float32)
+    sums = np.zeros(width + LANES, np.float32)
+    for row in range(len(out)):
         top, bottom = row * down, min((row + 1) * down, height)
-        source, target = image[top], out[row]
         for x in range(width):
-            sums[x] = source[x]
+            sums[x] = image[top, x]
         for y in range(top + 1, bottom):
-            source = image[y]
             for x in range(width):
-                sums[x] += source[x]
-        share = np.float32(1 / ((bottom - top) * across))
-        if across == 2:  # the usual case, which a constant stride lets the compiler vectorise
-            for column in range(whole):
-                target[column] = share * (sums[2 * column] + sums[2 * column + 1])
-        else:
-            for k in range(across):
-                for column in range(whole):
-                    target[column] += share * sums[np.uint64(across * column + k)]
-        for x in range(whole * across, width):
-            target[whole] += sums[x] / ((bottom - top) * (width - whole * across))
+                sums[x] += image[y, x]
+        _collapse(sums, width, across, bottom - top, out[row])
     return out
 
 
 @kernel
-def _enlarge(image: np.ndarray, across: int, down: int, height: int, width: int) -> np.ndarray:
-    rows, columns = image.shape
-    wide = np.empty((rows, width), np.float32)
-    sides, shares = np.empty((2, width), np.uint32), np.empty(width, np.float32)
-    for x in range(width):
-        at = min(max((x - (across - 1) / 2) / across, 0.0), columns - 1.0)
-        sides[0, x], sides[1, x], shares[x] = int(at), min(int(at) + 1, columns - 1), at - int(at)
-    for y in range(rows):
-        source, row = image[y], wide[y]
+def _shrink_weighted(image: np.ndarray, weight: np.ndarray, across: int, down: int) -> np.ndarray:
+    height, width = image.shape
+    out = np.empty((2, -(-height // down), -(-width // across)), np.float32)
+    sums, weights = np.zeros(width + LANES, np.float32), np.zeros(width + LANES, np.float32)
+    for row in range(out.shape[1]):
+        top, bottom = row * down, min((row + 1) * down, height)
         for x in range(width):
-            left = source[sides[0, x]]
-            row[x] = left + shares[x] * (source[sides[1, x]] - left)
-    out = np.empty((height, width), np.float32)
+            sums[x], weights[x] = image[top, x] * weight[top, x], weight[top, x]
+        for y in range(top + 1, bottom):
+            for x in range(width):
+                sums[x] += image[y, x] * weight[y, x]
+                weights[x] += weight[y, x]
+        _collapse(sums, width, across, bottom - top, out[0, row])
+        _collapse(weights, width, across, bottom - top, out[1, row])
+    return out
+
+
+@inlined
+def _stretch(image: np.ndarray, y: int, across: int, row: np.ndarray) -> None:
+    """Interpolate one row of the image into `row`, which has room for whole lanes beyond it."""
+    columns, start = image.shape[1], across // 2
+    if across == 1:
+        for x in range(columns):
+            row[x] = image[y, x]
+    else:
+        first = start - (across - 1) / 2
+        for x in range(start):
+            row[x] = image[y, 0]
+        for column in range(columns - 1):
+            left = image[y, column]
+            slope = (image[y, column + 1] - left) * np.float32(1 / across)
+            for k in range(0, across, LANES):
+                store(row, start + across * column + k, left + slope * ramp(first + k))
+    for x in range(start + across * (columns - 1), len(row)):
+        row[x] = image[y, columns - 1]
+
+
+@kernel
+def _enlarge(image: np.ndarray, across: int, down: int, out: np.ndarray, adds: bool) -> np.ndarray:
+    (height, width), rows = out.shape, len(image)
+    room = max(width, across * image.shape[1]) + LANES
+    above, below, ready = np.empty(room, np.float32), np.empty(room, np.float32), -1
+    _stretch(image, 0, across, below)
     for y in range(height):
         at = min(max((y - (down - 1) / 2) / down, 0.0), rows - 1.0)
-        above, below = wide[int(at)], wide[min(int(at) + 1, rows - 1)]
-        share, row = np.float32(at - int(at)), out[y]
-        for x in range(width):
-            row[x] = above[x] + share * (below[x] - above[x])
+        if ready < int(at):
+            above, below, ready = below, above, ready + 1
+            _stretch(image, min(ready + 1, rows - 1), across, below)
+        share = np.float32(at - ready)
+        if adds:
+            for x in range(width):
+                out[y, x] += above[x] + share * (below[x] - above[x])
+        else:
+            for x in range(width):
+                out[y, x] = above[x] + share * (below[x] - above[x])
     return out
 
 
 @kernel
-def _widen(mask: np.ndarray, radius: int) -> np.ndarray:
-    height, width = mask.shape
-    out = np.zeros((height, width), np.bool_)
-    for y in range(height):
-        row = mask[y]
-        for x in range(width):
-            if row[x]:
-                # Only the column that the pixel before has not covered already.
-                first = x + radius if x and row[x - 1] else max(x - radius, 0)
-                for other in range(max(y - radius, 0), min(y + radius + 1, height)):
-                    for column in range(first, min(x + radius + 1, width)):
-                        out[other, column] = True
+def _widen(pixels: np.ndarray, radius: int, out: np.ndarray) -> np.ndarray:
+    height, width = out.shape
+    for i in range(len(pixels)):
+        y, x = divmod(pixels[i], width)
+        # Only the column that the pixel before has not covered already.
+        first = x + radius if x and i and pixels[i - 1] == pixels[i] - 1 else max(x - radius, 0)
+        for row in range(max(y - radius, 0), min(y + radius + 1, height)):
+            for column in range(first, min(x + radius + 1, width)):
+                out[row, column] = True
     return out
 
 

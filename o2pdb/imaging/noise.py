@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from o2pdb.imaging.filters import opening
+from o2pdb.imaging.filters import as_image, opening
 from o2pdb.jit import kernel
 
 _MAD_TO_SD = 1.4826
@@ -20,11 +20,13 @@ def quiet_sd(response: np.ndarray, level: np.ndarray) -> float:
     and it vanishes in blanked or clipped ones, so both are passed over.
     """
     sizes, levels = _tiles(np.abs(response)), _tiles(level)
-    spreads = np.sort(np.sort(sizes, axis=1)[:, sizes.shape[1] // 2])
+    middle = sizes.shape[1] // 2
+    spreads = np.sort(np.partition(sizes, middle, axis=1)[:, middle])
     alive = spreads[spreads > 0.05 * _rank(spreads, 0.75)]
     # Where strong spots fill every tile, only the lowest ground between them shows the noise.
-    lowest = np.argsort(levels, axis=1)[:, : max(sizes.shape[1] // 5, 1)]
-    between = np.sort(np.take_along_axis(sizes, lowest, axis=1), axis=1)[:, lowest.shape[1] // 2]
+    count = max(sizes.shape[1] // 5, 1)
+    limits = np.partition(levels, count - 1, axis=1)[:, count - 1].copy()
+    between = np.sort(_on_low_ground(sizes, levels, limits, count), axis=1)[:, count // 2]
     between = np.sort(between[between > 1e-6 * np.abs(levels).max(axis=1)])
     if not len(alive) or not len(between):
         return 0.0
@@ -38,7 +40,7 @@ def _tiles(image: np.ndarray) -> np.ndarray:
     side = min(_SAMPLES_PER_SIDE, *sparse.shape)
     rows, columns = sparse.shape[0] // side, sparse.shape[1] // side
     tiles = sparse[: rows * side, : columns * side].reshape(rows, side, columns, side)
-    return tiles.swapaxes(1, 2).reshape(rows * columns, -1)
+    return as_image(tiles.swapaxes(1, 2).reshape(rows * columns, -1))
 
 
 def pixel_noise(image: np.ndarray) -> float:
@@ -89,6 +91,20 @@ def _roughness(image: np.ndarray, side: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 @kernel
+def _on_low_ground(
+    sizes: np.ndarray, levels: np.ndarray, limits: np.ndarray, count: int
+) -> np.ndarray:
+    """Of each row, the first `count` sizes whose levels are within its limit."""
+    out = np.zeros((len(sizes), count + 1), np.float32)
+    for row in range(len(sizes)):
+        taken = 0
+        for column in range(sizes.shape[1]):
+            out[row, taken] = sizes[row, column]
+            taken += (levels[row, column] <= limits[row]) & (taken < count)
+    return out[:, :count]
+
+
+@kernel
 def _sample_roughness(image: np.ndarray, stride: int) -> tuple[np.ndarray, np.ndarray]:
     """Second differences in x and y at once: blind to slopes and streaks, with unit gain."""
     shape = ((image.shape[0] - 3) // stride + 1, (image.shape[1] - 3) // stride + 1)
@@ -106,11 +122,14 @@ def _sample_roughness(image: np.ndarray, stride: int) -> tuple[np.ndarray, np.nd
 
 @kernel
 def _despeckle(image: np.ndarray, threshold: np.float32) -> np.ndarray:
-    out = image.copy()
-    height, width = image.shape
+    out, (height, width) = np.empty_like(image), image.shape
     excess, flags = np.zeros(width, np.float32), np.zeros(width // 8 * 8 + 8, np.uint8)
     words = flags.view(np.uint64)
-    for y in range(2, height - 2):
+    for y in range(height):
+        for x in range(width):
+            out[y, x] = image[y, x]
+        if not 2 <= y < height - 2:
+            continue
         above, row, below = image[y - 1], image[y], image[y + 1]
         for x in range(width - 2):
             sides = above[x + 1] + below[x + 1] + row[x] + row[x + 2]

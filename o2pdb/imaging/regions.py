@@ -5,7 +5,7 @@ import numpy as np
 from o2pdb.imaging.cores import Cores
 from o2pdb.imaging.filters import blur, enlarge, fill_gaps, near, shrink
 from o2pdb.imaging.saturation import Plateaus
-from o2pdb.jit import kernel
+from o2pdb.jit import inlined, kernel
 
 _SEED = 0.6  # this much of a core's radius belongs to its spot, whatever lies beside it
 _EXTENT = 2.6  # spots end at this many SDs
@@ -28,14 +28,14 @@ def grow(
     columns, rows = np.rint(cores.points).astype(int).T
     top = height[rows, columns].astype(float)
     floors = np.clip(noise, _FOOT * top, 0.4 * top)
-    return _flood(height, freedom, seeds, shapes, reach, floors, noise), background
+    labels = _flood(height, freedom, seeds, shapes, reach, floors, noise, float(height.max()))
+    return labels, background
 
 
 def enlarge_labels(labels: np.ndarray, factor: int, shape: tuple[int, ...]) -> np.ndarray:
     """Undo `shrink` for a label image, with smooth outlines instead of blocks."""
     if factor <= 2:  # blocks so small have no corners to round
-        wide = np.repeat(labels, factor, axis=1)[:, : shape[1]]
-        return np.repeat(wide, factor, axis=0)[: shape[0]]
+        return labels if factor == 1 else _double(labels, shape[0], shape[1])
     return _enlarge_labels(labels, factor, shape[0], shape[1])
 
 
@@ -47,7 +47,7 @@ def _background(smooth: np.ndarray, free: np.ndarray, sigma: float) -> np.ndarra
     return enlarge(background, 2, smooth.shape)
 
 
-@kernel
+@inlined
 def _radial2(shapes: np.ndarray, radii: np.ndarray, i: int, x: int, y: int) -> float:
     dx, dy, cos, sin = x - shapes[i, 0], y - shapes[i, 1], shapes[i, 2], shapes[i, 3]
     along, across = dx * cos + dy * sin, dy * cos - dx * sin
@@ -81,11 +81,12 @@ def _flood(
     radii: np.ndarray,
     floors: np.ndarray,
     noise: float,
+    highest: float,
 ) -> np.ndarray:
     """A watershed from the top down in which each spot has its own limits."""
     height, width = surface.shape
     levels = 4096
-    per_root = (levels - 1) / np.sqrt(max(surface.max(), 1e-30))  # finer levels for faint spots
+    per_root = (levels - 1) / np.sqrt(max(highest, 1e-30))  # finer levels for faint spots
     # One first-in, first-out list per level, linked through `following`.
     first, last = np.full(levels, -1, np.int32), np.full(levels, -1, np.int32)
     following = np.empty(height * width, np.int32)
@@ -123,6 +124,16 @@ def _flood(
                     labels[ny, nx] = label
                     push(nx, ny, level)
     return labels
+
+
+@kernel
+def _double(labels: np.ndarray, height: int, width: int) -> np.ndarray:
+    out = np.empty((height, width), np.int32)
+    for y in range(height):
+        for x in range(width // 2):
+            out[y, 2 * x] = out[y, 2 * x + 1] = labels[y // 2, x]
+        out[y, width - 1] = labels[y // 2, (width - 1) // 2]
+    return out
 
 
 @kernel

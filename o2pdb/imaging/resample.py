@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from o2pdb.imaging.filters import as_image, enlarge, to_full
-from o2pdb.jit import kernel
+from o2pdb.imaging.filters import as_image
+from o2pdb.jit import inlined, kernel
+from o2pdb.lanes import LANES, Lanes, gather, if_positive, ramp, store, truncated
 
 _GRID_NODES = 48  # along the longer side; between them a warp is as good as linear
 
@@ -15,30 +16,40 @@ def warp_image(
 ) -> np.ndarray:
     """Return an image of `shape` whose pixel at p is that of `image` at `to_source(p)`, or NaN."""
     gap = max(2, max(shape) // _GRID_NODES)
-    # One node beyond each edge, so that the interpolation never runs out of grid.
-    rows, columns = (np.arange(-1, -(-side // gap) + 1) for side in shape)
-    nodes = to_full(np.stack(np.meshgrid(columns, rows), axis=-1).astype(float), gap)
-    sources = to_source(nodes.reshape(-1, 2)).reshape(nodes.shape)
-    padded = (shape[0] + gap, shape[1] + gap)
-    x, y = (enlarge(sources[..., axis], gap, padded) for axis in range(2))
-    return _sample(as_image(image), x, y, gap)
+    rows, columns = (gap * np.arange(-(-side // gap) + 1.0) for side in shape)
+    nodes = np.stack(np.meshgrid(columns, rows), axis=-1)
+    sources = np.ascontiguousarray(to_source(nodes.reshape(-1, 2)), float).reshape(nodes.shape)
+    if min(image.shape) < 2:
+        image = np.pad(image, [(0, int(side < 2)) for side in image.shape], "edge")
+    return _sample(as_image(image), sources, gap, shape[0], shape[1])
+
+
+@inlined
+def _clamped(at: Lanes, size: int) -> Lanes:
+    """The first of the two pixels to interpolate between."""
+    return truncated(if_positive(at, if_positive(size - 2 - at, at, size - 2), 0))
 
 
 @kernel
-def _sample(image: np.ndarray, xs: np.ndarray, ys: np.ndarray, margin: int) -> np.ndarray:
+def _sample(image: np.ndarray, nodes: np.ndarray, gap: int, rows: int, columns: int) -> np.ndarray:
     height, width = image.shape
-    out = np.empty((xs.shape[0] - margin, xs.shape[1] - margin), np.float32)
-    for row in range(out.shape[0]):
-        x_row, y_row = xs[row + margin, margin:], ys[row + margin, margin:]
-        for column in range(out.shape[1]):
-            x, y = x_row[column], y_row[column]
-            if not (-0.5 <= x <= width - 0.5 and -0.5 <= y <= height - 0.5):
-                out[row, column] = np.nan
-                continue
-            left, top = np.uint64(min(int(x), width - 2)), np.uint64(min(int(y), height - 2))
-            right, bottom = left + np.uint64(1), top + np.uint64(1)
-            across, down = x - np.float32(left), y - np.float32(top)
-            upper = image[top, left] + across * (image[top, right] - image[top, left])
-            lower = image[bottom, left] + across * (image[bottom, right] - image[bottom, left])
-            out[row, column] = upper + down * (lower - upper)
-    return out
+    out = np.empty(rows * columns + LANES, np.float32)  # each store runs on into the next
+    for row in range(rows):
+        above, share = row // gap, row % gap / gap
+        x_next = y_next = 0.0
+        for node in range(nodes.shape[1]):
+            x_last, y_last, start = x_next, y_next, (node - 1) * gap
+            x_next = (1 - share) * nodes[above, node, 0] + share * nodes[above + 1, node, 0]
+            y_next = (1 - share) * nodes[above, node, 1] + share * nodes[above + 1, node, 1]
+            x_step, y_step = (x_next - x_last) / gap, (y_next - y_last) / gap
+            for k in range(0, min(gap, columns - start) if node else 0, LANES):
+                x, y = x_last + x_step * ramp(k), y_last + y_step * ramp(k)
+                left, top = _clamped(x, width), _clamped(y, height)
+                upper, lower = gather(image, top, left, 0), gather(image, top, left, width)
+                upper += (x - left) * (gather(image, top, left, 1) - upper)
+                lower += (x - left) * (gather(image, top, left, width + 1) - lower)
+                value = upper + (y - top) * (lower - upper)
+                value = if_positive((x + 0.5) * (width - 0.5 - x), value, np.nan)
+                value = if_positive((y + 0.5) * (height - 0.5 - y), value, np.nan)
+                store(out, row * columns + start + k, value)
+    return out[: rows * columns].reshape(rows, columns)

@@ -77,9 +77,11 @@ def search(image: GelImage, spot_sigma: float | None, threshold: float) -> Searc
     if not sigma:
         raise SampleError(_NO_SPOTS)
     factor = working_factor(sigma, density.shape)
-    small = filters.shrink(noise.remove_dust(density, sigma, pixel_noise), factor)
+    small, cleared = filters.shrink(density, factor), noise.remove_dust(density, sigma, pixel_noise)
+    edges = edge_lines(small, sigma / factor)
+    if cleared is not density:
+        small = filters.shrink(cleared, factor)
     plateaus = restore_tops(small, image.ceiling, sigma / factor)
-    edges = edge_lines(filters.shrink(density, factor), sigma / factor)
     cores = find_cores(plateaus, edges, sigma / factor, threshold, least)
     if not len(cores):
         raise SampleError(_NO_SPOTS)

@@ -71,5 +71,5 @@ def _pyramid(image: np.ndarray, least_noise: float) -> list[tuple[Curvature, int
 def _response(level: tuple[Curvature, int], points: np.ndarray) -> np.ndarray:
     """The roundness at `points`, scaled so that it is highest at a blob's own size."""
     curvature, factor = level
-    weak, strong, _ = curvature.axes(to_shrunk(points, factor))
+    weak, strong = curvature.bends(to_shrunk(points, factor))
     return np.sqrt(np.maximum(weak, 0) * np.maximum(strong, 0)) * (curvature.scale**2 + 1 / 6)

@@ -10,8 +10,9 @@ from functools import partial
 import numpy as np
 
 from o2pdb.matching import spline
-from o2pdb.matching.cloud import Cloud, nearest
+from o2pdb.matching.cloud import Cloud
 from o2pdb.matching.rescue import rescue
+from o2pdb.neighbours import nearest
 
 _CANDIDATES = 3
 _MOST_ROUNDS = 25
@@ -97,7 +98,7 @@ def _grow(
         variance[s_matched] /= kept
         sd = np.sqrt(variance + fit.noise**2)
 
-        distance, candidates = nearest(r.tree, blind, _CANDIDATES)
+        distance, candidates = nearest(r.points, blind, _CANDIDATES)
         misses = distance / sd[:, None]
         likelihood = (1 + misses**2 / 4) ** -3 / (2 * np.pi * sd[:, None] ** 2)
         likeness = _likeness(r, s, candidates, r_matched, s_matched)

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import spatial
 
 from o2pdb.matching.orientation import upright
+from o2pdb.neighbours import nearest
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ class Cloud:
 
     @cached_property
     def _nearest(self) -> tuple[np.ndarray, np.ndarray]:
-        return nearest(self.tree, self.points, 9)
+        return nearest(self.points, self.points, 9)
 
     def strongest(self, count: int) -> np.ndarray:
         """Indices of the `count` spots with the most protein, the strongest first."""
@@ -80,9 +81,4 @@ def spacing(points: np.ndarray) -> float:
     distinct = np.unique(points, axis=0)
     if len(distinct) < 2:
         return 1.0
-    return float(np.median(spatial.KDTree(distinct).query(distinct, k=2)[0][:, 1]))
-
-
-def nearest(tree: spatial.KDTree, points: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Distances to, and indices of, up to `count` neighbours; both of shape (n, count)."""
-    return tree.query(points, k=range(1, min(count, tree.n) + 1))
+    return float(np.median(nearest(distinct, distinct, 2)[0][:, 1]))

@@ -4,13 +4,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import spatial
 
 from o2pdb.jit import kernel
 from o2pdb.matching.assignment import take_best
-from o2pdb.matching.cloud import nearest
 from o2pdb.matching.landmarks import positions
 from o2pdb.matching.pspots import AP, NONE, PP, SP, US, pass_counts, pspot_frame
+from o2pdb.neighbours import nearest
 
 
 def pair(
@@ -26,7 +25,7 @@ def pair(
     marks = np.stack(positions(landmarks))
     r, s = (np.ascontiguousarray(spots[["x", "y"]], float) for spots in (r_spots, s_spots))
     r_sets, s_sets = (
-        np.ascontiguousarray(nearest(spatial.KDTree(own), points, 1 + alternate_landmarks)[1])
+        nearest(own, points, 1 + alternate_landmarks)[1]
         for own, points in zip(marks, (r, s), strict=True)
     )
     limits = (effective_radii(marks), thr_sp, thr_pp)
@@ -62,7 +61,7 @@ def pair(
 
 def effective_radii(marks: np.ndarray) -> np.ndarray:
     """Half of each landmark's distance to the next, in whichever sample that is shorter."""
-    gaps = [spatial.KDTree(own).query(own, k=2)[0][:, 1] for own in marks]
+    gaps = [nearest(own, own, 2)[0][:, 1:].min(axis=1, initial=np.inf) for own in marks]
     return np.minimum(*gaps) / 2
 
 

@@ -13,6 +13,7 @@ from o2pdb.matching.alignment import align
 from o2pdb.matching.cloud import Cloud, spacing
 from o2pdb.matching.orientation import ORIENTATIONS
 from o2pdb.matching.patterns import seed_matches
+from o2pdb.neighbours import nearest_one
 
 _LEAST_SPOTS = 8
 # How many of the strongest spots of the Rsample and of the sample to match, cheapest first.
@@ -98,7 +99,7 @@ def _by_shift(r: Cloud, s: Cloud) -> np.ndarray | None:
     shifts = np.zeros((1, 2))
     if min(len(r), len(s)) >= 3:  # any two spots fit after some shift
         shifts = np.vstack([shifts, (r.points[:, None] - s.points).reshape(-1, 2)])
-    gaps, partners = r.tree.query(s.points + shifts[:, None])
+    gaps, partners = nearest_one(r.points, s.points + shifts[:, None])
     best = np.argmin(np.minimum(gaps, r.size).sum(axis=1))
     own = np.flatnonzero(gaps[best] < r.size)
     partners, first = np.unique(partners[best, own], return_index=True)
@@ -156,7 +157,7 @@ def _latched(
     columns = {}
     for side, spots, points in zip("rs", (r_spots, s_spots), positions(given), strict=True):
         cloud = Cloud.of(spots)
-        distance, spot = cloud.tree.query(points)
+        distance, spot = nearest_one(cloud.points, points)
         near = distance <= (2.5 * cloud.sizes[spot] if limit is None else limit)
         by_distance = np.argsort(distance, kind="stable")
         near[by_distance[pd.Index(spot[by_distance]).duplicated()]] = False

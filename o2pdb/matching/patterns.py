@@ -4,13 +4,15 @@ Positions are complex numbers here, so that a turn with a change of scale is one
 """
 
 import numpy as np
-from scipy import sparse, spatial
+from scipy import sparse
 
 from o2pdb.jit import kernel
-from o2pdb.matching.cloud import Cloud, nearest
+from o2pdb.lanes import LANES, filled, if_positive, least, load
+from o2pdb.matching.cloud import Cloud
+from o2pdb.neighbours import nearest
 
 _PATTERN = 14  # neighbours that describe a spot of the sample
-_SURROUNDINGS = 32  # neighbours in the Rsample among which they are sought
+_SURROUNDINGS = 32  # neighbours in the Rsample among which they are sought; whole lanes
 _MOST_TURN = np.radians(30)
 _GUESSES = 3  # kept for each spot
 _LEAST_VOTES = 3
@@ -19,10 +21,10 @@ _LEAST_VOTES = 3
 def seed_matches(r: Cloud, s: Cloud, r_count: int, s_count: int) -> tuple[np.ndarray, np.ndarray]:
     """Match among the strongest spots of each list. Returns indices into `r` and into `s`."""
     r_top, s_top = r.strongest(r_count), s.strongest(s_count)
-    r_tree, s_tree = spatial.KDTree(r.points[r_top]), spatial.KDTree(s.points[s_top])
-    r_at, s_at = (tree.data @ [1, 1j] for tree in (r_tree, s_tree))
-    r_near = nearest(r_tree, r_tree.data, _SURROUNDINGS + 1)[1][:, 1:]
-    s_near = nearest(s_tree, s_tree.data, _PATTERN + 1)[1][:, 1:]
+    r_points, s_points = r.points[r_top], s.points[s_top]
+    r_at, s_at = r_points @ [1, 1j], s_points @ [1, 1j]
+    r_near = nearest(r_points, r_points, _SURROUNDINGS + 1)[1][:, 1:]
+    s_near = nearest(s_points, s_points, _PATTERN + 1)[1][:, 1:]
     partner, factor, score = _best_patterns(
         r_at[r_near] - r_at[:, None], s_at[s_near] - s_at[:, None], r[r_top].crowding, r.size
     )
@@ -37,7 +39,7 @@ def _elect(r_at: np.ndarray, s_at: np.ndarray, factor: np.ndarray, size: float) 
     if len(s_at) <= _LEAST_VOTES:
         return np.zeros(0, int)
     s_points = np.column_stack([s_at.real, s_at.imag])
-    near = nearest(spatial.KDTree(s_points), s_points, 24 * _GUESSES)[1]
+    near = nearest(s_points, s_points, 24 * _GUESSES)[1]
     r_step, s_step = r_at[near] - r_at[:, None], s_at[near] - s_at[:, None]
     miss = np.maximum(abs(r_step - factor[:, None] * s_step), abs(r_step - factor[near] * s_step))
     agree = (miss < size + 0.15 * abs(r_step)) & (r_step != 0) & (s_step != 0)
@@ -74,7 +76,11 @@ def _best_patterns(
     partner = np.zeros((count, _GUESSES), np.int64)
     factors = np.zeros((count, _GUESSES), np.complex128)
     scores = np.zeros((count, _GUESSES))
-    r_x, r_y = r_around.real.astype(np.float32), r_around.imag.astype(np.float32)
+    r_x = np.full((len(r_around), _SURROUNDINGS), np.inf, np.float32)
+    r_y = r_x.copy()
+    for j in range(len(r_around)):
+        for m in range(around):
+            r_x[j, m], r_y[j, m] = r_around[j, m].real, r_around[j, m].imag
     slope = np.tan(_MOST_TURN)
     for i in range(count):
         for j in range(len(r_around)):
@@ -94,12 +100,12 @@ def _best_patterns(
                         if k == a:
                             continue
                         at = s_around[i, k] * factor
-                        x, y = np.float32(at.real), np.float32(at.imag)
-                        miss2 = np.float32(1e30)
-                        for m in range(around):
-                            dx, dy = r_x[j, m] - x, r_y[j, m] - y
-                            gap2 = dx * dx + dy * dy
-                            miss2 = gap2 if gap2 < miss2 else miss2
+                        x, y, misses = at.real, at.imag, filled(1e30)
+                        for m in range(j * _SURROUNDINGS, (j + 1) * _SURROUNDINGS, LANES):
+                            dx, dy = load(r_x, m) - x, load(r_y, m) - y
+                            gaps = dx * dx + dy * dy
+                            misses = if_positive(misses - gaps, gaps, misses)
+                        miss2 = least(misses)
                         variance = 0.25 * size**2 + 0.0036 * (x * x + y * y)
                         closeness = np.maximum(0.0, 1 - miss2 / (8 * variance)) ** 3
                         odds *= 0.5 + 0.5 * closeness / (2 * np.pi * variance * r_crowding[j])

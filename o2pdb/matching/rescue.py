@@ -6,7 +6,8 @@ spots are still displaced alike, which several of them can show together though 
 
 import numpy as np
 
-from o2pdb.matching.cloud import Cloud, nearest
+from o2pdb.matching.cloud import Cloud
+from o2pdb.neighbours import nearest, nearest_one
 
 _NEIGHBOURS = 7
 _SHIFTS = 10  # tried for each spot
@@ -29,11 +30,11 @@ def rescue(
     if not len(lost):
         return lost, lost, is_lost
 
-    partners = nearest(r.tree, mapped[lost], _SHIFTS)[1]
+    partners = nearest(r.points, mapped[lost], _SHIFTS)[1]
     shifts = r.points[partners] - mapped[lost, None]
     arms = mapped[around[lost, 1:]] - mapped[lost, None]
     # Axes: lost spot, shift, neighbour.
-    miss, landed = r.tree.query(r.points[partners][:, :, None] + arms[:, None])
+    miss, landed = nearest_one(r.points, r.points[partners][:, :, None] + arms[:, None])
     variance = noise**2 + (0.045 * np.linalg.norm(arms, axis=2)[:, None]) ** 2
     odds = np.exp(-0.5 * miss**2 / variance) / (2 * np.pi * variance * r.crowding[landed])
     score = (

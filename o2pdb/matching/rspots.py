@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import spatial
 
 from o2pdb.matching.assignment import take_best
-from o2pdb.matching.cloud import nearest
 from o2pdb.matching.pspots import NONE
+from o2pdb.neighbours import nearest
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ def closest(targets: np.ndarray, points: np.ndarray, limit: float | np.ndarray) 
     """For each point the index of a target within `limit`, or NONE; no target is used twice."""
     result = np.full(len(points), NONE)
     if len(targets) and len(points):
-        distance, target = nearest(spatial.KDTree(targets), points, 3)
+        distance, target = nearest(targets, points, 3)
         near = distance <= np.reshape(limit, (-1, 1))
         point, target = np.nonzero(near)[0], target[near]
         accepted = take_best(target, point, distance[near])

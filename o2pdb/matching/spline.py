@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy import linalg, spatial
+from scipy import linalg
 
 from o2pdb.jit import kernel
+from o2pdb.lanes import LANES, filled, if_positive, least, load, ramp, store
 
 MOST_KNOTS = 128
 # Prior SDs of the bending, as shares of the spread of the targets. No gel is free of it.
@@ -136,13 +137,17 @@ def spans_plane(points: np.ndarray) -> bool:
     """Whether the points fix an affine map: three or more, and not in one line."""
     if len(points) < 3:
         return False
-    least, most = np.linalg.eigvalsh(np.cov(points.T))
-    return bool(least > 1e-4 * most)
+    centred = points - points.mean(axis=0)
+    across, along = np.linalg.eigvalsh(centred.T @ centred)
+    return bool(across > 1e-4 * along)
 
 
 def spread_out(points: np.ndarray, count: int, least_gap: float = 0.0) -> np.ndarray:
     """Return the indices of up to `count` points, each as far as can be from those before."""
-    return _spread_out(np.ascontiguousarray(points), count, least_gap**2)
+    # Padded to whole lanes with the first point, which is always taken.
+    xs, ys = np.zeros((2, len(points) + LANES - len(points) % LANES), np.float32)
+    xs[: len(points)], ys[: len(points)] = (points - points[:1]).T
+    return _spread_out(xs, ys, min(count, len(points)), least_gap**2)
 
 
 def _evaluate(
@@ -158,25 +163,38 @@ def _evaluate(
 
 
 def _radial(points: np.ndarray, knots: np.ndarray) -> np.ndarray:
-    squared = spatial.distance.cdist(points, knots, "sqeuclidean")
-    squared += 1e-30
-    values = np.log(squared)
-    values *= squared
-    values *= 0.5
+    halves = _half_squares(np.ascontiguousarray(points), *np.ascontiguousarray(knots.T))
+    values = np.log(halves)
+    values += np.log(2)
+    values *= halves
     return values
 
 
 @kernel
-def _spread_out(points: np.ndarray, count: int, least_gap2: float) -> np.ndarray:
-    chosen = np.zeros(min(count, len(points)), np.int64)
-    gap2 = np.full(len(points), np.inf)
-    for done in range(1, len(chosen)):
-        x, y = points[chosen[done - 1], 0], points[chosen[done - 1], 1]
-        widest = least_gap2
-        for i in range(len(points)):
-            gap2[i] = min(gap2[i], (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2)
-            if gap2[i] > widest:
-                widest, chosen[done] = gap2[i], i
-        if widest == least_gap2:
+def _half_squares(points: np.ndarray, xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
+    out = np.empty((len(points), len(xs)))
+    for i in range(len(points)):
+        x, y = points[i, 0], points[i, 1]
+        for j in range(len(xs)):
+            out[i, j] = 0.5 * ((xs[j] - x) ** 2 + (ys[j] - y) ** 2) + 1e-30
+    return out
+
+
+@kernel
+def _spread_out(xs: np.ndarray, ys: np.ndarray, count: int, least_gap2: float) -> np.ndarray:
+    chosen, gaps = np.zeros(count, np.int64), np.full(len(xs), np.inf, np.float32)
+    for done in range(1, count):
+        x, y = xs[chosen[done - 1]], ys[chosen[done - 1]]
+        widest = where = filled(0)
+        for i in range(0, len(xs), LANES):
+            dx, dy, before = load(xs, i) - x, load(ys, i) - y, load(gaps, i)
+            own = dx * dx + dy * dy
+            own = if_positive(before - own, own, before)
+            store(gaps, i, own)
+            where = if_positive(own - widest, ramp(i), where)
+            widest = if_positive(own - widest, own, widest)
+        most = -least(0 - widest)
+        if most <= least_gap2:
             return chosen[:done]
+        chosen[done] = least(if_positive(most - widest, len(xs), where))
     return chosen

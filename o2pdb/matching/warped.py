@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import spatial
 
 from o2pdb.matching import spline
 from o2pdb.matching.alignment import Alignment, align
 from o2pdb.matching.assignment import take_best
-from o2pdb.matching.cloud import Cloud, nearest
+from o2pdb.matching.cloud import Cloud
 from o2pdb.matching.landmarks import positions
 from o2pdb.matching.pspots import AP, NONE, PP, SP, US, pspot_frame
+from o2pdb.neighbours import nearest, nearest_one
 
 _LEAST_ODDS = 0.25  # below this, chance explains a neighbour far better than a partner does
 _BLEND = 0.015  # this far below the usual odds, one end is likely a blend of two spots
@@ -61,7 +61,7 @@ def pair(
 
     r_at = np.where(links[:, :1] == NONE, np.nan, r.points[links[:, 0]])
     s_at = np.where(links[:, 1:2] == NONE, np.nan, alignment.mapped[links[:, 1]])
-    landmark = spatial.KDTree(r_marks).query(np.where(np.isnan(r_at), s_at, r_at))[1]
+    landmark = nearest_one(r_marks, np.where(np.isnan(r_at), s_at, r_at))[1]
     dl = np.fmin(*(np.hypot(*(at - r_marks[landmark]).T) for at in (r_at, s_at)))
     distances = np.column_stack([np.hypot(*(r_at - s_at).T), dl])
     summary = {"thr_sp": thr_sp, "thr_pp": thr_pp}
@@ -72,7 +72,7 @@ def pair(
 def _shifted(r: Cloud, s: Cloud, shift: np.ndarray) -> Alignment:
     """The alignment that one or two landmarks allow."""
     mapped, none = s.points + shift, np.zeros(0, int)
-    distance, candidates = nearest(r.tree, mapped, 3)
+    distance, candidates = nearest(r.points, mapped, 3)
     odds = 100 * np.exp(-0.5 * (distance / r.size) ** 2)
     return Alignment(mapped, r.size / 2, candidates, odds, none, none)
 
@@ -105,6 +105,6 @@ def _assign(
 def _leftovers(paired: np.ndarray, own: np.ndarray, other: np.ndarray, limit: float) -> np.ndarray:
     """Rows (own index, other index, code) for the unpaired spots of one side."""
     free = np.setdiff1d(np.arange(len(own)), paired)
-    distance, closest = spatial.KDTree(other).query(own[free])
+    distance, closest = nearest_one(other, own[free])
     near = distance <= limit
     return np.column_stack([free, np.where(near, closest, NONE), np.where(near, AP, US)])

@@ -14,6 +14,7 @@ from o2pdb.matching.cloud import Cloud
 from o2pdb.matching.landmarks import search
 from o2pdb.matching.orientation import ORIENTATIONS, upright
 from o2pdb.matching.spline import Warp
+from o2pdb.neighbours import nearest_one
 from o2pdb.store.database import Database
 from o2pdb.store.ledger import delete_samples
 from o2pdb.store.spots import read_spots
@@ -60,7 +61,7 @@ def _still_fits(db: Database, sample_id: int) -> bool:
     old, own = Cloud.of(db.frame(_OLD, sample_id)), Cloud.of(read_spots(db, sample_id))
     if not len(old) or not len(own):
         return False
-    gaps = old.tree.query(own.points[own.strongest(min(100, len(old)))])[0]
+    gaps = nearest_one(old.points, own.points[own.strongest(min(100, len(old)))])[0]
     return bool(np.median(gaps) < 0.7 * own.size)
 
 

@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy import spatial
 
 from o2pdb.consensus import fusion
 from o2pdb.consensus.fitting import spots_at
@@ -16,6 +15,7 @@ from o2pdb.imaging.noise import pixel_noise
 from o2pdb.matching.pspots import NONE
 from o2pdb.matching.rspots import Placed, closest, gather
 from o2pdb.matching.spline import Warp
+from o2pdb.neighbours import nearest_one
 from o2pdb.pipeline.composite import Member, read_members
 from o2pdb.pipeline.edited_consensus import consensus_tables
 from o2pdb.pipeline.edited_rspots import edited_parts
@@ -182,8 +182,8 @@ def _are_artefacts(
     columns, rows = np.rint(spots[:, [X, Y]]).astype(int).T
     height = image[rows, columns]
     is_dark = height > 0.4 * np.quantile(height, 0.98) if len(spots) else height > 0
-    own = spatial.KDTree(canvas.from_rsample(np.vstack([each.placed.points for each in members])))
-    is_alone = own.query(spots[:, [X, Y]])[0] > 4 * canvas.sigma
+    own = canvas.from_rsample(np.vstack([each.placed.points for each in members]))
+    is_alone = nearest_one(own, spots[:, [X, Y]])[0] > 4 * canvas.sigma
     is_plain = height > 8 * pixel_noise(image) * np.sqrt(len(members))  # to any one gel
     return (is_dark & (seen <= len(members) // 5)) | (is_alone & is_plain)
 

@@ -33,6 +33,15 @@ def test_a_rendered_spot_has_its_volume(sx, sy, skew, shear):
     assert model.render(spots, (60, 60)).sum() == pytest.approx(model.volumes(spots)[0], rel=0.015)
 
 
+@pytest.mark.parametrize("centre", [(0.2, 0.4), (17.6, 1), (1, 15.5), (18.1, 15.9), (9.3, 8)])
+def test_a_spot_at_any_edge_is_a_gaussian(centre):
+    spots = spots_at(np.array([centre]), np.array([[2.0, 1.5]]))
+    spots[0, model.HEIGHT] = 100
+    y, x = np.mgrid[:17, :19]
+    expected = 100 * np.exp(-((x - centre[0]) ** 2) / 8 - (y - centre[1]) ** 2 / 4.5)
+    np.testing.assert_allclose(model.render(spots, (17, 19)), expected, atol=0.4)
+
+
 def test_sweeps_reach_the_non_negative_least_squares_heights():
     rows = [(20, 20, 2, 2, 30), (24, 21, 2, 2, 10), (21, 25, 2, 2, 0), (17, 17, 2, 2, 60)]
     residual = gaussians(rows, (40, 40), background=0)

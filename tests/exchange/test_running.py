@@ -183,7 +183,7 @@ def test_of_samples_that_are_linked_among_themselves_one_is_aligned(tmp_path):
     project = project_of(tmp_path, files)
     assert redone(project, reference="a")["pair"] == {"b"}
     assert rspots(project) == RSPOTS
-    unlike = ssf("a", {1: (300, 20), 2: (20, 400), 3: (500, 500), 4: (210, 330)})
+    unlike = ssf("a", {1: (300, 20, 5), 2: (20, 400, 5), 3: (500, 500, 5), 4: (210, 330, 5)})
     apart = project_of(tmp_path, {"a-SSF.xml": unlike, "c-SPF.xml": CHAIN["c-SPF.xml"]}, "apart")
     with pytest.warns(O2pdbWarning):
         problems = apart.run(reference="a").set_index("sample")["problem"]

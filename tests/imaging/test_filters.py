@@ -1,11 +1,14 @@
+import io
+
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
+from PIL import Image
 from scipy import ndimage
 from skimage import measure
 
-from o2pdb.imaging import boundary, filters
+from o2pdb.imaging import boundary, filters, pictures
 from o2pdb.imaging.resample import warp_image
 
 shapes = array_shapes(min_dims=2, max_dims=2, max_side=24)
@@ -24,10 +27,41 @@ def test_opening_is_scipys(image, radius):
     np.testing.assert_array_equal(filters.opening(image, radius), expected)
 
 
-@given(images, st.integers(1, 5))
+@given(images, st.integers(1, 20))
 def test_shrink_is_the_mean_of_blocks(image, factor):
     expected = measure.block_reduce(image, factor, np.nanmean, cval=np.nan)
     np.testing.assert_allclose(filters.shrink(image, factor), expected, atol=1e-3)
+
+
+@given(images, st.integers(1, 12), st.integers(1, 12))
+def test_weighted_shrink_is_the_shrink_of_products(image, across, down):
+    weight = np.abs(image[::-1]) / 100
+    expected = [filters.shrink(each, (across, down)) for each in (image * weight, weight)]
+    shrunk = filters.shrink_weighted(image, weight, (across, down))
+    np.testing.assert_allclose(shrunk, expected, atol=1e-3)
+
+
+@given(images, st.integers(1, 12), st.integers(1, 12))
+def test_enlarge_is_scipys(image, across, down):
+    expected = ndimage.zoom(image, (down, across), order=1, grid_mode=True, mode="nearest")
+    enlarged = filters.enlarge(image, (across, down), expected.shape)
+    np.testing.assert_allclose(enlarged, expected, atol=1e-3)
+    filters.add_enlarged(enlarged, image, (across, down))
+    np.testing.assert_allclose(enlarged, 2 * expected, atol=1e-3)
+
+
+@given(images, st.integers(0, 4))
+def test_near_is_scipys_dilation(image, radius):
+    expected = ndimage.maximum_filter(image > 50, 2 * radius + 1)
+    np.testing.assert_array_equal(filters.near(image > 50, radius), expected)
+
+
+@given(images)
+def test_a_png_reads_back(image):
+    picture = Image.fromarray(np.abs(image).astype(np.uint8))
+    picture.putpalette(bytes(range(255)) * 3)
+    read = Image.open(io.BytesIO(pictures.as_png(picture)))
+    np.testing.assert_array_equal(read.convert("RGB"), picture.convert("RGB"))
 
 
 @given(st.integers(2, 5))

@@ -1,0 +1,28 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+from scipy import spatial
+
+from o2pdb.neighbours import nearest
+
+# Whole numbers give ties, lines and twins; the others give outliers.
+coordinates = st.one_of(st.integers(0, 30), st.floats(-1e6, 1e6, width=32))
+clouds = arrays(float, st.tuples(st.integers(0, 80), st.just(2)), elements=coordinates)
+
+
+@given(clouds, clouds, st.integers(1, 12))
+def test_nearest_are_those_of_all_distances(targets, points, count):
+    everything = spatial.distance.cdist(points, targets)
+    distances, indices = nearest(targets, points, count)
+    np.testing.assert_allclose(distances, np.sort(everything, axis=1)[:, :count])
+    np.testing.assert_allclose(np.take_along_axis(everything, indices, axis=1), distances)
+    assert all(len(set(row)) == len(row) for row in indices)
+
+
+def test_nearest_among_many_clustered_points_are_those_of_a_tree():
+    random = np.random.default_rng(0)
+    targets = np.vstack([random.normal(0, scale, (1000, 2)) for scale in (1, 30, 900)])
+    points = random.normal(0, 1, (500, 2)) * random.lognormal(3, 3, (500, 1))
+    expected = spatial.KDTree(targets).query(points, k=9)[1]
+    np.testing.assert_array_equal(nearest(targets, points, 9)[1], expected)
