@@ -9,13 +9,15 @@ transaction.
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from functools import partial
+from itertools import chain
 
 from o2pdb.errors import O2pdbError, suggest
 from o2pdb.pipeline.build_stage import BuildStage, JoinStage
 from o2pdb.pipeline.cluster import cluster
+from o2pdb.pipeline.head_start import HeadStart
 from o2pdb.pipeline.image_stages import AccessionStage, SegmentStage
 from o2pdb.pipeline.normalize_stage import NormalizeStage
 from o2pdb.pipeline.outcomes import attempt, commit, mark_behind
@@ -63,10 +65,12 @@ def run(
     register(study)
     done = 0
     pool = cluster(address, study.folder.root) if address else workers(jobs, progress.compiling)
-    with pool as spread:
+    with pool as spread, closing(HeadStart()) as pictures:
         for index, stage in enumerate(STAGES):
             if stage is LandmarkStage and (index <= last or named):
                 settle_rsample(study, named, spread)
+            if stage is BuildStage and index <= last and jobs > 1 and not address:
+                _begin_pictures(study, pictures, spread)
             if index <= last:
                 done += _run_stage(study, stage(), spread, progress)
             else:
@@ -76,7 +80,7 @@ def run(
         ):
             study.db.execute("update csd_state set is_current = true")
         if last > 0:
-            done += _run_stage(study, PictureStage(), spread, progress)
+            done += _run_stage(study, PictureStage(), spread, progress, pictures.hand_over())
     return done
 
 
@@ -102,7 +106,19 @@ def outstanding(study: Study, stage: Stage) -> tuple[list[Step], list[int]]:
     return to_do, sorted(records.keys() - current.keys() - {s.plan.sample_id for s in steps})
 
 
-def _run_stage(study: Study, stage: Stage, spread: Spread, progress: Progress) -> int:
+def _begin_pictures(study: Study, pictures: HeadStart, spread: Spread) -> None:
+    """Pictures need the build only where pairs were imported."""
+    if not study.imported_pairs and not study.settled:
+        stage = PictureStage()
+        if first := outstanding(study, stage)[0][: 2 * _BATCH]:
+            list(spread([]))  # which limits BLAS to one thread
+            pictures.begin(_jobs(study, stage, first, spread))
+
+
+def _run_stage(
+    study: Study, stage: Stage, spread: Spread, progress: Progress, begun: Sequence[Job] = ()
+) -> int:
+    """`begun` are the jobs of the first steps to do, if they had a head start."""
     to_do, unwanted = outstanding(study, stage)
     if unwanted:
         with study.db.transaction():
@@ -112,7 +128,7 @@ def _run_stage(study: Study, stage: Stage, spread: Spread, progress: Progress) -
         return 0
     before = ledger.read_records(study.db, stage.name)
     with progress.stage(stage.name, len(to_do)) as advance, _one_thread(study, to_do):
-        jobs = _jobs(study, stage, to_do, spread)
+        jobs = chain(begun, _jobs(study, stage, to_do[len(begun) :], spread))
         outcomes = spread(jobs if to_do[0].sample else [])
         if not to_do[0].sample:  # such a job reads the database, so it stays on this thread
             outcomes = (job() for job in jobs)
