@@ -20,7 +20,7 @@ from o2pdb.schemas.ssf import SAMPLE_PARAMETERS, SPOT, SSF
 from o2pdb.store.database import Database
 
 _AVERAGED = [
-    *("x", "y", "area", "density", "density_prime", "volume", "background"),
+    *("area", "density", "density_prime", "volume", "background"),
     *("min_density", "max_density", "mean_density", "mean_background", "sx", "sy", "sxy"),
 ]
 # The spots of the samples that count, each with its condition and Rspot.
@@ -99,22 +99,24 @@ def _preface(db: Database, condition: str) -> Node:
 
 def _cspots(db: Database, condition: str) -> pd.DataFrame:
     """Means over the samples that have a spot of their own in each Rspot."""
-    from o2pdb.matching.cloud import Cloud
-    from o2pdb.matching.spline import Warp
-
+    means = ", ".join(f"favg({column}) as {column}" for column in _AVERAGED)
     spots = db.frame(
-        f"select own.*, rspots.x as r_x, rspots.y as r_y from {CONDITION_SPOTS} as own "
-        "join rspots using (rspot_id) "
-        "where condition = ? and own.x + own.y + rspots.x + rspots.y is not null "
-        "order by sample_id, rspot_id",
+        f"""
+        with own as (
+            select rspot_id, {means}, stddev_samp(density_prime) as sd_density_prime,
+                count(*) as samples
+            from {CONDITION_SPOTS} where condition = $1 group by rspot_id
+        )
+        -- Rounded, as the order of a sum in SQL must not change the file.
+        select rspot_id as spot_nbr, own.* exclude (rspot_id),
+            round(mean_x, 6) as x, round(mean_y, 6) as y,
+            round(sd_x, 6) as sd_x, round(sd_y, 6) as sd_y
+        from own join csamples using (rspot_id)
+        where condition = $1 and mean_x + mean_y is not null
+        order by rspot_id
+        """,
         condition,
     )
     if spots.empty:
         raise O2pdbError(f"'{condition}' has no Rspots with positions. Do o2pdb run first.")
-    for _, own in spots.groupby("sample_id"):
-        points, targets = own[["x", "y"]].to_numpy(), own[["r_x", "r_y"]].to_numpy()
-        spots.loc[own.index, ["x", "y"]] = Warp(points, targets, Cloud.of(own).size)(points)
-    groups = spots.groupby("rspot_id")
-    spread = groups[["x", "y", "density_prime"]].std().add_prefix("sd_")
-    means = groups[_AVERAGED].mean().join(spread).assign(samples=groups.size())
-    return means.rename_axis("spot_nbr").reset_index()
+    return spots

@@ -1,6 +1,75 @@
 -- One row per condition and Rspot: the average of the condition's samples.
 create view csamples as
-with averaged as (
+with strips as (
+    select rspot_id, x, y, side, ntile(side) over (order by x, rspot_id) as strip
+    from rspots,
+        (select greatest(floor(sqrt(count(x + y) / 25)), 1)::integer as side from rspots)
+    where x + y is not null
+),
+
+-- Within a tile of some 25 Rspots, a sample's distortion is as good as linear.
+tiles as (
+    select
+        rspot_id,
+        x as r_x,
+        y as r_y,
+        strip * side + ntile(side) over (partition by strip order by y, rspot_id) as tile
+    from strips
+),
+
+moments as (
+    select
+        sample_id,
+        tile,
+        count(*) as n,
+        avg(x) as x0,
+        avg(y) as y0,
+        avg(r_x - x) as dx0,
+        avg(r_y - y) as dy0,
+        var_pop(x) as xx,
+        var_pop(y) as yy,
+        covar_pop(x, y) as xy,
+        covar_pop(r_x - x, x) as dx_x,
+        covar_pop(r_x - x, y) as dx_y,
+        covar_pop(r_y - y, x) as dy_x,
+        covar_pop(r_y - y, y) as dy_y
+    from rspot_members
+    join tiles using (rspot_id)
+    where code <> 'EP' and x + y is not null and sample_id in (
+        -- A table's samples lie on the Rspots as they are, and need no fit.
+        select sample_id from rspot_members join tiles using (rspot_id) where x <> r_x or y <> r_y
+    )
+    group by sample_id, tile
+),
+
+-- Least squares for the way from the sample to the Rsample. Too few spots give only a shift.
+maps as (
+    select
+        sample_id,
+        tile,
+        x0,
+        y0,
+        dx0,
+        dy0,
+        if(n > 3 and xy * xy < 0.999 * xx * yy, 1 / (xx * yy - xy * xy), 0) as inverse,
+        (dx_x * yy - dx_y * xy) * inverse as dx_by_x,
+        (dx_y * xx - dx_x * xy) * inverse as dx_by_y,
+        (dy_x * yy - dy_y * xy) * inverse as dy_by_x,
+        (dy_y * xx - dy_x * xy) * inverse as dy_by_y
+    from moments
+),
+
+mapped as (
+    select
+        measurements.* exclude (x, y),
+        if(code <> 'EP', x + coalesce(dx0 + dx_by_x * (x - x0) + dx_by_y * (y - y0), 0), null) as x,
+        if(code <> 'EP', y + coalesce(dy0 + dy_by_x * (x - x0) + dy_by_y * (y - y0), 0), null) as y
+    from measurements
+    left join tiles using (rspot_id)
+    left join maps using (sample_id, tile)
+),
+
+averaged as (
     select
         condition_id,
         rspot_id,
@@ -16,7 +85,7 @@ with averaged as (
         stddev_samp(quantity) as sd_quantity,
         avg(normalized) as mean_normalized,
         stddev_samp(normalized) as sd_normalized
-    from measurements
+    from mapped
     join replicates using (sample_id)
     group by condition_id, rspot_id
 )
@@ -25,9 +94,9 @@ select
     conditions.name as condition,
     rspots.rspot_id,
     coalesce(n_samples, 0) as n_samples,
-    mean_x,
+    coalesce(mean_x, rspots.x) as mean_x,
     sd_x,
-    mean_y,
+    coalesce(mean_y, rspots.y) as mean_y,
     sd_y,
     mean_area,
     sd_area,
@@ -46,9 +115,10 @@ comment on view csamples is
 comment on column csamples.condition is 'The condition''s name.';
 comment on column csamples.rspot_id is 'The Rspot.';
 comment on column csamples.n_samples is 'Samples that have a quantity here, which may be 0.';
-comment on column csamples.mean_x is 'Of the positions in the samples'' own coordinates.';
+comment on column csamples.mean_x is
+    'Of the samples'' own spots, in the Rsample''s coordinates. Without any, the Rspot''s.';
 comment on column csamples.sd_x is 'Of the same.';
-comment on column csamples.mean_y is 'Of the positions in the samples'' own coordinates.';
+comment on column csamples.mean_y is 'As mean_x.';
 comment on column csamples.sd_y is 'Of the same.';
 comment on column csamples.mean_area is 'Of the samples'' own spots, in pixels.';
 comment on column csamples.sd_area is 'Of the same.';
