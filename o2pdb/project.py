@@ -106,11 +106,13 @@ class Project:
         self, query: str, parameters: Sequence[object] = (), *, write: bool = False
     ) -> pd.DataFrame:
         """Run a query, which may only read unless `write`. Each `?` takes the next parameter."""
+        from o2pdb.analysis.session import warn_if_sheet_changed
         from o2pdb.store.database import open_database
         from o2pdb.store.query import run_query
 
         self._folder.require()
         with open_database(self.database, write=write) as db:
+            warn_if_sheet_changed(db, self._folder)
             return run_query(db, query, parameters, write=write)
 
     def publish(self, url: str, *, schema: str | None = None) -> pd.DataFrame:
@@ -124,9 +126,15 @@ class Project:
 
     def engine(self) -> sqlalchemy.Engine:
         """A read-only SQLAlchemy engine, which holds the database only while it is connected."""
+        from o2pdb.analysis.session import warn_if_sheet_changed
+        from o2pdb.store.database import open_database
         from o2pdb.store.engine import read_only_engine
+        from o2pdb.store.query import warn_if_behind
 
         self._folder.require()
+        with open_database(self.database) as db:  # brings it to the current schema
+            warn_if_behind(db)
+            warn_if_sheet_changed(db, self._folder)
         return read_only_engine(self.database)
 
     def matrix(
@@ -363,4 +371,6 @@ class Project:
 
 def _listed(given: Any) -> list[Any]:
     """One name or id, or any collection of them, as a list."""
+    if given is None:
+        return []
     return [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)

@@ -10,7 +10,7 @@ import numpy as np
 from o2pdb.analysis.linear import Model, fit
 from o2pdb.analysis.selection import Selection
 from o2pdb.errors import O2pdbError, warn
-from o2pdb.importers.table import Table
+from o2pdb.importers.table import Table, is_blank
 from o2pdb.store import names
 from o2pdb.store.database import Database
 
@@ -43,7 +43,7 @@ def build_model(
 
     if wanted.paired:
         used["paired"] = sheet.column(wanted.paired)
-        factors.append(sheet.levels(used["paired"]))
+        factors.append(sheet.levels(used["paired"], is_pairing=True))
         require_separable(used["paired"])
         _check_pairs(sheet, used["paired"], factors[0], groups)
     for column in map(sheet.column, wanted.batches):
@@ -137,9 +137,9 @@ class _Sheet:
     def optional(self, name: str) -> str | None:
         return next((each for each in self._values if each.casefold() == name), None)
 
-    def levels(self, column: str, advice: str = "") -> np.ndarray:
+    def levels(self, column: str, advice: str = "", is_pairing: bool = False) -> np.ndarray:
         """A number from 0 for each different value. Letter case makes no difference."""
-        texts = [text.casefold() for text in self._texts(column, advice)]
+        texts = [text.casefold() for text in self._texts(column, advice, is_pairing)]
         return np.unique(texts, return_inverse=True)[1]
 
     def numbers(self, column: str) -> np.ndarray:
@@ -156,9 +156,15 @@ class _Sheet:
             )
         return numbers
 
-    def _texts(self, column: str, advice: str = "") -> list[str]:
+    def _texts(self, column: str, advice: str = "", is_pairing: bool = False) -> list[str]:
         values = self._values[column]
-        if lacking := [sample for sample in self.samples if sample not in values]:
+        # NA would make strangers a pair or a batch. A dash may be a category, as in + and -.
+        known = {
+            sample
+            for sample, text in values.items()
+            if not is_blank(text) or (text == "-" and not is_pairing)
+        }
+        if lacking := [sample for sample in self.samples if sample not in known]:
             raise O2pdbError(
                 f"The sample sheet gives no '{column}' for {', '.join(lacking[:8])}. Fill it in, "
                 f"or exclude the sample.{advice}"

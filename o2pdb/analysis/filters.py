@@ -17,16 +17,20 @@ _LIMITS = ("min_area", "max_area", "min_quantity", "max_quantity", "max_cv", "mi
 _CODES = ("SP", "PP", "AP", "US", "EP", "CP")
 
 
-def checked(filters: Mapping[str, Any] | None) -> dict[str, Any]:
+def checked(db: Database, filters: Mapping[str, Any] | None) -> dict[str, Any]:
     """The filters under their own names, with numbers as numbers and codes as a list."""
+    if not isinstance(filters, Mapping | None):
+        raise O2pdbError("Give the filters by name, such as filters={'max_cv': 0.3}.")
     result: dict[str, Any] = {}
     for given, value in (filters or {}).items():
         name = names.choose("filter", given.replace("-", "_"), (*_LIMITS, "codes", "rspots"))
         if name == "codes":
             words = value.split(",") if isinstance(value, str) else value
             result[name] = sorted({names.choose("pairing code", word, _CODES) for word in words})
+        elif name == "rspots":
+            result[name] = names.rspot_list_name(db, value)
         else:
-            result[name] = names.tidy(value) if name == "rspots" else _limit(name, value)
+            result[name] = _limit(name, value)
     return dict(sorted(result.items()))
 
 

@@ -43,7 +43,7 @@ def select(
     filters: Mapping[str, Any] | None = None,
 ) -> Selection:
     """Take the samples of `conditions`, or all, without the excluded ones."""
-    limits = filtering.checked(filters)
+    limits = filtering.checked(db, filters)
     require_rspots(db)
     conditions = resolve_conditions(db, conditions)
     matrix, normalization = read_normalized(db, normalize)

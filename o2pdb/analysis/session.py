@@ -5,7 +5,7 @@ from contextlib import ExitStack, contextmanager
 
 import pandas as pd
 
-from o2pdb.errors import O2pdbError, warn
+from o2pdb.errors import O2pdbError, collect_warnings, warn
 from o2pdb.folder import Folder
 from o2pdb.importers.own_sheet import sheet_changes
 from o2pdb.pipeline.freshness import warn_of_changed_files
@@ -40,6 +40,21 @@ def opened(folder: Folder, *, write: bool = False) -> Iterator[Database]:
         yield db
 
 
+def warn_if_sheet_changed(db: Database, folder: Folder) -> None:
+    """For a query, which may not write and so cannot follow the sheet."""
+    try:
+        with collect_warnings():  # they are for the commands that use the sheet
+            changes = sheet_changes(db, folder)
+    except O2pdbError as error:
+        warn(f"The conditions are those of the last run. {error}")
+    else:
+        if changes:
+            warn(
+                "The sample sheet has changed, and this query does not see that yet. Bring the "
+                "conditions up to date: o2pdb run"
+            )
+
+
 @contextmanager
 def editing(folder: Folder) -> Iterator[Database]:
     """The same for a change, which is made whole or not at all."""
@@ -52,7 +67,8 @@ def editing(folder: Folder) -> Iterator[Database]:
 def analyse(folder: Folder, analysis: Callable[[Database], Result]) -> pd.DataFrame:
     """Do an analysis, keep its result if the database can be written, and return its table."""
     with opened(folder) as db:
-        result, made_from = analysis(db), data_hash(db)
+        result = analysis(db)
+        made_from = data_hash(db, result)
     try:
         with open_database(folder.database, write=True, wait=_STORE_WAIT_SECONDS) as db:
             store_result(db, result, made_from)

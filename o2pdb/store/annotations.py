@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
+import pandas as pd
+
 from o2pdb.errors import O2pdbError, warn
 from o2pdb.importers.table import key
 from o2pdb.store import names
@@ -33,7 +35,9 @@ def annotate(db: Database, rspot_id: int, fields: Mapping[str, object], number: 
     own = _read(db, [rspot_id])
     annotation = own[rspot_id].setdefault(number, {})
     for name, value in fields.items():
-        annotation[field_name(name)] = "" if value is None else names.tidy(value)
+        if not field_name(name):
+            raise O2pdbError(f"The value '{value}' has no field. Name one, such as protein.")
+        annotation[field_name(name)] = "" if pd.isna(value) is True else names.tidy(value)
     _write(db, own)
 
 

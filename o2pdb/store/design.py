@@ -41,22 +41,39 @@ def read_conditions(db: Database, origin: str) -> dict[str, list[int]]:
 
 
 def replace_conditions(db: Database, origin: str, members: Mapping[str, Sequence[int]]) -> None:
-    """What is said of a sample whose condition was edited is set aside until that is undone."""
+    """What an edit or the sheet overrides is set aside for as long as they do."""
     edited = set() if origin == "edit" else samples_with_edited_condition(db)
     rows = [(name, each) for name, sample_ids in members.items() for each in sample_ids]
+    aside = {(name, each) for name, each in rows if each in edited}
+    if origin == "import":
+        aside |= contradicted(members, read_conditions(db, "sheet"))
     ids = condition_ids(db, [name for name, own in members.items() if not own or {*own} - edited])
     for table in ("condition_samples", "overridden_conditions"):
         db.execute(f"delete from {table} where origin = ?", origin)
     db.insert_rows(
         "condition_samples",
         ["condition_id", "sample_id", "origin"],
-        [(ids[name], each, origin) for name, each in rows if each not in edited],
+        [(ids[name], each, origin) for name, each in rows if (name, each) not in aside],
     )
     db.insert_rows(
         "overridden_conditions",
         ["name", "sample_id", "origin"],
-        [(name, each, origin) for name, each in rows if each in edited],
+        [(name, each, origin) for name, each in sorted(aside)],
     )
+    if origin == "sheet" and (imported := read_conditions(db, "import")):
+        replace_conditions(db, "import", imported)
+
+
+def contradicted(
+    imported: Mapping[str, Sequence[int]], sheet: Mapping[str, Sequence[int]]
+) -> set[tuple[str, int]]:
+    """Where the sheet knows both the condition and the sample, and does not put them together."""
+    placed = {each for sample_ids in sheet.values() for each in sample_ids}
+    return {
+        (name, each)
+        for name in imported.keys() & sheet.keys()
+        for each in placed.intersection(imported[name]).difference(sheet[name])
+    }
 
 
 def samples_with_edited_condition(db: Database) -> set[int]:

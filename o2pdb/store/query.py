@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import duckdb
 
@@ -26,7 +26,7 @@ def run_query(
             raise O2pdbError("The query is empty. Try: select * from expression limit 10")
         has_own = any(each.type == duckdb.StatementType.TRANSACTION for each in statements)
         with db.transaction() if write and not has_own else nullcontext():
-            result = db.connection.execute(query, parameters)
+            result = db.connection.execute(query, _plain(parameters))
             types = [str(column[1]) for column in result.description]
             frame = result.df()
     except duckdb.Error as error:
@@ -37,6 +37,15 @@ def run_query(
         if kind == "HUGEINT" and not (frame[column].abs() > 2**53).any():
             frame[column] = frame[column].astype("Int64")
     return frame
+
+
+def _plain(value: Any) -> Any:
+    """DuckDB takes none of the numbers and columns that come out of a DataFrame."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {name: _plain(each) for name, each in value.items()}
+    return list(map(_plain, value)) if isinstance(value, list | tuple) else value
 
 
 def warn_if_behind(db: Database) -> None:

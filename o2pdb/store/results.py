@@ -22,8 +22,13 @@ class Result:
     table: pd.DataFrame
 
 
-def data_hash(db: Database) -> str:
-    return db.value("select data_hash from data_version")
+def data_hash(db: Database, result: Result) -> str:
+    """Stands for all that `result` rests on: the data, and each Rspot list that it used."""
+    used = result.parameters
+    lists = [used["filters"].get("rspots"), used["normalization"].partition(":")[2]]
+    starts = tuple(db.value("select md5(?)", name) for name in lists if name)
+    ((of_data, of_lists),) = db.rows("select data_hash, list_hashes from data_version")
+    return " ".join([of_data, *(own for own in of_lists.split() if own.startswith(starts))])
 
 
 def store_result(db: Database, result: Result, made_from: str) -> None:

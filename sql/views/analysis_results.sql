@@ -9,9 +9,10 @@ select
     cells.name,
     cells.number,
     cells.text,
-    analyses.data_hash = (select data_hash from data_version) as is_current
+    stored.is_current
 from analysis_values as cells
 join analyses using (analysis_id)
+join stored_analyses as stored on stored.analysis = analyses.name and stored.kind = analyses.kind
 left join samples using (sample_id);
 
 comment on view analysis_results is 'One row per value of a stored analysis.';

@@ -1,6 +1,15 @@
 -- One row: a hash of all that an analysis rests on.
 create view data_version as
-select md5(string_agg(part, '|' order by part)) as data_hash
+select
+    md5(string_agg(part, '|' order by part)) as data_hash,
+    (
+        select coalesce(string_agg(own, ' ' order by own), '')
+        from (
+            select md5(rspot_list) || md5(string_agg(rspot_id, ' ' order by rspot_id)) as own
+            from listed_rspots
+            group by rspot_list
+        )
+    ) as list_hashes
 from (
     select concat_ws(' ', stage, sample_id, output_hash) as part from steps where stage <> 'picture'
     union all
@@ -15,6 +24,7 @@ from (
 
 comment on view data_version is 'One row: a hash of the data, the normalisation and the design.';
 comment on column data_version.data_hash is 'Changes when any of them does.';
+comment on column data_version.list_hashes is 'For each Rspot list, of its name and its members.';
 
 -- One row per stored analysis.
 create view stored_analyses as
@@ -22,7 +32,11 @@ select
     name as analysis,
     kind,
     parameters,
-    analyses.data_hash = data_version.data_hash as is_current,
+    -- An analysis has the hashes of only those lists that it used.
+    list_has_all(
+        string_split(data_version.data_hash || ' ' || list_hashes, ' '),
+        string_split(analyses.data_hash, ' ')
+    ) as is_current,
     software_version,
     finished_at
 from analyses, data_version;
@@ -32,6 +46,6 @@ comment on column stored_analyses.analysis is 'Its name, which says what was ask
 comment on column stored_analyses.kind is 'The command that made it.';
 comment on column stored_analyses.parameters is 'What was asked for and what was used, as JSON.';
 comment on column stored_analyses.is_current is
-    'False once the data, the normalisation or the design has changed.';
+    'False once the data, the normalisation, the design or a list that it used has changed.';
 comment on column stored_analyses.software_version is 'The version of o2pdb.';
 comment on column stored_analyses.finished_at is 'In UTC.';

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from o2pdb import O2pdbWarning
+from o2pdb import O2pdbError, O2pdbWarning
 from o2pdb.analysis.differences import TESTS
 from o2pdb.demo.tables import simulate_table
 from support import cli
@@ -208,3 +208,39 @@ def test_changes_in_simulated_gels_are_found(project, truth):
     effects = real["effect"].to_numpy()[np.hypot(*gaps.T).argmin(axis=0)]
     assert len(called) >= 8
     assert (np.sign(effects) == np.sign(called["log2_fold_change"])).mean() >= 0.8
+
+
+@pytest.mark.parametrize("blank", ["NA", "n/a", "-"])
+def test_samples_without_a_pair_are_not_paired_with_each_other(tmp_path, blank):
+    quantities, sheet = simulate_table({"a": 3, "b": 3}, 10)
+    project = imported(tmp_path, quantities, sheet.assign(patient=["1", "2", blank] * 2))
+    with pytest.raises(O2pdbError, match="gives no 'patient' for a-3, b-3"):
+        project.compare("a", "b", paired="patient")
+
+
+def test_a_result_goes_out_of_date_with_the_list_that_it_used(tmp_path):
+    project = simulated(tmp_path, {"a": 2, "b": 2}, 9)
+    project.define("rspot-list", "Mine", [1, 2, 3])
+    for options in ({}, {"filters": {"rspots": "mine"}}, {"normalize": "reference:mine"}):
+        project.compare("a", "b", **options)
+    current = "select distinct comparison from comparisons where is_current"
+    project.define("rspot-list", "other", [4])
+    assert len(project.sql(current)) == 3
+    project.define("rspot-list", "Mine", [1, 2, 4])
+    assert project.sql(current)["comparison"].tolist() == ["b vs a"]
+
+
+def test_the_projects_own_sheet_corrects_an_imported_one(tmp_path):
+    project = imported(tmp_path, "spot,a1,a2,a3,b1\n1,1,2,3,4\n2,5,6,7,9")
+    members = "select string_agg(condition || ':' || sample, ' ' order by sample) "
+    members += "from sample_conditions"
+    sheet = project.path / "samples.csv"
+    sheet.write_text("sample,condition\na1,a\na3,b\n")
+    for reader in (lambda: project.sql("from csamples"), project.engine):
+        with pytest.warns(O2pdbWarning, match="sample sheet has changed"):
+            reader()
+    project.run()
+    assert project.sql(members).iloc[0, 0] == "a:a1 a:a2 b:a3 b:b1"
+    sheet.unlink()
+    project.matrix()
+    assert project.sql(members).iloc[0, 0] == "a:a1 a:a2 a:a3 b:b1"

@@ -139,3 +139,27 @@ def test_an_engine_reads_tables_and_views_and_locks_nobody_out(project):
     assert len(pd.read_sql_table("expression", engine)) == len(project.sql("from expression"))
     project.exclude("control-2")  # takes the lock that a run takes
     assert pd.read_sql("select n_excluded from totals", engine).iloc[0, 0] == 1
+
+
+def test_a_csamples_positions_are_in_the_rsamples_coordinates(project):
+    query = "select mean_x, mean_y, sd_x, sd_y, x, y from csamples join rspots using (rspot_id)"
+    before = project.sql(f"{query} order by condition, rspot_id")
+    assert np.hypot(before["mean_x"] - before["x"], before["mean_y"] - before["y"]).median() < 0.7
+    assert 0.01 < before["sd_x"].median() < 0.7
+    project.sql(  # as if this gel had been scanned on its side, at twice the resolution
+        "update rspot_members set x = 2 * y + 50, y = 900 - 2 * x "
+        "where sample_id = (select sample_id from samples where name = 'treated-2')",
+        write=True,
+    )
+    after = project.sql(f"{query} order by condition, rspot_id")
+    pd.testing.assert_frame_equal(after, before, atol=1e-6)
+
+
+def test_values_out_of_a_dataframe_serve_as_arguments(small):
+    ids = small.sql("from rspots where x < 250 order by x")["rspot_id"]
+    query = "select count(*) from rspots where rspot_id = ? or list_contains(?, rspot_id)"
+    assert small.sql(query, [ids.to_numpy()[0] + 3, ids]).iloc[0, 0] == 3
+    fields = small.annotate(
+        ids[0], pd.Series({"protein": np.nan, "note": pd.NA, "gene": "ACTB"}).to_dict()
+    )
+    assert fields["name"].tolist() == ["gene"]
