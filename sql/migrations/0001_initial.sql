@@ -1029,7 +1029,7 @@ create table overridden_conditions (
     primary key (sample_id, origin, name)
 );
 comment on table overridden_conditions is
-    'What the sheet or an import says of a sample whose condition was edited. It is not in force.';
+    'What the sheet or an import says of a sample, where an edit or the sheet overrides it.';
 comment on column overridden_conditions.sample_id is 'The sample.';
 comment on column overridden_conditions.origin is 'sheet or import.';
 comment on column overridden_conditions.name is 'The condition.';
