@@ -1,20 +1,19 @@
 """Writing Open2Dprot's tab-delimited forms."""
 
 import csv
-import re
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from o2pdb.errors import O2pdbError
+from o2pdb.exporters.tabular import as_text_not_formula
 from o2pdb.exporters.xml_writer import text_of, texts_of
 from o2pdb.schemas.accession import ATTRIBUTE, SAMPLE_ENTRY
 from o2pdb.schemas.fields import OTHER, Node, text
 from o2pdb.schemas.forms import Form
 from o2pdb.schemas.others import simple_elements
 
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _TEXT = text("text")
 
 
@@ -26,7 +25,7 @@ def write_tabs(path: Path, form: Form, node: Node) -> None:
         for step in place:
             value = (value or {}).get(step)
         if value:
-            columns = {name: [_guarded(text_of(_TEXT, value))] * len(rows)} | columns
+            columns = {name: [as_text_not_formula(text_of(_TEXT, value))] * len(rows)} | columns
     for field in form.row.fields:
         own = rows.get(field.name)
         if (
@@ -35,12 +34,16 @@ def write_tabs(path: Path, form: Form, node: Node) -> None:
             or (own is not None and own.notna().any())
         ):
             texts = [""] * len(rows) if own is None else texts_of(field, own)
-            columns[field.tag] = list(map(_guarded, texts)) if field.kind == "text" else texts
+            columns[field.tag] = (
+                list(map(as_text_not_formula, texts)) if field.kind == "text" else texts
+            )
     others = [_others(row) for row in rows.reindex(columns=[OTHER, ATTRIBUTE.name]).to_numpy()]
     for name in dict.fromkeys(name for own in others for name in own):
         if form.row.child(name) or name in columns:
             raise O2pdbError(f"'{name}' would name two columns. Rename it, or export as XML.")
-        columns[_guarded(name)] = [_guarded(own.get(name, "")) for own in others]
+        columns[as_text_not_formula(name)] = [
+            as_text_not_formula(own.get(name, "")) for own in others
+        ]
     with path.open("w", encoding="utf-8-sig", newline="") as file:  # the mark is for Excel
         writer = csv.writer(file, delimiter="\t", lineterminator="\r\n")
         writer.writerow(columns)
@@ -61,8 +64,3 @@ def _others(row: Any) -> dict[str, str]:
     if isinstance(attributes, list):
         values |= {each["name"]: text_of(_TEXT, each["value"]) for each in attributes}
     return values | ({OTHER: rest} if rest else {})
-
-
-def _guarded(text: str) -> str:
-    """An apostrophe keeps a spreadsheet from running the text. Our reader drops it."""
-    return f"'{text}" if _FORMULA.match(text) else text

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 if TYPE_CHECKING:
     import pandas as pd
 
-_FORMULA = re.compile(r"[=+\-@\t\r]")
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")  # after apostrophes too, so that a reader can drop one
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 

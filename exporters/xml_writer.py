@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from o2pdb.errors import O2pdbError
+from o2pdb.schemas.attributes import HOLDER, Others
 from o2pdb.schemas.fields import IS_TWIN, OTHER, Field, Record
 
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
@@ -37,7 +38,12 @@ def rendered(record: Record, rows: pd.DataFrame, depth: int) -> list[str]:
     if OTHER in rows:
         columns.append([_other(xml, inner) if isinstance(xml, str) else "" for xml in rows[OTHER]])
     columns.append([f"{outer}</{record.tag}>\n"] * len(rows))
-    return list(map("".join, zip(*columns, strict=True)))
+    written = list(map("".join, zip(*columns, strict=True)))
+    if OTHER in rows:
+        places = [place for place, xml in enumerate(columns[-2]) if HOLDER in xml]
+        for place, row in zip(places, rows.iloc[places].to_dict("records"), strict=True):
+            written[place] = "".join(_element(record, row, outer))
+    return written
 
 
 def texts_of(field: Field, column: pd.Series) -> list[str]:
@@ -77,14 +83,16 @@ def _number(value: float) -> str:
 
 def _element(record: Record, node: Mapping[str, Any], outer: str) -> Iterator[str]:
     tag, inner = record.twins[0] if node.get(IS_TWIN) else record.tag, outer + _INDENT
-    yield f"{outer}<{tag}>\n"
+    others = Others(node.get(OTHER))
+    yield f"{outer}<{tag}{others.take()}>\n"
     for child in record.children:
         if (content := node.get(child.name)) is None:
             continue
         if isinstance(child, Field):
             for value in content if child.many else [content]:
                 if text := _escaped(text_of(child, value)):
-                    yield f"{inner}<{child.tag}>{text}</{child.tag}>\n"
+                    attributes = "" if child.many else others.take(child.tag)
+                    yield f"{inner}<{child.tag}{attributes}>{text}</{child.tag}>\n"
         elif child.bulk:
             for part in [content] if isinstance(content, pd.DataFrame) else content:
                 depth = len(inner) // len(_INDENT)
@@ -92,8 +100,8 @@ def _element(record: Record, node: Mapping[str, Any], outer: str) -> Iterator[st
         else:
             for each in content if child.many else [content]:
                 yield from _element(child, each, inner)
-    if node.get(OTHER):
-        yield _other(node[OTHER], inner)
+    if rest := others.rest():
+        yield _other(rest, inner)
     yield f"{outer}</{tag}>\n"
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from o2pdb.errors import O2pdbError
 from o2pdb.importers.spot_columns import SpotColumns
+from o2pdb.importers.tab_reader import unguarded
 from o2pdb.importers.table import is_blank
 from o2pdb.store import names
 from o2pdb.store.annotations import add_annotations, field_name
@@ -27,7 +28,7 @@ def load_annotations(db: Database, columns: SpotColumns, fields: Sequence[int]) 
         if (rspot_id := names.find_rspot(cells[columns.spot], known)) is None:
             problem = f"there is no Rspot '{cells[columns.spot]}'. Correct or remove the row."
             raise table.error(row, columns.spot, problem)
-        own = {name: cells[i] for name, i in by_name.items() if not is_blank(cells[i])}
+        own = {name: unguarded(cells[i]) for name, i in by_name.items() if not is_blank(cells[i])}
         if own:
             rows[rspot_id, *own.items()] = (rspot_id, own)  # a repeated row counts once
     if not add_annotations(db, rows.values()):

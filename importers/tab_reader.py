@@ -44,7 +44,7 @@ def read_tabs(path: Path, format: str) -> Document:
     for field in (field for field in form.row.fields if field.required):
         document.refuse(frame, frame[field.name].isna(), f"{field.tag} is empty. Fill it in.")
     others = [
-        {name: text for name, column in unknown.items() if (text := _unguarded(cells[column]))}
+        {name: text for name, column in unknown.items() if (text := unguarded(cells[column]))}
         for cells in table.rows
     ]
     if form.row is SAMPLE_ENTRY:
@@ -74,7 +74,7 @@ def _sorted_columns(table: Table, form: Form) -> tuple[dict[Field, int], dict[st
                 inner = inner.setdefault(name, {})
             inner[place[-1]] = _constant(table, column)
         else:
-            unknown[_unguarded(heading) or f"column_{column + 1}"] = column
+            unknown[unguarded(heading) or f"column_{column + 1}"] = column
     return fields, unknown, node
 
 
@@ -84,12 +84,12 @@ def _constant(table: Table, column: int) -> str | None:
     for row, text in enumerate(texts):
         if text not in (first, ""):
             raise table.error(row, column, f"an earlier row has '{first}'. Make a file for each.")
-    return unquoted(_unguarded(first))
+    return unquoted(unguarded(first))
 
 
 def _values(table: Table, column: int, field: Field) -> np.ndarray:
     if field.kind == "text":
-        return column_of(field, list(map(_unguarded, table.texts(column))))
+        return column_of(field, list(map(unguarded, table.texts(column))))
     if field.kind == "flag":
         for row, text in enumerate(table.texts(column)):
             try:
@@ -103,7 +103,7 @@ def _values(table: Table, column: int, field: Field) -> np.ndarray:
     return values
 
 
-def _unguarded(text: str) -> str:
+def unguarded(text: str) -> str:
     return text[1:] if _GUARDED.match(text) else text
 
 

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 from lxml import etree
 
-from o2pdb.errors import O2pdbError, warn
+from o2pdb.errors import O2pdbError
 from o2pdb.importers.xml_rows import Rows
 from o2pdb.importers.xml_text import growing_tree
 from o2pdb.importers.xml_values import value_of
+from o2pdb.schemas.attributes import held
 from o2pdb.schemas.fields import IS_TWIN, LINE, OTHER, Field, Node, Record, spelling
 
 Element = etree._Element
@@ -56,12 +57,12 @@ class _Reader:
         self._careful = careful
         self._rows: dict[Record, Rows] = {}
         self._has_attributes = False
-        self._has_warned = False
 
     def read(self, record: Record) -> Document:
         document = self._document
         for root, is_complete in growing_tree(document.path):
             self._drain(root, record, document.node, is_complete)
+        _add_other(document.node, held(root))
         for bulk, rows in self._rows.items():
             frame = document.frames[bulk] = rows.frame()
             for field in (field for field in bulk.fields if field.required):
@@ -98,10 +99,10 @@ class _Reader:
             if (element.tail or "").strip():
                 raise self._stray_text(element, element.tail)
             child = record.child(element.tag)
-            if child and self._has_attributes:
-                self._warn_of_attributes(element)
             if isinstance(child, Field):
                 self._read_field(element, child, node, as_text)
+                if self._has_attributes:
+                    _add_other(node, held(element, child.tag))
             elif child and child.bulk:
                 node.setdefault(child.name, []).append(self._read_row(element, child))
             elif child and child.many:
@@ -125,6 +126,8 @@ class _Reader:
         return node
 
     def _read_content(self, element: Element, record: Record, node: Node, as_text: bool) -> None:
+        if self._has_attributes:
+            _add_other(node, held(element))
         if (element.text or "").strip():
             field = record.child(record.text) if record.text and not len(element) else None
             if not isinstance(field, Field):
@@ -176,8 +179,7 @@ class _Reader:
         for inner in element.iter():
             self._refuse_entity(inner)
         alone = deepcopy(element)  # declares the namespaces that it uses, and no others
-        xml = etree.tostring(alone, encoding="unicode", with_tail=False)
-        node[OTHER] = node.get(OTHER, "") + xml
+        _add_other(node, etree.tostring(alone, encoding="unicode", with_tail=False))
 
     def _refuse_entity(self, element: Element) -> None:
         if not isinstance(element.tag, str):
@@ -194,13 +196,10 @@ class _Reader:
             element.sourceline, f"the text '{shown}' is in no field. Put it in one, or remove it."
         )
 
-    def _warn_of_attributes(self, element: Element) -> None:
-        if element.attrib and not self._has_warned:
-            self._has_warned = True
-            warn(
-                f"{self._document.path}, line {element.sourceline}: Open2Dprot's elements have no "
-                f"attributes, so '{element.keys()[0]!s}' and any others are passed over."
-            )
+
+def _add_other(node: Node, xml: str) -> None:
+    if xml:
+        node[OTHER] = node.get(OTHER, "") + xml
 
 
 def _is_among(tag: str, tags: Sequence[str]) -> bool:

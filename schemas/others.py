@@ -13,7 +13,7 @@ def simple_elements(xml: str | None) -> tuple[dict[str, str], str]:
     """The text of each plain element by its name, and the XML of all others."""
     values: dict[str, str] = {}
     rest = ""
-    for element in _parsed(xml or ""):
+    for element in parsed(xml or ""):
         is_named = element.tag == _NAMED and element.keys() == ["name"]
         name = element.get("name", "") if is_named else etree.QName(element).localname
         text = (element.text or "").strip()
@@ -33,12 +33,12 @@ def as_elements(values: Mapping[str, str], rest: str = "") -> str | None:
         element.text = text
         elements.append(element)
     parts = (
-        etree.tostring(e, encoding="unicode", with_tail=False) for e in [*elements, *_parsed(rest)]
+        etree.tostring(e, encoding="unicode", with_tail=False) for e in [*elements, *parsed(rest)]
     )
     return "".join(parts) or None
 
 
-def _parsed(xml: str) -> list[etree._Element]:
+def parsed(xml: str) -> list[etree._Element]:
     try:
         return etree.fromstring(f"<all>{xml}</all>").findall("*") if xml else []
     except etree.XMLSyntaxError as error:

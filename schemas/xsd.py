@@ -38,6 +38,9 @@ def xsd_text(name: str) -> str:
     other = _add(_add(schema, "group", name=OTHER), "sequence")
     _add(_add(other, "element", name=OTHER), "complexType")
     _add(other, "any", processContents="skip", maxOccurs="unbounded")
+    for kind, base in _TYPES.items():
+        content = _add(_add(schema, "complexType", name=kind), "simpleContent")
+        _add(_add(content, "extension", base=f"xs:{base}"), "anyAttribute", processContents="skip")
     body = etree.tostring(schema, encoding="unicode", pretty_print=True)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{body}'
 
@@ -47,12 +50,14 @@ def _type(schema: etree._Element, record: Record, types: dict[object, str]) -> s
         return types[record.children]
     alike = sum(name.startswith(f"{record.tag}Type") for name in types.values())
     name = types[record.children] = f"{record.tag}Type{alike + 1 if alike else ''}"
-    sequence = _add(_add(schema, "complexType", name=name), "sequence")
+    own = _add(schema, "complexType", name=name)
+    sequence = _add(own, "sequence")
+    _add(own, "anyAttribute", processContents="skip")
     for child in record.children:
         occurs = {} if child.required else {"minOccurs": "0"}
         occurs |= {"maxOccurs": "unbounded"} if child.many else {}
         if isinstance(child, Field):
-            _add(sequence, "element", name=child.tag, type=f"xs:{_TYPES[child.kind]}", **occurs)
+            _add(sequence, "element", name=child.tag, type=child.kind, **occurs)
         elif child.twins:
             choice = _add(sequence, "choice", **occurs)
             for tag in (child.tag, child.twins[0]):

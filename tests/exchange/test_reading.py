@@ -6,10 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
-from old_files import SPOTS, contents, element, imported, small_project, ssf, write
+from old_files import SPOTS, assert_valid, contents, element, imported, small_project, ssf, write
 
 import o2pdb
 from o2pdb import O2pdbError, O2pdbWarning
+from o2pdb.exporters.xml_writer import write_xml
 from o2pdb.importers.open2dprot import source_of
 from o2pdb.importers.tab_reader import read_tabs
 from o2pdb.importers.xml_reader import read_xml
@@ -201,9 +202,22 @@ def test_no_dtd_or_external_entity_is_loaded(tmp_path, doctype, use):
     assert "SECRET" not in str(refusal.value)
 
 
-def test_attributes_are_not_dropped_in_silence(tmp_path):
-    with pytest.warns(O2pdbWarning, match="'units'"):
-        read(tmp_path, LONG.replace("<id>900</id>\n<area>", '<id>900</id><area units="mm">'))
+def test_attributes_go_back_on_their_elements(tmp_path):
+    root = '<SSF v="2" xmlns:i="http://www.w3.org/2001/XMLSchema-instance" i:type="old">'
+    text = LONG.replace("<SSF>", root).replace("<Sample_Name>", '<Sample_Name xml:lang="de">')
+    text = text.replace("<id>900</id>\n<area>", '<id>900</id><area xmlns:u="urn:u" u:of="&lt;mm">')
+    text = text.replace("<Spot>\n<id>7<", '<Spot seen="no"><sxTot why="lost"/><id>7<')
+    document = read(tmp_path, text)
+    write_xml(tmp_path / "new.xml", SSF, document.node | {"Spot": document.rows(SPOT)})
+    assert_valid(tmp_path / "new.xml")
+    found = etree.parse(tmp_path / "new.xml").xpath("//*[@*]")
+    assert [(e.tag, e.xpath("string(ancestor-or-self::Spot/id)"), e.attrib) for e in found] == [
+        ("SSF", "", {"v": "2"}),
+        ("Sample_Name", "", {"{http://www.w3.org/XML/1998/namespace}lang": "de"}),
+        ("Spot", "7", {"seen": "no"}),
+        ("sxTot", "7", {"why": "lost"}),
+        ("area", "900", {"{urn:u}of": "<mm"}),
+    ]
 
 
 @given(st.data())

@@ -51,9 +51,9 @@ def again(project, folder, format="open2dprot"):
 
 
 def leaves(path):
-    """The text of each element without children, and the tags above it."""
+    """The text of each element without children, and the tags and attributes above it."""
     return {
-        (*(each.tag for each in (leaf, *leaf.iterancestors())), leaf.text.strip('"'))
+        (*(e.tag + e.get("by", "") for e in (leaf, *leaf.iterancestors())), leaf.text.strip('"'))
         for leaf in etree.parse(path).iter()
         if not len(leaf) and (leaf.text or "").strip('"\n')
     }
@@ -189,11 +189,13 @@ def filled(record, fixed, counter):
             continue
         if isinstance(child, Field):
             own = {"text": f"t{next(counter)}", "flag": "true"}.get(child.kind, next(counter))
-            parts.append(f"<{child.tag}>{fixed.get(name, fixed.get(child.tag, own))}</{child.tag}>")
+            marked = "" if child.many else ' by="me"'
+            value = fixed.get(name, fixed.get(child.tag, own))
+            parts.append(f"<{child.tag}{marked}>{value}</{child.tag}>")
         else:
             parts.append(filled(child, fixed, counter))
     unknown = f'<mine n="1"><deep>u{next(counter)}</deep></mine>'
-    return f"<{record.tag}>{unknown}{''.join(parts)}</{record.tag}>"
+    return f"<{record.tag} by='us'>{unknown}{''.join(parts)}</{record.tag}>"
 
 
 @pytest.mark.parametrize("format", ["accession", "landmark", "ssf", "spf"])
@@ -216,7 +218,7 @@ def test_every_field_of_a_csd_is_written_back(tmp_path):
     fixed |= {"S_spotNbr": 4, "idRsampleSpot": 4, "xName": "pI", "yName": "MW", "yUnits": "kDa"}
     fixed |= {"Condition/name": "c", "Condition/title": "t", "Condition/timeStamp": "noon"}
     text = filled(csd.CSD, fixed, itertools.count(1))
-    text = re.sub(r"(<Condition>|<Sample>)<mine.*?</mine>", r"\1<mine>same</mine>", text)
+    text = re.sub(r"(<(?:Condition|Sample) by=.us.>)<mine.*?</mine>", r"\1<mine>same</mine>", text)
     with pytest.warns(O2pdbWarning, match="is normalised by"):
         project = imported(tmp_path / "p", write(tmp_path / "old", {"old.xml": text}))
     project.export("csd", tmp_path / "new.xml")
