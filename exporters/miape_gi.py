@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from o2pdb.errors import O2pdbError
+from o2pdb.errors import O2pdbError, warn
 from o2pdb.exporters.miape import add_image, add_named, image_id, start_document
 from o2pdb.exporters.standards import (
     Element,
@@ -47,9 +47,13 @@ def export(db: Database, folder: Folder, out: Path) -> None:
     for sample in samples:
         _processing(root, db, sample)
     _extraction(add(root, "GI_Data_Extraction"), db, samples, methods)
-    for kind, name, parameters, version in db.rows(
-        "select kind, name, parameters, software_version from analyses order by analysis_id"
+    for name, kind, parameters, is_current, version in db.rows(
+        "select analysis, kind, parameters, is_current, software_version from stored_analyses "
+        "order by finished_at, analysis"
     ):
+        if not is_current:
+            warn(f"The analysis '{name}' is out of date, and is left out. Do it again.")
+            continue
         analysis = add_known(
             add(root, "GI_Data_Analysis"), Name=name, Type=kind, Parameters=parameters
         )

@@ -88,6 +88,11 @@ def _accessions(db: Database) -> list[str]:
         own = _UNIPROT.findall(f"{uniprot or ''} {swissprot or ''}".upper())
         found.update(own)
         unclear.update([uniprot] if uniprot and not own else [])
+    for (text,) in db.rows(  # a table's column is often called just that
+        "select value from annotation_fields semi join rspots using (rspot_id) "
+        "where regexp_matches(name, '^acc?\\b|accession|uniprot|swiss', 'i')"
+    ):
+        found.update(_UNIPROT.findall(text.upper()))
     if unclear:
         warn(
             f"{len(unclear)} of the UniProt ids, such as '{min(unclear)}', are no accessions like "

@@ -34,6 +34,7 @@ SEP_TERMS = {
 }
 TWO_DIMENSIONAL = "two dimensional gel electrophoresis"
 _IMAGE_TERMS = dict(zip(("gif", "jpeg", "png", "tiff"), SEP_TERMS, strict=False))
+_GEL_KINDS = ("gel", "table", "spot-list")  # what other gel software exports is of the last two
 _ESTIMATED = {"segment": "segmentations", "pair": "pairings"}  # where a stage notes what it chose
 _DOES = {
     "segment": "Spot detection",
@@ -63,7 +64,7 @@ class Method:
 
 
 def read_gels(db: Database, folder: Folder, format: str) -> list[Node]:
-    """The samples that are gel images, each with its attributes and conditions."""
+    """The samples that are or may be gels, each with its attributes and conditions."""
     attributes, conditions = read_attributes(db, folder), read_conditions(db)
     gels = [
         sample
@@ -73,10 +74,13 @@ def read_gels(db: Database, folder: Folder, format: str) -> list[Node]:
             "location": _location(db, sample),
         }
         for sample_id, sample in read_samples(db).items()
-        if sample["kind"] == "gel"
+        if sample["kind"] in _GEL_KINDS
     ]
     if not gels:
-        raise O2pdbError(f"{format} describes gels, and the database has none. Do o2pdb run first.")
+        raise O2pdbError(
+            f"{format} describes gels, and the database has none. Add them with o2pdb run or "
+            "import; for other data, export omicsdi."
+        )
     return gels
 
 

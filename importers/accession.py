@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from pathlib import PureWindowsPath
 
 from o2pdb.errors import O2pdbError, warn
+from o2pdb.importers.image_formats import IMAGE_SUFFIXES
 from o2pdb.importers.intake import UNCHANGED, Intake, Source, canonical, counted, sample_name
 from o2pdb.importers.xml_reader import Document
 from o2pdb.sample_fields import WEDGE_REGION, WINDOW, parse_options
@@ -28,6 +30,16 @@ def load(intake: Intake, files: Iterable[tuple[Source, Document]]) -> Iterator[s
         yield counted(count, "sample") if count else UNCHANGED
 
 
+def base_name(intake: Intake, text: str, kind: str | None = None) -> str:
+    """A sample's name, also where its image's name or path stands for it.
+
+    A table's column may be called gel.tif. Such a sample is known already, or has a kind.
+    """
+    path = PureWindowsPath(text)
+    is_image = path.suffix.lower() in IMAGE_SUFFIXES and not kind and text not in intake.ids
+    return path.stem if is_image else sample_name(text)
+
+
 def store_entries(
     intake: Intake, source: Source, document: Document, entries: Sequence[Node]
 ) -> int:
@@ -35,6 +47,8 @@ def store_entries(
     db, earlier = intake.db, imports.read_entries(intake.db)
     fields, conditions = design.read_fields(db, "import"), design.read_conditions(db, "import")
     wedges, joining, count = {}, [], 0
+    for entry in entries:
+        entry["Sample"] = base_name(intake, entry["Sample"], entry.get("Sample_Kind"))
     for entry in _distinct(document, entries):
         sample_id = intake.sample_id(entry["Sample"], source.path, entry.get("Sample_Kind"))
         slot = ("accession", sample_id, 0)
@@ -52,7 +66,9 @@ def store_entries(
         unused = _take_unusable(said, f"{source.path}, line {entry[LINE]}")
         own |= said
         wedges[sample_id] = from_scan | said
-        rsample = entry.get("Rsample") and sample_name(entry["Rsample"])
+        rsample = entry.get("Rsample") and base_name(
+            intake, entry["Rsample"], entry.get("Sample_Kind")
+        )
         kept = {"Rsample": rsample, OTHER: entry.get(OTHER), SCAN.name: entry.get(SCAN.name)}
         intake.record(slot, kept | {"unused": unused, "fields": sorted(said), "conditions": names})
     intake.flush()
@@ -83,7 +99,7 @@ def _distinct(document: Document, entries: Sequence[Node]) -> Iterable[Node]:
     """One entry per sample. A table has a row for each condition that a sample is in."""
     by_name: dict[str, Node] = {}
     for entry in entries:
-        first = by_name.setdefault(sample_name(entry["Sample"]), entry)
+        first = by_name.setdefault(entry["Sample"], entry)
         if first is not entry:
             if canonical(first | {"Condition": None}) != canonical(entry | {"Condition": None}):
                 raise document.error(

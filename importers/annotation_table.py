@@ -21,8 +21,10 @@ def load_annotations(db: Database, columns: SpotColumns, fields: Sequence[int]) 
         )
     by_name: dict[str, int] = {}
     for column in sorted(fields):
-        if by_name.setdefault(name := field_name(table.header[column]), column) != column:
+        name = field_name(unguarded(table.header[column]))
+        if name.casefold() in map(str.casefold, by_name):
             raise O2pdbError(f"{table.path}: two columns stand for '{name}'. Keep one.")
+        by_name[name] = column
     rows = {}
     for row, cells in enumerate(table.rows):
         if (rspot_id := names.find_rspot(cells[columns.spot], known)) is None:

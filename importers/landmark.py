@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
+from o2pdb.importers.accession import base_name
 from o2pdb.importers.intake import UNCHANGED, Intake, Source, canonical, counted, kept_rows
 from o2pdb.importers.xml_reader import Document
 from o2pdb.pipeline.pair_stages import LandmarkStage
@@ -28,7 +29,7 @@ def store_landmarks(intake: Intake, source: Source, document: Document, rows: pd
     if rows.empty:
         return 0
     names = dict.fromkeys(rows[["Rsample", "Sample"]].to_numpy().ravel())
-    ids = {name: intake.sample_id(name, source.path) for name in names}
+    ids = {name: intake.sample_id(base_name(intake, name), source.path) for name in names}
     rows = rows.assign(sample_id=rows["Sample"].map(ids), rsample_id=rows["Rsample"].map(ids))
     keys = ["sample_id", "rsample_id"]
     rows["landmark_nbr"] = rows["landmark_nbr"].fillna(rows.groupby(keys).cumcount() + 1)

@@ -51,8 +51,8 @@ def _load(intake: Intake, source: Source, document: Document) -> str:
     db, node = intake.db, document.node
     preface = node.get(PAIRING_PARAMETERS.name, {})
     sides = [preface.get("Rsample", {}), preface.get("Sample", {})]
-    name = named_in(sides[1]) or named_by_file(source.path)
-    names = [named_in(sides[0]) or _rsample_of(intake, document, name), name]
+    name = named_in(intake, sides[1]) or named_by_file(source.path)
+    names = [named_in(intake, sides[0]) or _rsample_of(intake, document, name), name]
     rsample_id, sample_id = (
         intake.sample_id(each, source.path, side.pop("Sample_Kind", None))
         for each, side in zip(names, sides, strict=True)

@@ -6,6 +6,8 @@ from pathlib import Path, PureWindowsPath
 
 import pandas as pd
 
+from o2pdb.errors import warn
+from o2pdb.importers.accession import base_name
 from o2pdb.importers.intake import UNCHANGED, Intake, Source, counted, kept_rows
 from o2pdb.importers.spot_lists import replace_spots, with_density_prime
 from o2pdb.importers.xml_reader import Document
@@ -26,10 +28,12 @@ def load(intake: Intake, files: Iterable[tuple[Source, Document]]) -> Iterator[s
     batch.write()
 
 
-def named_in(said: Node) -> str | None:
+def named_in(intake: Intake, said: Node) -> str | None:
     """The sample that a preface names, if need be by its image."""
+    if name := said.get("Sample_Name"):
+        return base_name(intake, name, said.get("Sample_Kind"))
     file = said.get("Simple_FileName") or said.get("Sample_Pix_FileName")
-    return said.get("Sample_Name") or (file and PureWindowsPath(file).stem)
+    return file and PureWindowsPath(file).stem
 
 
 def named_by_file(path: Path) -> str:
@@ -46,7 +50,7 @@ class _Batch:
     def add(self, source: Source, document: Document) -> str:
         intake, node = self._intake, document.node
         preface = node.get(SAMPLE_PARAMETERS.name, {})
-        name = named_in(preface) or named_by_file(source.path)
+        name = named_in(intake, preface) or named_by_file(source.path)
         sample_id = intake.sample_id(name, source.path, preface.pop("Sample_Kind", None))
         slot, content_hash = ("ssf", sample_id, 0), hash_file(source.path)
         if not intake.claim(slot, source, content_hash):
@@ -57,6 +61,11 @@ class _Batch:
         document.refuse(
             rows, numbers.duplicated(), "an earlier Spot has the id {spot_nbr:.0f}. Change one."
         )
+        if count := (rows["density"].isna() & rows["density_prime"].isna()).sum():
+            warn(
+                f"{source.path}: {count} of {counted(len(rows), 'spot')} have neither intensity "
+                "nor normalised_volume, and so count as not measured."
+            )
         self.spots.append(rows.assign(sample_id=sample_id))
         if summary := SSF.take_columns(node):
             self._summaries.append(summary | {"sample_id": sample_id})

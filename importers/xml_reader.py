@@ -57,17 +57,29 @@ class _Reader:
         self._careful = careful
         self._rows: dict[Record, Rows] = {}
         self._has_attributes = False
+        self._wrapped: dict[Record, tuple[Any, str]] = {}  # the line and tag of what holds them
 
     def read(self, record: Record) -> Document:
         document = self._document
         for root, is_complete in growing_tree(document.path):
             self._drain(root, record, document.node, is_complete)
         _add_other(document.node, held(root))
+        self._require_unwrapped(record)
         for bulk, rows in self._rows.items():
             frame = document.frames[bulk] = rows.frame()
             for field in (field for field in bulk.fields if field.required):
                 document.refuse(frame, frame[field.name].isna(), _missing(bulk, field))
         return document
+
+    def _require_unwrapped(self, root: Record) -> None:
+        """A file whose spots all lie in some unknown element must not pass for an empty one."""
+        for inner, (line, tag) in self._wrapped.items():
+            if inner in root.children and not self._document.node.get(inner.name):
+                raise self._document.error(
+                    line,
+                    f"every {inner.tag} is inside {tag}, which Open2Dprot does not have. If they "
+                    f"are meant, remove <{tag}> and </{tag}>.",
+                )
 
     def _drain(self, element: Element, record: Record, node: Node, is_complete: bool) -> None:
         """Read the finished children and drop them, so that the tree stays small."""
@@ -110,10 +122,13 @@ class _Reader:
                 node.setdefault(child.name, []).append(inner)
             elif child:
                 self._read_record(element, child, node.setdefault(child.name, {}))
-            elif _is_among(element.tag, record.wrappers):
+            elif len(element) and _is_among(element.tag, record.wrappers):
                 self._read_record(element, record, node)
             elif element.tag != OTHER or len(element):
                 self._keep(element, node)
+                for inner in map(record.child, {each.tag for each in element}):
+                    if isinstance(inner, Record) and inner.many:
+                        self._wrapped[inner] = element.sourceline, etree.QName(element).localname
 
     def _read_record(self, element: Element, record: Record, node: Node) -> Node:
         node.setdefault(LINE, element.sourceline)
@@ -161,13 +176,14 @@ class _Reader:
             raise self._document.error(
                 inner.sourceline, f"{field.tag} holds an element. Give it a plain value."
             )
+        text = _from_java(element.text or "") if field.kind == "statistic" else element.text
         try:
-            value = value_of(field, element.text)
+            value = value_of(field, text)
         except ValueError as error:
             raise self._document.error(element.sourceline, str(error)) from error
         if value is None:
             return
-        value = element.text if as_text else value
+        value = text if as_text else value
         if field.many:
             node.setdefault(field.name, []).append(value)
         elif node.setdefault(field.name, value) != value:
@@ -200,6 +216,12 @@ class _Reader:
 def _add_other(node: Node, xml: str) -> None:
     if xml:
         node[OTHER] = node.get(OTHER, "") + xml
+
+
+def _from_java(text: str) -> str:
+    """Java's number formats add a percent sign, and have symbols for infinity and for 0/0."""
+    plain = text.strip().strip('"').removesuffix("%").replace("∞", "inf")
+    return "" if plain in ("\ufffd", "?") else plain
 
 
 def _is_among(tag: str, tags: Sequence[str]) -> bool:

@@ -102,6 +102,8 @@ def _refusal(path: Path, line: int, message: str) -> O2pdbError:
         cause = f"elements are nested more than {MOST_DEPTH} deep"
     elif "HUGE" in cause or "too long" in cause:
         cause = f"a text is longer than {MOST_TEXT_BYTES:,} bytes"
+    elif "EntityRef" in cause:
+        cause = "this is not well-formed XML (an & in text must be written &amp;)"
     else:
         cause = f"this is not well-formed XML ({cause})"
     return O2pdbError(f"{path}, line {line}: {cause}. Mend the file, or get a fresh copy.")

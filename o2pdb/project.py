@@ -80,7 +80,7 @@ class Project:
             done = run(study, reference, until, jobs or default_jobs(), reporter, scheduler)
             status = status_frame(study)
         for message, samples in status.groupby("warnings", sort=False)["sample"]:
-            warn(f"{', '.join(samples)}: {message}.")
+            warn(f"{', '.join(samples)}: {message.removesuffix('.')}.")
         for row in status.dropna(subset="problem").itertuples():
             warn(f"{row.sample} is left out: {row.problem}.")
         status.attrs["steps_done"] = done

@@ -61,5 +61,8 @@ SAMPLE_ENTRY = Record(
 )
 
 ACCESSION = Record(
-    "Accession", (*kept("text", "DatabaseName Date"), SAMPLE_ENTRY), aliases=("AccessionDB",)
+    "Accession",
+    (*kept("text", "DatabaseName Date"), SAMPLE_ENTRY),
+    aliases=("AccessionDB",),
+    wrappers=("SampleEntries", "SampleEntryList"),
 )

@@ -22,5 +22,8 @@ LANDMARK_SET = Record(
 )
 
 LANDMARK = Record(
-    "LandmarkDB", (*kept("text", "DatabaseName Date"), LANDMARK_SET), aliases=("Landmark",)
+    "LandmarkDB",
+    (*kept("text", "DatabaseName Date"), LANDMARK_SET),
+    aliases=("Landmark",),
+    wrappers=("LandmarkSets", "LandmarkSetList"),
 )

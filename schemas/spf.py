@@ -118,4 +118,6 @@ PAIRING_STATISTICS = Record(
     ),
 )
 
-SPF = Record("SPF", (PAIRING_PARAMETERS, PSPOT, PAIRING_STATISTICS))
+SPF = Record(
+    "SPF", (PAIRING_PARAMETERS, PSPOT, PAIRING_STATISTICS), wrappers=("Pspots", "PspotList")
+)

@@ -98,4 +98,4 @@ SEGMENTER_STATISTICS = Record(
     aliases=("Global_segementer_statistics",),
 )
 
-SSF = Record("SSF", (SAMPLE_PARAMETERS, SPOT, SEGMENTER_STATISTICS))
+SSF = Record("SSF", (SAMPLE_PARAMETERS, SPOT, SEGMENTER_STATISTICS), wrappers=("Spots", "SpotList"))

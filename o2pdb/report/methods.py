@@ -1,12 +1,14 @@
 """The methods paragraph, from the record of what was run."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from o2pdb.analysis import filters
 from o2pdb.analysis.compare import SIGNIFICANT
 from o2pdb.store.database import Database
+from o2pdb.store.edits import LANDMARK_KINDS, PAIR_KINDS, RSPOT_KINDS, read_edits
 from o2pdb.store.results import Result
 
 # A stage or method that is not listed here is named as it is recorded.
@@ -50,6 +52,14 @@ _NORMALIZATIONS = {
     "loess": "normalised by loess against the spots' mean log quantities",
     "reference": "normalised by each sample's median ratio over the reference spots",
 }
+_CORRECTED = {
+    "computing windows": ("window",),
+    "wedge regions": ("wedge",),
+    "samples' conditions": ("condition",),
+    "landmarks": LANDMARK_KINDS,
+    "pairs of spots": PAIR_KINDS,
+    "the set of spots": RSPOT_KINDS,
+}
 _PEAK_LISTS = ("peaks", "mzML", "mzXML", "mzData", "AnIML")  # reading one is no method
 _ROUTINE = ("picture", "normalize")  # not part of the result; told with each analysis
 
@@ -67,6 +77,11 @@ def pipeline_methods(db: Database) -> str:
         order by min(finished_at)
         """
     )
+    # Imported landmarks and pairs have no step.
+    rows += db.rows(
+        "select if(format = 'spf', 'pair', format), format, 1, '{}', true, "
+        "count(distinct sample_id) from imports where rsample_id > 0 group by format order by 1"
+    )
     stages: dict[tuple[str, bool], list[tuple[Any, ...]]] = {}
     order = {stage: index for index, stage in enumerate(_STAGES)}
     for stage, *rest, is_imported, count in sorted(rows, key=lambda r: order.get(r[0], len(order))):
@@ -78,6 +93,9 @@ def pipeline_methods(db: Database) -> str:
     )[0]
     sentences = [f"Data were processed with o2pdb {' and '.join(versions)}".strip() + "."]
     sentences += [_stage_sentence(*key, variants) for key, variants in stages.items()]
+    measured = db.rows("select parameters from steps where stage = 'quantify' and error is null")
+    if any(json.loads(each).get("ratio_to_standard") for (each,) in measured):
+        sentences.append("Each quantity was taken as a ratio to its gel's internal standard.")
     rsample = db.value("select name from samples join csd_state on sample_id = rsample_id")
     sentences += [f"The reference sample was {rsample}."] * bool(rsample)
     sentences.append(f"This gave {rspots} spots across {samples} samples.")
@@ -94,7 +112,7 @@ def pipeline_methods(db: Database) -> str:
         sentences.append(
             f"The quantities were those of {program}, as normalised there if it gave them so."
         )
-    return " ".join([*sentences, *_left_out(db)])
+    return " ".join([*sentences, *_left_out(db), *_corrections(db)])
 
 
 def normalization_words(text: str) -> str:
@@ -179,7 +197,9 @@ def _settings(parameters: str) -> str:
     """Those that were set. The others were estimated from the data."""
     given = json.loads(parameters).items()
     return ", ".join(
-        f"{name} = {value}" for name, value in given if value not in (None, [], "auto")
+        f"{name} = {value}"
+        for name, value in given
+        if value not in (None, [], "auto") and name != "ratio_to_standard"
     )
 
 
@@ -191,8 +211,16 @@ def _left_out(db: Database) -> Iterator[str]:
         yield f"The sample {name} was excluded{f' ({reason})' if reason else ''}."
     for name, stage in db.rows("select sample, stage from provenance where error is not null"):
         yield f"The sample {name} failed at the stage {stage}, and was left out."
-    if edits := db.value("select count(*) from edits"):
-        yield f"{edits} manual {'correction was' if edits == 1 else 'corrections were'} made."
+
+
+def _corrections(db: Database) -> Iterator[str]:
+    """Those that bear on the numbers. An annotation or a list is none."""
+    kinds = Counter(edit.kind for edit in read_edits(db))
+    counts = {what: sum(kinds[kind] for kind in own) for what, own in _CORRECTED.items()}
+    if parts := [f"{what} ({count})" for what, count in counts.items() if count]:
+        yield f"Manual corrections were made to {_listed(parts)}."
+        if not db.value("select is_current from csd_state"):
+            yield "The results have not been brought up to date, and may lack the latest of them."
 
 
 def _listed(words: list[str]) -> str:

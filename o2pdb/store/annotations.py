@@ -1,5 +1,6 @@
 """What is known of each Rspot's proteins, and of its pI and molecular weight."""
 
+import re
 from collections.abc import Iterable, Mapping
 
 import pandas as pd
@@ -15,16 +16,16 @@ Annotations = dict[int, dict[int, Fields]]  # by rspot_id and annotation_nbr
 _STANDARD = ("uniprot_id", "swissprot_id", "swissprot_name")
 IDENTITY = (*_STANDARD, "protein")  # the fields that say which protein it is
 _SPELLINGS = {
-    "uniprot_id": ("uniprot", "uniprotid", "uniprotac", "uniprotaccession", "uniprotkb"),
-    "swissprot_id": ("swissprot", "swissprotid", "spid"),
-    "swissprot_name": ("swissprotname", "spname"),
-    "protein": ("protein", "proteinname"),
+    "uniprot_id": r"uniprot(kb)?(id|entry|(ac|acc|accession)(no|nr|number|code|id)?)?",
+    "swissprot_id": r"swissprot(id)?|spid",
+    "swissprot_name": r"swissprotname|spname",
+    "protein": r"protein(names?)?",
 }
 
 
 def field_name(given: str) -> str:
     """The standard name of a field, however it is spelled, or else the name as it is."""
-    known = (name for name, spellings in _SPELLINGS.items() if key(given) in spellings)
+    known = (name for name, pattern in _SPELLINGS.items() if re.fullmatch(pattern, key(given)))
     return next(known, names.tidy(given))
 
 
@@ -34,10 +35,10 @@ def annotate(db: Database, rspot_id: int, fields: Mapping[str, object], number: 
         raise O2pdbError(f"The annotation's number is {number}. Give 1 or more.")
     own = _read(db, [rspot_id])
     annotation = own[rspot_id].setdefault(number, {})
-    for name, value in fields.items():
-        if not field_name(name):
+    for given, value in fields.items():
+        if not (name := field_name(given)):
             raise O2pdbError(f"The value '{value}' has no field. Name one, such as protein.")
-        annotation[field_name(name)] = "" if pd.isna(value) is True else names.tidy(value)
+        annotation[name] = "" if pd.isna(value) is True else names.tidy(value)
     _write(db, own)
 
 
@@ -46,7 +47,13 @@ def add_annotations(db: Database, rows: Iterable[tuple[int, Fields]]) -> bool:
 
     Returns whether anything changed.
     """
-    rows = [(rspot_id, fields) for rspot_id, fields in rows if fields]
+    stored = {name for (name,) in db.rows("select distinct name from annotation_fields")}
+    spelled = {name.casefold(): name for name in sorted(stored)}  # a column Note is the field note
+    rows = [
+        (rspot_id, {n if n in stored else spelled.get(n.casefold(), n): v for n, v in own.items()})
+        for rspot_id, own in rows
+        if own
+    ]
     ids = sorted({rspot_id for rspot_id, _ in rows})
     before, merged = _read(db, ids), _read(db, ids)
     claimed: set[tuple[int, int]] = set()

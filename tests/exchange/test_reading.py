@@ -1,12 +1,23 @@
 """The forms that Open2Dprot's files take, and the faults that they have."""
 
+import math
 import re
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
-from old_files import SPOTS, assert_valid, contents, element, imported, small_project, ssf, write
+from old_files import (
+    SPOTS,
+    assert_same_data,
+    assert_valid,
+    contents,
+    element,
+    imported,
+    small_project,
+    ssf,
+    write,
+)
 
 import o2pdb
 from o2pdb import O2pdbError, O2pdbWarning
@@ -51,6 +62,7 @@ FORMS = {
     "a prefix": prefixed(PLAIN),
     "a default namespace": PLAIN.replace("<SSF>", '<SSF xmlns="urn:o2p">'),
     "another root": PLAIN.replace("SSF>", "Spot_list>"),
+    "a list around the spots": re.sub(r"(?s)<Spot>.*</Spot>", r"<Spots>\g<0></Spots>", PLAIN),
     "no quotes": PLAIN.replace('"', ""),
     "quoted numbers": re.sub(r">([\d.]+)<", r'> "\1" <', PLAIN),
     "decimal commas": PLAIN.replace(".0", ",0"),
@@ -98,6 +110,29 @@ def test_the_spellings_of_the_specification(tmp_path):
     assert (rsample["Sample_Pix_FileName"], rsample["Sample_SSF_FileName"]) == ("a\\b.gif", "s")
     row = document.rows(PSPOT).loc[0, ["r_x", "r_y", "s_x", "s_y", "S_stdDev_Density"]]
     assert row.tolist() == [5, 6, 7, 8, 9]
+
+
+def test_statistics_as_java_formats_them(tmp_path):
+    fields = {"Primary_SP_PP_pairRate": "68.5%", "meanDP_SP_PP": "\ufffd", "meanDPprime_SP_PP": "∞"}
+    document = read(
+        tmp_path, element("SPF", element("Global_Spot_pairing_statistics", **fields)), SPF
+    )
+    assert SPF.take_columns(document.node) == {"primary_pair_rate": 68.5, "mean_dp_prime": math.inf}
+
+
+def test_an_images_name_stands_for_its_sample(tmp_path, holding):
+    forms = {"accession": r'"\1.gif"', "landmark": r'"\1.TIF"', "b-SPF": r'"demo/ppx/\1.gif"'}
+    files = small_project()
+    for name, form in forms.items():
+        files[f"{name}.xml"] = re.sub(r'"([abc])"', form, files[f"{name}.xml"])
+    project = imported(tmp_path / "p", write(tmp_path / "old", files))
+    assert_same_data(project, holding[0])
+
+
+def test_spots_without_a_quantity_are_reported(tmp_path):
+    text = re.sub(r"<(intensity|normalised_volume)>.*", "", PLAIN, count=2)
+    with pytest.warns(O2pdbWarning, match="1 of 4 spots have neither intensity nor"):
+        imported(tmp_path / "p", write(tmp_path / "old", {"a-SSF.xml": text}))
 
 
 def test_every_element_of_the_specification_is_known():
@@ -148,6 +183,12 @@ FAULTS = {
     "stray text": ("</Spot>", "</Spot>12", "line 5: the text '12' is in no field"),
     "a wrong end": ("</pixel_y_coord>", "</y>", "line 11: this is not well-formed"),
     "cut off": ("</SSF>", "", "line 3[67]: this is not well-formed"),
+    "a bare ampersand": ("gél µ", "salt & heat", "line 3: .* must be written &amp;"),
+    "in an unknown element": (
+        PLAIN,
+        re.sub(r"(?s)<Spot>.*</Spot>", r"<Rejected>\g<0></Rejected>", PLAIN),
+        "line 5: every Spot is inside Rejected",
+    ),
     "an entity": (">200<", ">2&x;00<", "line 18: .*[Ee]ntity"),
     "an encoding": ("<SSF>", '<?xml version="1.0" encoding="rot13"?><SSF>', "line 1: the encoding"),
     "empty": (PLAIN, "", "line 1: "),

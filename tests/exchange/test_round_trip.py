@@ -28,6 +28,7 @@ from old_files import (
     write,
 )
 
+import tables
 from o2pdb import O2pdbError, O2pdbWarning
 from o2pdb.exporters.tab_writer import write_tabs
 from o2pdb.exporters.xml_writer import write_xml
@@ -352,3 +353,8 @@ def test_rows_that_pair_nothing(tmp_path):
     assert first.sql("from pspots order by pspot_nbr")["code"].tolist() == ["US", "EP", "PP"]
     first.export("spf", tmp_path / "b.xml", sample="b")
     assert ("S_xLM", "Pspot", "SPF", "33") in leaves(tmp_path / "b.xml")
+
+
+def test_a_tables_sample_may_be_called_as_an_image_is(tmp_path):
+    first = tables.imported(tmp_path, "spot,x,y,a.tif,b.tif\n1,5,5,2,3\n2,9,7,4,1")
+    assert_same_views(first, again(first, tmp_path), *VIEWS)

@@ -10,6 +10,7 @@ from lxml import etree
 from old_files import imported, no_warnings, small_project, write
 
 import o2pdb
+import tables
 from o2pdb import O2pdbError, O2pdbWarning
 from o2pdb.demo import benchmark_xml
 from o2pdb.demo.experiment import write_metadata
@@ -47,6 +48,8 @@ def described(analysed, tmp_path_factory):
         connection.execute(
             "insert into annotations values (1, 1, 'sp|P02768|ALBU_HUMAN', null, null), "
             "(2, 1, 'P02768', 'A0A024R161', null), (3, 1, null, 'TRFE_HUMAN', null);"
+            "insert into annotation_fields values (3, 1, 'Accession no.', 'P02787'), "
+            "(3, 1, 'tube', 'P12345');"
             "insert into sample_fields values (1, 'edit', 'gel', 'one'), (4, 'edit', 'gel', 'one')"
         )
     return project
@@ -77,6 +80,20 @@ def test_valid_against_the_published_schema(described, sparse, tmp_path, format)
         O2pdbWarning, match=r"recommends .* email, institution under \[study.contact"
     ):
         schema.assertValid(exported(sparse, format, tmp_path))
+
+
+@pytest.mark.filterwarnings("ignore:.*recommends")
+def test_a_table_from_other_software_is_described_too(tmp_path):
+    project = tables.imported(tmp_path, "spot,x,y,a1,a2,b1,b2\n1,5,5,2,3,4,5\n2,9,7,4,1,8,3")
+    write(project.path, {"o2pdb.toml": LEAST})
+    project.compare("a", "b")
+    project.normalize("total")
+    project.compare("b", "a")
+    with pytest.warns(O2pdbWarning, match="'b vs a' is out of date"):
+        trees = {format: exported(project, format, tmp_path) for format in SCHEMAS}
+    assert trees["miape-gi"].xpath("//GI_Data_Analysis/Name/text()") == ["a vs b"]
+    for format, tree in trees.items():
+        etree.XMLSchema(file=shared(f"xsd/{SCHEMAS[format]}")).assertValid(tree)
 
 
 def test_the_terms_are_those_of_sepcv():
@@ -114,7 +131,7 @@ def test_miape_gi_tells_what_was_run_and_not_what_is_set(project, sparse, tmp_pa
 
 def test_omicsdi_refers_to_uniprot(described, tmp_path):
     tree = exported(described, "omicsdi", tmp_path)
-    assert tree.xpath("//ref[@dbname = 'uniprot']/@dbkey") == ["A0A024R161", "P02768"]
+    assert tree.xpath("//ref[@dbname = 'uniprot']/@dbkey") == ["A0A024R161", "P02768", "P02787"]
     assert {"omics_type", "repository", "full_dataset_link"} <= set(tree.xpath("//field/@name"))
 
 

@@ -3,12 +3,15 @@ import shutil
 
 import nbclient
 import nbformat
+import old_files
 import pytest
 from lxml import html
 from playwright.sync_api import sync_playwright
 
 import o2pdb
 from o2pdb import O2pdbWarning
+from o2pdb.report.methods import pipeline_methods
+from o2pdb.store.database import open_database
 from support import ROOT, cli
 from tables import imported
 
@@ -102,6 +105,27 @@ def test_a_report_of_a_small_table(tmp_path, table, words):
     text = text_of(imported(tmp_path, table), tmp_path / "report.html")
     assert words in text
     assert "imported from volumes.csv" in text
+
+
+def methods_of(project):
+    with open_database(project.database) as db:
+        return pipeline_methods(db)
+
+
+def test_the_methods_tell_of_imported_pairs_and_of_corrections(tmp_path):
+    project = old_files.imported(
+        tmp_path / "p", old_files.write(tmp_path, old_files.small_project())
+    )
+    project.run()
+    project.edit("annotate", rspot=1, fields={"protein": "Actin"})
+    text = methods_of(project)
+    assert "Landmarks were imported for 2 samples. Pairs of spots were imported for 2" in text
+    assert "correction" not in text
+    project.edit("condition", sample="a", condition="warm")
+    project.edit("remove-rspot", rspot=2)
+    assert methods_of(project).endswith("may lack the latest of them.")
+    project.run()
+    assert methods_of(project).endswith("made to samples' conditions (1) and the set of spots (1).")
 
 
 def test_a_project_shows_itself_as_text(tmp_path):

@@ -163,3 +163,16 @@ def test_values_out_of_a_dataframe_serve_as_arguments(small):
         ids[0], pd.Series({"protein": np.nan, "note": pd.NA, "gene": "ACTB"}).to_dict()
     )
     assert fields["name"].tolist() == ["gene"]
+
+
+def test_a_field_is_one_however_it_is_spelled(small, tmp_path):
+    small.annotate(1, {"Note": "old", "gene": "x"})
+    table = tmp_path / "proteins.csv"
+    table.write_text("Spot,UniProtKB Acc. No.,Protein names,NOTE\n1,P60709,Actin,'+Dox\n")
+    small.import_files(table)
+    fields = small.annotate(1, {"gene": ""})
+    assert dict(fields[["name", "value"]].to_numpy()) == {
+        "Note": "+Dox",
+        "protein": "Actin",
+        "uniprot_id": "P60709",
+    }
