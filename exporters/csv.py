@@ -1,4 +1,4 @@
-"""A view as CSV."""
+"""A view as CSV, or with tabs if the file's name says so."""
 
 from pathlib import Path
 
@@ -19,4 +19,4 @@ def export(db: Database, folder: Folder, out: Path, *, view: str = "expression")
     # Excel takes a file without a byte-order mark for the local code page.
     encoding = "utf-8" if is_ascii else "utf-8-sig"
     with replacing(out) as partial, partial.open("w", encoding=encoding, newline="") as file:
-        write_csv(frame, file)
+        write_csv(frame, file, "\t" if out.suffix.lower() == ".tsv" else ",")

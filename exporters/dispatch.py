@@ -12,17 +12,24 @@ from pathlib import Path
 
 from o2pdb import exporters
 from o2pdb.analysis.session import opened
-from o2pdb.errors import O2pdbError, suggest
+from o2pdb.errors import O2pdbError
 from o2pdb.folder import Folder
+
+_BY_SUFFIX = {".csv": "csv", ".xlsx": "xlsx", ".parquet": "parquet", ".h5ad": "anndata"}
 
 
 def export(folder: Folder, name: str, out: Path, **options: object) -> None:
-    write = _writer(name.strip().lower())
+    wanted = name.strip().lower()
+    write = _writer(wanted)
     if write is None:
-        raise O2pdbError(f"There is no format '{name}'. {suggest(name, formats())}")
+        raise O2pdbError(f"There is no format '{name}'. Choose from: {', '.join(formats())}.")
     given = {option: value for option, value in options.items() if value is not None}
     for option in sorted(given.keys() - inspect.signature(write).parameters.keys()):
         raise O2pdbError(f"The format '{name}' has no option '{option}'. Leave it out.")
+    if (other := _BY_SUFFIX.get(out.suffix.lower(), wanted)) != wanted:
+        raise O2pdbError(
+            f"{out.name} would hold {wanted}, but its ending says {other}. Change one of the two."
+        )
     folder.check_output(out)
     with opened(folder) as db:
         write(db, folder, out, **given)

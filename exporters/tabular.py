@@ -19,14 +19,14 @@ def as_text_not_formula(value: Any) -> Any:
     return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
-def write_csv(frame: pd.DataFrame, file: TextIO) -> None:
+def write_csv(frame: pd.DataFrame, file: TextIO, delimiter: str = ",") -> None:
     """Write numbers in full, and null as an empty cell."""
     guarded = frame.rename(columns=as_text_not_formula)
     for index, kind in enumerate(frame.dtypes):
         if kind.kind == "O":
             column = frame.iloc[:, index].astype(object)
             guarded.isetitem(index, column.map(_plain).map(as_text_not_formula))
-    guarded.to_csv(file, index=False, lineterminator="\n")
+    guarded.to_csv(file, sep=delimiter, index=False, lineterminator="\n")
 
 
 def write_json(frame: pd.DataFrame, file: TextIO) -> None:

@@ -126,9 +126,9 @@ class _Reader:
                 self._read_record(element, record, node)
             elif element.tag != OTHER or len(element):
                 self._keep(element, node)
-                for inner in map(record.child, {each.tag for each in element}):
-                    if isinstance(inner, Record) and inner.many:
-                        self._wrapped[inner] = element.sourceline, etree.QName(element).localname
+                for known in map(record.child, {each.tag for each in element}):
+                    if isinstance(known, Record) and known.many:
+                        self._wrapped[known] = element.sourceline, etree.QName(element).localname
 
     def _read_record(self, element: Element, record: Record, node: Node) -> Node:
         node.setdefault(LINE, element.sourceline)

@@ -15,7 +15,7 @@ _OF_SCHEMA = "{http://www.w3.org/2001/XMLSchema-instance}"
 
 def held(element: etree._Element, field_tag: str | None = None) -> str:
     """The XML that holds the attributes of a record or a field, or "" if it has none."""
-    own = {str(name): v for name, v in element.items() if not str(name).startswith(_OF_SCHEMA)}
+    own = {n: value for n, value in _attributes(element).items() if not n.startswith(_OF_SCHEMA)}
     if not own:
         return ""
     holder = etree.Element(HOLDER, {} if field_tag else own)
@@ -38,7 +38,7 @@ class Others:
             if holder.tag == HOLDER and inner.tag == (field_tag or HOLDER):
                 assert self._elements
                 self._elements.remove(holder)
-                bare = etree.Element("e", dict(inner.attrib))
+                bare = etree.Element("e", _attributes(inner))
                 return etree.tostring(bare, encoding="unicode")[len("<e") : -len("/>")]
         return ""
 
@@ -46,3 +46,7 @@ class Others:
         if self._elements is None:
             return self._xml
         return "".join(etree.tostring(each, encoding="unicode") for each in self._elements)
+
+
+def _attributes(element: etree._Element) -> dict[str, str]:
+    return {str(name): str(value) for name, value in element.items()}

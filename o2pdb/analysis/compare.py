@@ -75,12 +75,17 @@ def compare(db: Database, request: Request) -> Result:
 
 
 def usual_requests(db: Database) -> list[Request]:
-    """The latest request for each set of conditions, newest first; or one for all conditions."""
+    """The latest request for each set of conditions, newest first; or one for all conditions.
+
+    A request is passed over if one of its conditions has been renamed or removed since.
+    """
+    known = {name for (name,) in db.rows("select name from conditions")}
     latest: dict[frozenset[str], Request] = {}
     for parameters in stored_parameters(db, "compare").values():
         asked = parameters["request"]
         request = Request(**asked | {"adjustments": Adjustments(**asked["adjustments"])})
-        latest.setdefault(frozenset(request.conditions), request)
+        if known.issuperset(request.conditions):
+            latest.setdefault(frozenset(request.conditions), request)
     if latest:
         return list(latest.values())
     rows = db.rows(

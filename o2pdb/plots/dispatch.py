@@ -27,6 +27,7 @@ def plot(folder: Folder, kind: str, subjects: Subjects, out: Path | None) -> Plo
     draw = _KINDS[names.choose("kind of plot", kind, _KINDS)]
     if out:
         style.file_format(out)
+        folder.check_output(out)
     with opened(folder) as db, style.styled():
         figure = draw(db, folder, subjects)
     if out:

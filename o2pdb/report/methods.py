@@ -128,11 +128,13 @@ def comparison_methods(result: Result) -> str:
         f"To compare {_listed(groups)}, quantities were "
         f"{normalization_words(used['normalization'])} and taken as log2."
     ]
-    if used["filters"]:
+    if used["filters"].keys() - {"codes"}:
         sentences.append(
             f"Filters ({filters.as_text(used['filters'])}) removed {used['rspots_filtered_out']} "
             f"spots and left {used['rspots']}."
         )
+    if codes := used["filters"].get("codes"):
+        sentences.append(f"Only values with the pairing code {' or '.join(codes)} were used.")
     if table["p_value"].isna().all():
         return " ".join([*sentences, "No spot could be tested, so only fold changes are given."])
     sentences.append(f"Each spot was tested by {_test_words(used)}.")

@@ -106,6 +106,12 @@ def calibrate(db: Database, rspot_id: int, pi: float | None, mw_kda: float | Non
         )
         if rows not in (sorted(rows), sorted(rows, reverse=True)):
             warn(f"The known {words} do not rise or fall steadily along {axis}. Check the spots.")
+    ((placed, with_pi),) = db.rows("select count(x), count(pi) from rspot_summary")
+    if 0 < with_pi < placed:
+        warn(
+            f"{placed - with_pi} Rspots would get a pI outside 0 to 14, and get none. Check the "
+            "known spots, and add some that lie far apart."
+        )
 
 
 def _agree(one: Fields, other: Fields) -> bool:

@@ -23,7 +23,7 @@ def define(
     """Define something, in place of any of its kind and name. Returns how many members it has."""
     name = names.tidy(name)
     if not name or not members:
-        raise O2pdbError(f"A {kind} needs a name and one or more members, and '{name}' has none.")
+        raise O2pdbError(f"The {kind} '{name}' needs a name and one or more members. Give both.")
     if kind == "condition":
         return _define_condition(db, name, members, title)
     if kind == "condition-list":

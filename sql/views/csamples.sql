@@ -4,7 +4,8 @@ with strips as (
     select rspot_id, x, y, side, ntile(side) over (order by x, rspot_id) as strip
     from rspots,
         (select greatest(floor(sqrt(count(x + y) / 25)), 1)::integer as side from rspots)
-    where x + y is not null
+    -- A plain table has one position for all samples, which needs no fit.
+    where x + y is not null and not exists (from steps where stage = 'build' and method = 'table')
 ),
 
 -- Within a tile of some 25 Rspots, a sample's distortion is as good as linear.
@@ -35,10 +36,7 @@ moments as (
         covar_pop(r_y - y, y) as dy_y
     from rspot_members
     join tiles using (rspot_id)
-    where code <> 'EP' and x + y is not null and sample_id in (
-        -- A table's samples lie on the Rspots as they are, and need no fit.
-        select sample_id from rspot_members join tiles using (rspot_id) where x <> r_x or y <> r_y
-    )
+    where code <> 'EP' and x + y is not null
     group by sample_id, tile
 ),
 

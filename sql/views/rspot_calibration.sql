@@ -48,7 +48,7 @@ estimated as (
 
 select
     rspot_id,
-    max(value) filter (axis = 'x') as pi,
+    max(value) filter (axis = 'x' and value between 0 and 14) as pi,
     exp(max(value) filter (axis = 'y')) as mw_kda,
     bool_or(is_beyond) as is_extrapolated
 from rspots
@@ -57,6 +57,6 @@ group by rspot_id;
 
 comment on view rspot_calibration is 'One row per Rspot: its pI and molecular weight, by position.';
 comment on column rspot_calibration.rspot_id is 'The Rspot.';
-comment on column rspot_calibration.pi is 'Null until two places have a known pI.';
+comment on column rspot_calibration.pi is 'Null until two places have a known pI, or if not 0 to 14.';
 comment on column rspot_calibration.mw_kda is 'Null until two places have a known weight.';
 comment on column rspot_calibration.is_extrapolated is 'It lies beyond the known places in x or y.';

@@ -36,7 +36,11 @@ def test_csv_and_parquet_hold_the_view(small, tmp_path):
     assert pd.read_csv(tmp_path / "rspots.csv")["protein"][0] == f"'{FORMULA}"
     with pytest.raises(O2pdbError, match="Did you mean 'csamples'"):
         small.export("csv", tmp_path / "no.csv", view="csample")
+    with pytest.raises(O2pdbError, match="would hold xlsx, but its ending says csv"):
+        small.export("xlsx", tmp_path / "no.csv")
     assert not (tmp_path / "no.csv").exists()
+    small.export("csv", tmp_path / "tabs.TSV")
+    assert list(pd.read_csv(tmp_path / "tabs.TSV", sep="\t")) == list(expected)
 
 
 def test_a_workbook_has_current_comparisons_and_no_formula(small, tmp_path):

@@ -74,3 +74,17 @@ def test_names_stay_text(tmp_path):
             project.plot(kind, 1)
     with pytest.raises(O2pdbError, match="must end in"):
         project.plot("pca", out=tmp_path / "figure.jpg")
+
+
+def test_a_figure_replaces_no_scan_and_outlives_a_renamed_condition(tmp_path):
+    project = imported(tmp_path, *simulate_table({"a": 2, "b": 2}, 20))
+    project.compare("a", "b")
+    project.undefine("condition", "b")
+    project.define("condition", "c", ["b-1", "b-2"])
+    assert project.plot("volcano").axes[0].get_title() == "c vs a"
+    scan = project.path / "ppx" / "gel.png"
+    scan.parent.mkdir()
+    scan.write_bytes(b"scan")
+    with pytest.raises(O2pdbError, match="is part of the project"):
+        project.plot("pca", out=scan)
+    assert scan.read_bytes() == b"scan"

@@ -176,3 +176,15 @@ def test_a_field_is_one_however_it_is_spelled(small, tmp_path):
         "protein": "Actin",
         "uniprot_id": "P60709",
     }
+
+
+def test_an_impossible_pi_is_not_given(small):
+    small.calibrate(1, pi=4)
+    with pytest.warns(O2pdbWarning, match="1 Rspots would get a pI outside 0 to 14"):
+        small.calibrate(2, pi=8)
+    assert rows(small, "select pi from rspot_calibration order by rspot_id") == [
+        (4,),
+        (8,),
+        (12,),
+        (None,),
+    ]
