@@ -71,7 +71,8 @@ def test_the_report_tells_what_was_really_run(project, tmp_path):
     project.compare("control", "treated", test="welch", normalize="total", filters={"min_area": 9})
     project.sql(
         "update steps set method = 'novel', method_version = 1, "
-        "parameters = '{\"depth\": 3}' where stage = 'pair'",
+        "parameters = '{\"depth\": 3}' where stage = 'pair'; "
+        "update steps set parameters = '{\"ratio_to_standard\": true}' where stage = 'quantify'",
         write=True,
     )
     with pytest.warns(O2pdbWarning, match="not up to date"):
@@ -80,6 +81,7 @@ def test_the_report_tells_what_was_really_run(project, tmp_path):
         "broken is left out",
         f"control-3 was excluded ({MARKUP})",
         "method novel, version 1; depth = 3",
+        "a ratio to its gel's internal standard",
         "control (n = 2) and treated (n = 3)",
         "each sample's total",
         "Filters (min_area=9)",
