@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 from lxml import etree
 
-from o2pdb.errors import O2pdbError, warn
+from o2pdb.errors import O2pdbError
 from o2pdb.importers.xml_rows import Rows
 from o2pdb.importers.xml_text import growing_tree
 from o2pdb.importers.xml_values import value_of
+from o2pdb.schemas.attributes import held
 from o2pdb.schemas.fields import IS_TWIN, LINE, OTHER, Field, Node, Record, spelling
 
 Element = etree._Element
@@ -56,17 +57,29 @@ class _Reader:
         self._careful = careful
         self._rows: dict[Record, Rows] = {}
         self._has_attributes = False
-        self._has_warned = False
+        self._wrapped: dict[Record, tuple[Any, str]] = {}  # the line and tag of what holds them
 
     def read(self, record: Record) -> Document:
         document = self._document
         for root, is_complete in growing_tree(document.path):
             self._drain(root, record, document.node, is_complete)
+        _add_other(document.node, held(root))
+        self._require_unwrapped(record)
         for bulk, rows in self._rows.items():
             frame = document.frames[bulk] = rows.frame()
             for field in (field for field in bulk.fields if field.required):
                 document.refuse(frame, frame[field.name].isna(), _missing(bulk, field))
         return document
+
+    def _require_unwrapped(self, root: Record) -> None:
+        """A file whose spots all lie in some unknown element must not pass for an empty one."""
+        for inner, (line, tag) in self._wrapped.items():
+            if inner in root.children and not self._document.node.get(inner.name):
+                raise self._document.error(
+                    line,
+                    f"every {inner.tag} is inside {tag}, which Open2Dprot does not have. If they "
+                    f"are meant, remove <{tag}> and </{tag}>.",
+                )
 
     def _drain(self, element: Element, record: Record, node: Node, is_complete: bool) -> None:
         """Read the finished children and drop them, so that the tree stays small."""
@@ -98,10 +111,10 @@ class _Reader:
             if (element.tail or "").strip():
                 raise self._stray_text(element, element.tail)
             child = record.child(element.tag)
-            if child and self._has_attributes:
-                self._warn_of_attributes(element)
             if isinstance(child, Field):
                 self._read_field(element, child, node, as_text)
+                if self._has_attributes:
+                    _add_other(node, held(element, child.tag))
             elif child and child.bulk:
                 node.setdefault(child.name, []).append(self._read_row(element, child))
             elif child and child.many:
@@ -109,10 +122,13 @@ class _Reader:
                 node.setdefault(child.name, []).append(inner)
             elif child:
                 self._read_record(element, child, node.setdefault(child.name, {}))
-            elif _is_among(element.tag, record.wrappers):
+            elif len(element) and _is_among(element.tag, record.wrappers):
                 self._read_record(element, record, node)
             elif element.tag != OTHER or len(element):
                 self._keep(element, node)
+                for known in map(record.child, {each.tag for each in element}):
+                    if isinstance(known, Record) and known.many:
+                        self._wrapped[known] = element.sourceline, etree.QName(element).localname
 
     def _read_record(self, element: Element, record: Record, node: Node) -> Node:
         node.setdefault(LINE, element.sourceline)
@@ -125,6 +141,8 @@ class _Reader:
         return node
 
     def _read_content(self, element: Element, record: Record, node: Node, as_text: bool) -> None:
+        if self._has_attributes:
+            _add_other(node, held(element))
         if (element.text or "").strip():
             field = record.child(record.text) if record.text and not len(element) else None
             if not isinstance(field, Field):
@@ -158,13 +176,14 @@ class _Reader:
             raise self._document.error(
                 inner.sourceline, f"{field.tag} holds an element. Give it a plain value."
             )
+        text = _from_java(element.text or "") if field.kind == "statistic" else element.text
         try:
-            value = value_of(field, element.text)
+            value = value_of(field, text)
         except ValueError as error:
             raise self._document.error(element.sourceline, str(error)) from error
         if value is None:
             return
-        value = element.text if as_text else value
+        value = text if as_text else value
         if field.many:
             node.setdefault(field.name, []).append(value)
         elif node.setdefault(field.name, value) != value:
@@ -176,8 +195,7 @@ class _Reader:
         for inner in element.iter():
             self._refuse_entity(inner)
         alone = deepcopy(element)  # declares the namespaces that it uses, and no others
-        xml = etree.tostring(alone, encoding="unicode", with_tail=False)
-        node[OTHER] = node.get(OTHER, "") + xml
+        _add_other(node, etree.tostring(alone, encoding="unicode", with_tail=False))
 
     def _refuse_entity(self, element: Element) -> None:
         if not isinstance(element.tag, str):
@@ -194,13 +212,16 @@ class _Reader:
             element.sourceline, f"the text '{shown}' is in no field. Put it in one, or remove it."
         )
 
-    def _warn_of_attributes(self, element: Element) -> None:
-        if element.attrib and not self._has_warned:
-            self._has_warned = True
-            warn(
-                f"{self._document.path}, line {element.sourceline}: Open2Dprot's elements have no "
-                f"attributes, so '{element.keys()[0]!s}' and any others are passed over."
-            )
+
+def _add_other(node: Node, xml: str) -> None:
+    if xml:
+        node[OTHER] = node.get(OTHER, "") + xml
+
+
+def _from_java(text: str) -> str:
+    """Java's number formats add a percent sign, and have symbols for infinity and for 0/0."""
+    plain = text.strip().strip('"').removesuffix("%").replace("∞", "inf")
+    return "" if plain in ("\ufffd", "?") else plain
 
 
 def _is_among(tag: str, tags: Sequence[str]) -> bool:

@@ -28,6 +28,7 @@ from old_files import (
     write,
 )
 
+import tables
 from o2pdb import O2pdbError, O2pdbWarning
 from o2pdb.exporters.tab_writer import write_tabs
 from o2pdb.exporters.xml_writer import write_xml
@@ -51,9 +52,9 @@ def again(project, folder, format="open2dprot"):
 
 
 def leaves(path):
-    """The text of each element without children, and the tags above it."""
+    """The text of each element without children, and the tags and attributes above it."""
     return {
-        (*(each.tag for each in (leaf, *leaf.iterancestors())), leaf.text.strip('"'))
+        (*(e.tag + e.get("by", "") for e in (leaf, *leaf.iterancestors())), leaf.text.strip('"'))
         for leaf in etree.parse(path).iter()
         if not len(leaf) and (leaf.text or "").strip('"\n')
     }
@@ -189,11 +190,13 @@ def filled(record, fixed, counter):
             continue
         if isinstance(child, Field):
             own = {"text": f"t{next(counter)}", "flag": "true"}.get(child.kind, next(counter))
-            parts.append(f"<{child.tag}>{fixed.get(name, fixed.get(child.tag, own))}</{child.tag}>")
+            marked = "" if child.many else ' by="me"'
+            value = fixed.get(name, fixed.get(child.tag, own))
+            parts.append(f"<{child.tag}{marked}>{value}</{child.tag}>")
         else:
             parts.append(filled(child, fixed, counter))
     unknown = f'<mine n="1"><deep>u{next(counter)}</deep></mine>'
-    return f"<{record.tag}>{unknown}{''.join(parts)}</{record.tag}>"
+    return f"<{record.tag} by='us'>{unknown}{''.join(parts)}</{record.tag}>"
 
 
 @pytest.mark.parametrize("format", ["accession", "landmark", "ssf", "spf"])
@@ -216,7 +219,7 @@ def test_every_field_of_a_csd_is_written_back(tmp_path):
     fixed |= {"S_spotNbr": 4, "idRsampleSpot": 4, "xName": "pI", "yName": "MW", "yUnits": "kDa"}
     fixed |= {"Condition/name": "c", "Condition/title": "t", "Condition/timeStamp": "noon"}
     text = filled(csd.CSD, fixed, itertools.count(1))
-    text = re.sub(r"(<Condition>|<Sample>)<mine.*?</mine>", r"\1<mine>same</mine>", text)
+    text = re.sub(r"(<(?:Condition|Sample) by=.us.>)<mine.*?</mine>", r"\1<mine>same</mine>", text)
     with pytest.warns(O2pdbWarning, match="is normalised by"):
         project = imported(tmp_path / "p", write(tmp_path / "old", {"old.xml": text}))
     project.export("csd", tmp_path / "new.xml")
@@ -350,3 +353,8 @@ def test_rows_that_pair_nothing(tmp_path):
     assert first.sql("from pspots order by pspot_nbr")["code"].tolist() == ["US", "EP", "PP"]
     first.export("spf", tmp_path / "b.xml", sample="b")
     assert ("S_xLM", "Pspot", "SPF", "33") in leaves(tmp_path / "b.xml")
+
+
+def test_a_tables_sample_may_be_called_as_an_image_is(tmp_path):
+    first = tables.imported(tmp_path, "spot,x,y,a.tif,b.tif\n1,5,5,2,3\n2,9,7,4,1")
+    assert_same_views(first, again(first, tmp_path), *VIEWS)

@@ -139,3 +139,52 @@ def test_an_engine_reads_tables_and_views_and_locks_nobody_out(project):
     assert len(pd.read_sql_table("expression", engine)) == len(project.sql("from expression"))
     project.exclude("control-2")  # takes the lock that a run takes
     assert pd.read_sql("select n_excluded from totals", engine).iloc[0, 0] == 1
+
+
+def test_a_csamples_positions_are_in_the_rsamples_coordinates(project):
+    query = "select mean_x, mean_y, sd_x, sd_y, x, y from csamples join rspots using (rspot_id)"
+    before = project.sql(f"{query} order by condition, rspot_id")
+    assert np.hypot(before["mean_x"] - before["x"], before["mean_y"] - before["y"]).median() < 0.7
+    assert 0.01 < before["sd_x"].median() < 0.7
+    project.sql(  # as if this gel had been scanned on its side, at twice the resolution
+        "update rspot_members set x = 2 * y + 50, y = 900 - 2 * x "
+        "where sample_id = (select sample_id from samples where name = 'treated-2')",
+        write=True,
+    )
+    after = project.sql(f"{query} order by condition, rspot_id")
+    pd.testing.assert_frame_equal(after, before, atol=1e-6)
+
+
+def test_values_out_of_a_dataframe_serve_as_arguments(small):
+    ids = small.sql("from rspots where x < 250 order by x")["rspot_id"]
+    query = "select count(*) from rspots where rspot_id = ? or list_contains(?, rspot_id)"
+    assert small.sql(query, [ids.to_numpy()[0] + 3, ids]).iloc[0, 0] == 3
+    fields = small.annotate(
+        ids[0], pd.Series({"protein": np.nan, "note": pd.NA, "gene": "ACTB"}).to_dict()
+    )
+    assert fields["name"].tolist() == ["gene"]
+
+
+def test_a_field_is_one_however_it_is_spelled(small, tmp_path):
+    small.annotate(1, {"Note": "old", "gene": "x"})
+    table = tmp_path / "proteins.csv"
+    table.write_text("Spot,UniProtKB Acc. No.,Protein names,NOTE\n1,P60709,Actin,'+Dox\n")
+    small.import_files(table)
+    fields = small.annotate(1, {"gene": ""})
+    assert dict(fields[["name", "value"]].to_numpy()) == {
+        "Note": "+Dox",
+        "protein": "Actin",
+        "uniprot_id": "P60709",
+    }
+
+
+def test_an_impossible_pi_is_not_given(small):
+    small.calibrate(1, pi=4)
+    with pytest.warns(O2pdbWarning, match="1 Rspots would get a pI outside 0 to 14"):
+        small.calibrate(2, pi=8)
+    assert rows(small, "select pi from rspot_calibration order by rspot_id") == [
+        (4,),
+        (8,),
+        (12,),
+        (None,),
+    ]
