@@ -24,24 +24,25 @@ _INTENSITIES = {"intensity", "abundance"}
 
 
 def read(path: Path) -> Run:
-    run = Run()
+    run = Run(path)
     for element in records(path, "SeriesSet", "Device", "Software"):
         if name_of(element) == "Device":
             run.instrument = run.instrument or text_at(element, "Name")
         elif name_of(element) == "Software":
             run.software.append((text_at(element, "Name"), text_at(element, "Version")))
         else:
-            run.add(element, _spectrum(element))
+            run.add(element, _spectrum(element, run))
     return run
 
 
-def _spectrum(element: Element) -> Spectrum:
+def _spectrum(element: Element, run: Run) -> Spectrum:
     steps = [each.get("name") for each in element.iterancestors("{*}ExperimentStep")]
     label = "/".join(filter(None, [*reversed(steps), element.get("name")]))
     spectrum = Spectrum(label or None, None, None, "series", None, None)
     length = whole(element, element.get("length"))
     if length is None or not 0 <= 8 * length <= MOST_ARRAY_BYTES:
         raise Fault(element, f"a series set needs a length of at most {MOST_ARRAY_BYTES // 8:,}")
+    run.require_room(element, 8 * length * len(find_all(element, "Series")))
     for series in find_all(element, "Series"):
         name = series.get("name") or "unnamed"
         name = "mz" if key(name) in _MASSES else "intensity" if key(name) in _INTENSITIES else name

@@ -19,11 +19,12 @@ _FIXED = {
     *(f"{name}{side}" for name in ("peptide", "position", "modifications") for side in "12"),
     *("charge", "scan", "scanfile", "linker", "linkermass", "program", "version"),
 }
-_FILTER = re.compile(r"(.*?) *([<>])=? *(-?\d+[.,]?\d*(?:[eE]-?\d{1,2})?)?")
+_FILTER = re.compile(r"(.*?) *([<>\u2264\u2265])=? *(-?\d+[.,]?\d*(?:[eE]-?\d{1,2})?)?")
+_SIGNS = {"<": "below", "\u2264": "below", ">": "above", "\u2265": "above"}
 _DIRECTIONS = {"score": "above"} | dict.fromkeys(
     ("fdr", "qvalue", "pvalue", "evalue", "pep"), "below"
 )
-_MODIFICATION = re.compile(r"([1-9][0-9]{0,5}) *: *([+-]?[0-9]+(?:\.[0-9]+)?)")
+_MODIFICATION = re.compile(r"([1-9][0-9]{0,5}) *: *([+-]?[0-9]+(?:[.,][0-9]+)?)")
 _RESIDUES = re.compile(r"[A-Z]+")
 
 Side = tuple[str, tuple[int, ...], tuple[tuple[int, str], ...]]  # residues, links, modifications
@@ -71,9 +72,7 @@ def _add_program(root: Element, table: Table, program: str) -> dict[str, tuple[s
         columns, key=lambda c: not (c[2] or key(c[1]) in _DIRECTIONS)
     ):
         name, limit = (rule[1], rule[3]) if rule else (heading, None)
-        direction = (
-            {"<": "below", ">": "above"}[rule[2]] if rule else _DIRECTIONS.get(key(name), "")
-        )
+        direction = _SIGNS[rule[2]] if rule else _DIRECTIONS.get(key(name), "")
         if not name or name in found:
             raise O2pdbError(
                 f"{table.path}: column {column + 1} needs a name of its own. Rename it."
@@ -110,7 +109,7 @@ def _add_peptides(
     """Returns a row for each sequence."""
     reported: dict[tuple[Side, ...], Element] = {}
     rows: dict[str, int] = {}
-    columns = {key(name): column for column, name in enumerate(table.header)}
+    columns = {name: column for name in _FIXED if (column := table.find(name)) is not None}
     table.require("charge")
     for row in range(len(table.rows)):
         cells = _Row(table, row, columns)
@@ -174,7 +173,7 @@ class _Row:
         if not (text := self.text(name)):
             return None
         if (
-            not (found := re.fullmatch(r"([0-9]{1,9})(?:[.,]0+)?", text))
+            not (found := re.fullmatch(r"\+?([0-9]{1,9})(?:[.,]0{1,2}|\+)?", text))
             or not 0 < int(found[1]) <= most
         ):
             raise self.error(name, f"'{text}' is no whole number from 1 to {most}. Correct it.")
@@ -209,16 +208,17 @@ class _Row:
                 raise self.error(
                     name, f"'{text}' is no position and mass, such as 3:15.9949. Correct it."
                 )
-            changes.append((int(found[1]), _decimal(float(found[2]))))
+            changes.append((int(found[1]), _decimal(float(found[2].replace(",", ".")))))
         return tuple(sorted(changes))
 
 
 def _add_proteins(root: Element, table: Table, rows: dict[str, int], fasta: Path) -> None:
     proteins: dict[str, dict[str, str]] = {}
-    for entry in re.split(r"(?m)^>", read_text(fasta))[1:]:
+    for entry in re.split(r"(?m)^[ \t]*>", re.sub(r"(?m)^;.*", "", read_text(fasta)))[1:]:
         header, _, residues = entry.partition("\n")
         name, description = [*header.split(maxsplit=1), "", ""][:2]
-        if not name or not _RESIDUES.fullmatch(residues := re.sub(r"[\s*]", "", residues).upper()):
+        residues = re.sub(r"[\s*]", "", residues).upper()
+        if not name or (residues and not _RESIDUES.fullmatch(residues)):
             raise O2pdbError(f"{fasta}: '>{header[:40]}' lacks a name or plain residues. Mend it.")
         proteins.setdefault(residues, {})[name] = description.strip()
     # Leucine and isoleucine weigh the same, so a search cannot tell them apart.

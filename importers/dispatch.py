@@ -18,9 +18,11 @@ from o2pdb.errors import O2pdbError, warn
 from o2pdb.files import visible_files
 from o2pdb.folder import Folder
 from o2pdb.importers.text import read_bytes
+from o2pdb.importers.unknown import why_unknown
 from o2pdb.store.database import open_database
 
 _HEAD_BYTES = 1 << 16
+_UNKNOWN = "is in no format that o2pdb imports"
 
 
 @dataclass(frozen=True)
@@ -67,9 +69,13 @@ def import_files(folder: Folder, paths: Sequence[Path], **options: str | None) -
                     **{n: given[n] for n in importer.options if n in given},
                 )
             ]
-    except O2pdbError:
+    except (O2pdbError, MemoryError) as error:
         if is_new and folder.database.exists():
             _remove_if_empty(folder)
+        if isinstance(error, MemoryError):
+            raise O2pdbError(
+                "The import ran out of memory. Import fewer or smaller files at a time."
+            ) from error
         raise
     rows = [(str(each.file), each.format, each.content) for each in done]
     return pd.DataFrame(rows, columns=["file", "format", "content"])
@@ -96,9 +102,9 @@ def _sorted_by_importer(paths: Sequence[Path]) -> dict[Importer, list[Path]]:
         if importer := importer_of(path):
             files.setdefault(importer, []).append(path)
         elif is_named:
-            raise O2pdbError(f"{path} is in no format that o2pdb imports. See docs/formats.md.")
+            raise O2pdbError(f"{path} {_UNKNOWN}. {why_unknown(path)}See docs/formats.md.")
         else:
-            warn(f"{path} is in no format that o2pdb imports, and is passed over.")
+            warn(f"{path} {_UNKNOWN}, and is passed over. {why_unknown(path)}".strip())
     if not files:
         raise O2pdbError(f"There is nothing to import in {', '.join(map(str, paths))}.")
     return files

@@ -1,5 +1,6 @@
 """One sample's spots, still to be paired: featureXML, Dinosaur's table, or x, y and quantity."""
 
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -11,6 +12,8 @@ from o2pdb.folder import Folder
 from o2pdb.importers.dispatch import Imported, Importer
 from o2pdb.importers.intake import UNCHANGED, counted
 from o2pdb.importers.peak_formats import name_of_file
+from o2pdb.importers.spot_columns import axis_of, describes_spot, names_protein
+from o2pdb.importers.spot_table import check_scale
 from o2pdb.importers.table import Table, first_rows, has_columns, is_number, key, read_table
 from o2pdb.importers.text import read_bytes
 from o2pdb.importers.xml_stream import (
@@ -30,20 +33,32 @@ from o2pdb.store import ledger
 from o2pdb.store.database import Database
 from o2pdb.store.samples import add_unpaired
 
-_X, _Y = ([a, f"{a} px", f"{a} mm", f"center {a}", f"centre {a}", f"{a} position"] for a in "xy")
-_QUANTITY = ("quantity", "volume", "intensity", "density_prime", "density")
+_PRIME = ("quantity", "density_prime")  # which say more than D or a volume beside them
+_QUANTITY = (*_PRIME, "volume", "vol", "spot volume", "intensity", "density", "integrated density")
 _NUMBER = ("spot", "spot_nbr", "spot id", "spot no", "spot number", "id", "no", "nr")
-_UNUSED = ("height", "peak", "peak height", "width", "background", "quality", "saliency")
-_PLAIN = set(map(key, (*_X, *_Y, *_QUANTITY, *_NUMBER, *_UNUSED, "area", "sx", "sy")))
+_SIZES = ("area", "sx", "sy")
+_UNUSED = re.compile(
+    r"(peak|spot)?(height|width|background|quality|saliency|circularity|radius|label|name|index)"
+    r"|peak(value)?|(min|max)(imum)?|notes?|comments?|flags?|(norm\w*|percent)vol(ume)?"
+)
+_PLAIN = set(map(key, (*_QUANTITY, *_NUMBER, *_SIZES)))
 _IS_DINOSAUR = has_columns(["mz"], ["charge"], ["rtApex"], ["intensitySum"])
 _FWHM = 2.3548  # in SDs
 
 
 def _is_plain(cells: Sequence[str]) -> bool:
-    """Any further column could be a sample or an annotation, which makes it another table."""
-    return has_columns(_X, _Y, _QUANTITY)(cells) and _PLAIN.issuperset(
-        map(key, filter(None, cells))
-    )
+    """Beside the spots' names, proteins or several unknown columns make it another table."""
+    if not has_columns(_QUANTITY)(cells) or not {"x", "y"} <= set(map(axis_of, cells)):
+        return False
+    if has_columns(["sample", "sample name", "gel", "gel name", "rspot", "rspot_id"])(cells):
+        return False
+    is_other = len(_unknown(cells)) > 1 or any(map(names_protein, cells))
+    return axis_of(cells[0]) is not None or not is_other
+
+
+def _unknown(cells: Sequence[str]) -> list[str]:
+    named = (cell for cell in cells if key(cell) not in {"", *_PLAIN})
+    return [cell for cell in named if not (describes_spot(cell) or _UNUSED.fullmatch(key(cell)))]
 
 
 def _is_list(cells: Sequence[str]) -> bool:
@@ -151,15 +166,18 @@ def _dinosaur(table: Table) -> pd.DataFrame:
 
 
 def _plain(table: Table) -> pd.DataFrame:
-    spots = pd.DataFrame({"x": _complete(table, *_X), "y": _complete(table, *_Y)})
-    # D′ or a column called quantity says more than D beside it.
-    column = next(
-        (c for n in ("quantity", "density_prime") if (c := table.find(n)) is not None), None
-    )
+    spots = pd.DataFrame()
+    for axis in "xy":
+        spots[axis] = _complete(table, *(each for each in table.header if axis_of(each) == axis))
+    column = next((c for name in _PRIME if (c := table.find(name)) is not None), None)
     spots["density_prime"] = table.numbers(table.require(*_QUANTITY) if column is None else column)
-    for name in ("area", "sx", "sy"):
+    if len(spots):
+        check_scale(table.path, spots["density_prime"].to_numpy())
+    for name in _SIZES:
         if (column := table.find(name)) is not None:
             spots[name] = table.numbers(column)
+    if unknown := _unknown(table.header):
+        warn(f"{table.path.name} is read as one sample's spots, without: {', '.join(unknown)}.")
     if (column := table.find(*_NUMBER)) is not None:
         numbers = _whole(table, *_NUMBER) if all(map(is_number, table.texts(column))) else None
         if numbers is not None and len(set(numbers)) == len(numbers) and (numbers > 0).all():

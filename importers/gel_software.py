@@ -14,7 +14,7 @@ from o2pdb.folder import Folder
 from o2pdb.importers.dispatch import Imported, Importer
 from o2pdb.importers.intake import UNCHANGED
 from o2pdb.importers.own_sheet import sheet_changes
-from o2pdb.importers.spot_columns import describes_spot
+from o2pdb.importers.spot_columns import axis_of, describes_spot
 from o2pdb.importers.spot_table import check_scale, drop_other_rows, spot_labels
 from o2pdb.importers.table import (
     Rows,
@@ -22,6 +22,7 @@ from o2pdb.importers.table import (
     first_rows,
     has_columns,
     is_blank,
+    is_number,
     key,
     read_grids,
     table_under,
@@ -156,7 +157,10 @@ def _samespots(table: Table, above: list[list[str]]) -> _Export:
             measure, group = key(measures[column]), ""
         group = group_of[column] = groups[column] or group
         kind = "normalized" if measure in _NORMALIZED else "raw" if measure in _RAW else measure
-        if describes_spot(table.header[column]) and not (measures[column] or groups[column]):
+        is_note = describes_spot(table.header[column]) or not any(
+            map(is_number, table.texts(column))
+        )
+        if is_note and not (measures[column] or groups[column]):
             kind = ""  # it follows a block without belonging to it
         blocks.setdefault(kind, []).append(column)
     columns = blocks.get("normalized") or blocks.get("raw", [])
@@ -181,10 +185,8 @@ def _samespots(table: Table, above: list[list[str]]) -> _Export:
         *blocks.get("raw", [])[len(samples) :],
         *blocks.get("tags", []),
     ]:
-        if axis := re.fullmatch(
-            r"(?:position|cent(?:er|re))?([xy])(?:position|px)?", key(table.header[column])
-        ):
-            setattr(export, axis[1], _matrix(table, [column]))
+        if axis := axis_of(table.header[column]):
+            setattr(export, axis, _matrix(table, [column]))
         else:
             export.notes[field_name(table.header[column])] = table.texts(column)
     return export
@@ -208,13 +210,15 @@ def _delta2d(table: Table) -> _Export:
         return _matrix(table, [own[gel] for gel in samples]) if own.keys() >= set(samples) else None
 
     ids = sorted(by_gel["id"].items(), key=lambda each: each[0] not in fused)
-    complete = [column for _, column in ids if all(table.texts(column))]
+    complete = [c for _, c in ids if len(set(table.texts(c)) - {""}) == len(table.rows)]
+    if ids and not complete:
+        warn(f"{table.path.name}: no gel's IDs tell all rows apart, so they are numbered by row.")
     labels = (
         spot_labels(table, complete[0])
         if complete
         else [str(n + 1) for n in range(len(table.rows))]
     )
-    export = _Export(samples, labels, *map(matrix, ("raw", "normalized", "x", "y")))  # type: ignore[arg-type]
+    export = _Export(samples, labels, matrix("raw"), matrix("normalized"), matrix("x"), matrix("y"))
     if export.raw is None and export.normalized is None:
         raise O2pdbError(
             f"{table.path}: no kind of volume is given for every gel. Export it again."

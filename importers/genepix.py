@@ -14,7 +14,7 @@ from o2pdb.importers.intake import UNCHANGED
 from o2pdb.importers.own_sheet import sheet_changes
 from o2pdb.importers.peak_formats import name_of_file
 from o2pdb.importers.table import Table, first_rows, has_columns, key, read_grids, table_under
-from o2pdb.store.arrays import PLACE, read_features, write_features
+from o2pdb.store.arrays import PLACE, count_marks, read_features, write_features
 from o2pdb.store.database import Database
 
 _IS_HEADER = has_columns(["Block"], ["Row"], ["Column"], ["ID", "Name"])
@@ -22,6 +22,10 @@ _FOREGROUND = re.compile(r"F(\w+) (?:Median|Mean)", re.IGNORECASE)
 _LOT_SIGNAL = re.compile(r"~RFU:[^~]*$")  # ProtoArray's names end in a figure for the lot
 _LAYOUT = ["name", "id", "description", "is_control"]
 _CONTROL = re.compile(r"(pos(itive)?|neg(ative)?|internal)?(control|ctrl)(spot)?\d*")
+_CONTROL_OF = re.compile(  # "Control IgG", "BSA_ctrl"
+    r"(?i)((pos(itive)?|neg(ative)?)[ _-]?)?(control|ctrl)[ _-][^ ]+"
+    r"|[^ ]+[ _-](control|ctrl)[ _-]?\d*"
+)
 
 
 def _recognises(path: Path, head: bytes) -> bool:
@@ -56,10 +60,19 @@ def _load(db: Database, folder: Folder, paths: Sequence[Path]) -> Iterator[Impor
                 f"{paths[0]} is a layout without results. Import it with its .gpr files."
             )
         slides = {n: _named(own, *_its_layout(paths[0], {}, layouts)) for n, own in stored.items()}
+    if replaced := [n for n in slides if n in stored and _differ(stored[n], slides[n])]:
+        warn(f"The values of {', '.join(replaced)} replace those that were imported before.")
     is_new = write_features(db, paths[0], stored | slides)
+    if is_new and (marks := count_marks(db)):
+        warn(f"Left out of the statistics, over all samples: {marks}. See the view array_spots.")
     if changes := sheet_changes(db, folder):
         changes.write(db)
     yield from (each if is_new else Imported(each.file, each.format, UNCHANGED) for each in said)
+
+
+def _differ(one: pd.DataFrame, other: pd.DataFrame) -> bool:
+    values = (own.sort_values(PLACE)["quantity"] for own in (one, other))
+    return not np.array_equal(*values, equal_nan=True)
 
 
 def _read(path: Path) -> tuple[Table, dict[str, str]]:
@@ -104,8 +117,16 @@ def _layout(table: Table) -> pd.DataFrame:
         key(text) not in ("", "0", "false", "no", "none")
         for text in _texts(table, "ControlType", "Control")
     ]
-    is_called = features[_LAYOUT[:3]].map(lambda text: bool(_CONTROL.fullmatch(key(text))))
-    return features.assign(is_control=is_called.any(axis=1) | np.array(is_typed))
+    is_called = [_is_control(*own) for own in features[_LAYOUT[:3]].itertuples(index=False)]
+    return features.assign(is_control=np.logical_or(is_called, is_typed))
+
+
+def _is_control(name: str, id_: str, description: str) -> bool:
+    if name == "CTRL" and id_ and not re.search("(?i)control|ctrl", id_):
+        name = ""  # the gene of that name, on an array of the proteome
+    return any(_CONTROL.fullmatch(key(text)) for text in (name, id_, description)) or any(
+        _CONTROL_OF.fullmatch(text) for text in (name, id_)
+    )
 
 
 def _texts(table: Table, *names: str) -> list[str]:

@@ -1,7 +1,7 @@
 """Importing identified proteins, and attaching them to their Rspots."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from o2pdb.errors import O2pdbError, warn
@@ -29,7 +29,9 @@ def _is_mzidentml(head: bytes) -> bool:
 
 def _recognises(path: Path, head: bytes) -> bool:
     rows = (cells for grid in first_rows(path, head) for _, cells in grid)
-    return _is_mzidentml(head) or any(cells[0] == "MTD" and len(cells) > 1 for cells in rows)
+    return _is_mzidentml(head) or any(
+        cells[0].upper() == "MTD" and len(cells) > 1 for cells in rows
+    )
 
 
 def _load(
@@ -44,11 +46,11 @@ def _load(
         target = rspot_of(db, path, rspot, known)
         if target is not None and len({hit.spot for hit in hits} - {None}) > 1:
             raise O2pdbError(f"{path} names several spots itself, so it cannot be of one Rspot.")
-        ids = [
-            names.find_rspot(hit.spot, known) if hit.spot and target is None else target
+        placed = [
+            (id_, hit)
             for hit in hits
+            for id_ in (_rspots(hit.spot, known) if hit.spot and target is None else [target])
         ]
-        placed = list(zip(ids, hits, strict=True))
         attached = [
             (id_, _fields(hit, path)) for id_, hit in placed if id_ is not None and hit.is_accepted
         ]
@@ -56,6 +58,13 @@ def _load(
         _warn_of_unattached(path, placed)
         content = f"{counted(len(hits), 'protein')}, {len(attached)} attached"
         yield Imported(path, "mzIdentML" if is_xml else "mzTab", content if is_new else UNCHANGED)
+
+
+def _rspots(text: str, known: Mapping[str, int]) -> Sequence[int | None]:
+    """A protein that was found in several spots lists them, as in 12|15."""
+    whole = names.find_rspot(text, known)
+    parts = dict.fromkeys(names.find_rspot(each, known) for each in re.split(r"[|;]|, ", text))
+    return [whole] if whole is not None else list(parts)
 
 
 def _store(db: Database, path: Path, placed: Sequence[tuple[int | None, Hit]]) -> bool:

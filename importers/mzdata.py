@@ -23,11 +23,13 @@ from o2pdb.importers.xml_stream import (
 _NAMES = {"mzArrayBinary": "mz", "intenArrayBinary": "intensity"}
 _TYPES = {"discrete": "centroid", "continuous": "profile"}
 _POLARITIES = {"positive": "positive", "+": "positive", "negative": "negative", "-": "negative"}
+_SPELLINGS = {"timemin": "timeinminutes", "timesec": "timeinseconds"}
+_SPELLINGS |= {f"retention{name}": name for name in _SPELLINGS.values()}
 _NUMBERS = {"float": "f4", "double": "f8", "int": "i4", "time": "f4"}
 
 
 def read(path: Path) -> Run:
-    run, usual_type = Run(), None
+    run, usual_type = Run(path), None
     for element in records(path, "description", "spectrum"):
         if name_of(element) == "spectrum":
             run.add(element, _spectrum(element, usual_type))
@@ -77,7 +79,7 @@ def _precursor(element: Element) -> dict[str, Any]:
         "ms_level": whole(element, element.get("msLevel")) or None,
         "parent_id": None if parent in ("0", "-1") else parent,
         "mz": number(element, ion.get("masstochargeratio") or ion.get("mz")),
-        "charge": whole(element, ion.get("chargestate")) or None,
+        "charge": whole(element, ion.get("chargestate", "").rstrip("+")) or None,
         "intensity": number(element, ion.get("intensity")),
         "isolation_width": number(element, ion.get("isolationwidth")),
         "activation": how.get("method"),
@@ -111,4 +113,5 @@ def _listed(holder: Element) -> Values:
 
 def _terms(element: Element, path: str) -> dict[str, str]:
     params = [*find_all(element, f"{path}/userParam"), *find_all(element, f"{path}/cvParam")]
-    return {key(each.get("name", "")): each.get("value", "") for each in params}
+    named = {key(each.get("name", "")): each.get("value", "") for each in params}
+    return {_SPELLINGS.get(name, name): value for name, value in named.items()}

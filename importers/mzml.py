@@ -21,7 +21,10 @@ from o2pdb.importers.xml_stream import (
 Terms = dict[str, dict[str, str]]  # the attributes of each cvParam, by accession
 
 _TYPES = {"MS:1000521": "<f4", "MS:1000523": "<f8", "MS:1000519": "<i4", "MS:1000522": "<i8"}
-_TEXT, _ZLIB, _PLAIN = "MS:1001479", "MS:1000574", "MS:1000576"
+_TEXT, _PLAIN = "MS:1001479", "MS:1000576"
+_NUMPRESS_ZLIB = {"MS:1002746": "linear", "MS:1002747": "pic", "MS:1002748": "slof"}
+_NUMPRESS = {"MS:1002312": "linear", "MS:1002313": "pic", "MS:1002314": "slof"} | _NUMPRESS_ZLIB
+_ZLIB = {"MS:1000574", *_NUMPRESS_ZLIB}
 _ARRAYS = {"MS:1000514": "mz", "MS:1000515": "intensity"}
 _SECONDS = {"UO:0000010": 1, "UO:0000031": 60, "MS:1000038": 60, "UO:0000028": 1e-3}
 _SECONDS_BY_NAME = {"second": 1, "minute": 60, "hour": 3600, "millisecond": 1e-3}
@@ -30,7 +33,7 @@ _HEADER = ("referenceableParamGroup", "sourceFile", "software", "instrumentConfi
 
 
 def read(path: Path) -> Run:
-    run, reader = Run(), _Reader()
+    reader = _Reader(run := Run(path))
     for element in records(path, *_HEADER, "spectrum", "chromatogram", "offset"):
         match name_of(element):
             case "spectrum":
@@ -52,7 +55,8 @@ def read(path: Path) -> Run:
 
 
 class _Reader:
-    def __init__(self) -> None:
+    def __init__(self, run: Run) -> None:
+        self._run = run
         self.groups: dict[str | None, Terms] = {}
         self._levels: dict[str | None, int | None] = {}
 
@@ -94,6 +98,7 @@ class _Reader:
             length = array.get("arrayLength", element.get("defaultArrayLength"))
             require_length(array, values, whole(array, length))
             spectrum.add(name, values, unit)
+            self._run.require_room(array, spectrum.size)
         return spectrum
 
     def _precursors(self, element: Element, level: int | None) -> list[dict[str, Any]]:
@@ -123,7 +128,7 @@ class _Reader:
 
     def _array(self, element: Element) -> tuple[str, Values, str | None]:
         terms = self.terms(element)
-        known = {*_TYPES, _TEXT, _ZLIB, _PLAIN}
+        known = {*_TYPES, _TEXT, _PLAIN, *_ZLIB, *_NUMPRESS}
         rest = {accession: own for accession, own in terms.items() if accession not in known}
         for own in rest.values():
             if "compression" in own.get("name", ""):
@@ -133,15 +138,28 @@ class _Reader:
                     "none.",
                 )
         binary, dtype = element.find("{*}binary"), _which(terms, _TYPES)
-        if binary is None or not rest or not (dtype or _TEXT in terms):
+        scheme, is_packed = _which(terms, _NUMPRESS), not _ZLIB.isdisjoint(terms)
+        if binary is None or not rest or not (dtype or scheme or _TEXT in terms):
             raise Fault(element, "an array lacks its data, its name or its type")
         accession = next((each for each in _ARRAYS if each in rest), next(iter(rest)))
         own = rest[accession]
         name = _ARRAYS.get(accession) or own.get("value") or own.get("name", accession)
+        if scheme:
+            return name, _unpacked(binary, scheme, is_packed), own.get("unitName")
         if dtype:
-            return name, decode(binary, dtype, _ZLIB in terms), own.get("unitName")
-        texts = decode_bytes(binary, _ZLIB in terms).decode(errors="replace").split("\0")[:-1]
+            return name, decode(binary, dtype, is_packed), own.get("unitName")
+        texts = decode_bytes(binary, is_packed).decode(errors="replace").split("\0")[:-1]
         return name, texts, None
+
+
+def _unpacked(binary: Element, scheme: str, is_packed: bool) -> Values:
+    from o2pdb.lcms.numpress import unpack  # which imports numba
+
+    try:
+        # A byte may hold two values of eight bytes.
+        return unpack(decode_bytes(binary, is_packed, expansion=16), scheme)
+    except ValueError as error:
+        raise Fault(binary, f"an array is damaged ({error})") from error
 
 
 def _seconds(element: Element, term: dict[str, str] | None) -> float | None:

@@ -23,13 +23,13 @@ _PAIRS = "m/z-int"
 
 
 def read(path: Path) -> Run:
-    run, usual_type = Run(), None
+    run, usual_type = Run(path), None
     inner: dict[Element, int] = {}  # by unfinished scan, how many spectra it has held so far
     names = ("parentFile", "msModel", "instrument", "software", "dataProcessing", "scan", "offset")
     for element in records(path, *names):
         match name_of(element):
             case "scan":
-                run.add(element, _spectrum(element, usual_type))
+                run.add(element, _spectrum(element, usual_type, run))
                 held = inner.pop(element, 0)
                 run.spectra.insert(len(run.spectra) - 1 - held, run.spectra.pop())
                 for parent in element.iterancestors("{*}scan"):
@@ -46,7 +46,7 @@ def read(path: Path) -> Run:
     return run
 
 
-def _spectrum(scan: Element, usual_type: str | None) -> Spectrum:
+def _spectrum(scan: Element, usual_type: str | None, run: Run) -> Spectrum:
     level = whole(scan, scan.get("msLevel"))
     spectrum = Spectrum(
         scan.get("num"),
@@ -71,6 +71,7 @@ def _spectrum(scan: Element, usual_type: str | None) -> Spectrum:
         for name, own in (parts if content == _PAIRS else {content: values}).items():
             require_length(peaks, own, whole(scan, count))
             spectrum.add("mz" if name == "m/z" else name, own)
+        run.require_room(peaks, spectrum.size)
     return spectrum
 
 

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -12,8 +13,8 @@ import pandas as pd
 
 from o2pdb.errors import O2pdbError
 from o2pdb.importers.peak_formats import peak_format
-from o2pdb.importers.text import read_bytes
-from o2pdb.importers.xml_stream import Element, Fault
+from o2pdb.importers.text import most_unpacked, read_bytes
+from o2pdb.importers.xml_stream import MOST_ARRAY_BYTES, Element, Fault
 
 Values = np.ndarray | list[str]
 
@@ -45,6 +46,7 @@ class Spectrum:
     precursors: list[dict[str, Any]] = field(default_factory=list)
     arrays: dict[str, Values] = field(default_factory=dict)
     units: dict[str, str | None] = field(default_factory=dict)
+    size: int = 0  # of the arrays, in bytes
 
     def add(self, name: str, values: Values, unit: str | None = None) -> None:
         """An array whose name is taken gets a number after it."""
@@ -52,10 +54,12 @@ class Spectrum:
         while free in self.arrays:
             free = f"{name} ({(count := count + 1)})"
         self.arrays[free], self.units[free] = values, unit
+        self.size += getattr(values, "nbytes", 8 * len(values))
 
 
 @dataclass
 class Run:
+    path: Path
     source_file: str | None = None
     instrument: str | None = None
     software: list[tuple[str | None, str | None]] = field(default_factory=list)
@@ -68,14 +72,21 @@ class Run:
             raise Fault(element, "the arrays of m/z and intensity differ in length")
         if any(isinstance(arrays.get(name), list) for name in ("mz", "intensity")):
             raise Fault(element, "the array of m/z or of intensity holds text")
-        self.size += sum(getattr(each, "nbytes", 8 * len(each)) for each in arrays.values())
-        if self.size > MOST_RUN_BYTES:
+        self.size += spectrum.size
+        self.require_room(element)
+        self.spectra.append(spectrum)
+
+    def require_room(self, element: Element, more: int = 0) -> None:
+        if self.size + more > self._most:
             raise Fault(
                 element,
-                f"the peaks take more than {MOST_RUN_BYTES:,} bytes. Convert the run with peak "
-                "picking, or only its MS1 spectra.",
+                f"the peaks take more than {self._most:,} bytes, the limit for a file of its size. "
+                "Convert the run with peak picking, or only its MS1 spectra.",
             )
-        self.spectra.append(spectrum)
+
+    @cached_property
+    def _most(self) -> int:
+        return min(MOST_RUN_BYTES, MOST_ARRAY_BYTES + most_unpacked(self.path.stat().st_size))
 
 
 def read_run(path: Path) -> dict[str, pd.DataFrame]:

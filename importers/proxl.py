@@ -1,6 +1,7 @@
 """Importing cross-link searches: proxl XML, or a table with a FASTA file."""
 
 import hashlib
+import re
 import zlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -23,6 +24,7 @@ from o2pdb.importers.xml_text import root_tag
 from o2pdb.store import names
 from o2pdb.store.database import Database
 
+_FASTA = re.compile(r"(?:\s|[;#][^\r\n]*+)*+>")
 _TABLES = (
     "searches",
     "programs",
@@ -38,7 +40,7 @@ _TABLES = (
 def _format(path: Path, head: bytes) -> str | None:
     if root_tag(head) == "proxl_input":
         return "proxl XML"
-    if head.decode(marked_encoding(head) or "latin-1", errors="replace").lstrip().startswith(">"):
+    if _FASTA.match(head.decode(marked_encoding(head) or "latin-1", errors="replace")):
         return "FASTA"
     rows = (cells for grid in first_rows(path, head) for _, cells in grid[:50])
     return "cross-link table" if any(map(IS_HEADER, rows)) else None

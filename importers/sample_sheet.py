@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from o2pdb.errors import O2pdbError, collect_warnings, suggest, warn
+from o2pdb.importers.dates import iso_dates
+from o2pdb.importers.peak_formats import name_of_file
 from o2pdb.importers.sdrf import as_sample_sheet, is_sdrf
 from o2pdb.importers.table import Table, has_columns, key, read_table
 from o2pdb.sample_fields import FIELD_BY_KEY, parse_options
@@ -41,6 +43,10 @@ def read_sample_sheet(path: Path, samples: Collection[str]) -> SampleSheet:
     sample_column, condition_column = table.require(*SAMPLE_COLUMN), table.find("condition")
     columns = _attribute_columns(table, (sample_column, condition_column))
     sheet = SampleSheet(columns=tuple(columns.values()))
+    for column in (each for each, name in columns.items() if name == "experiment_date"):
+        dates = iso_dates(table.texts(column), path.name)
+        for cells in table.rows:
+            cells[column] = dates[cells[column]]
     for row, sample in enumerate(match_samples(table, sample_column, samples)):
         if sample is None:
             continue
@@ -71,7 +77,7 @@ def match_samples(table: Table, column: int, samples: Collection[str]) -> list[s
         text = unicodedata.normalize("NFC", text)
         file = text.replace("\\", "/").rsplit("/", 1)[-1].removesuffix(".gz")
         stem, _, extension = file.rpartition(".")
-        for form in (text, file, stem if extension.isalpha() else file):
+        for form in (text, file, stem if extension.isalpha() else file, name_of_file(Path(file))):
             if form in samples:
                 return form
             if len(alike := by_folded.get(form.casefold(), [])) == 1:
@@ -85,12 +91,19 @@ def match_samples(table: Table, column: int, samples: Collection[str]) -> list[s
         if not text:
             raise table.error(row, column, "the sample's name is empty. Fill it in.")
         if sample is None and unnamed:
-            raise table.error(row, column, f"there is no sample '{text}'. {suggest(text, unnamed)}")
+            raise table.error(row, column, f"there is no sample '{text}'. {_hint(text, unnamed)}")
     if absent := dict.fromkeys(t for t, m in zip(texts, matched, strict=True) if m is None):
         warn(
             f"{table.path.name} names samples that the project does not have: {', '.join(absent)}."
         )
     return matched
+
+
+def _hint(text: str, unnamed: Collection[str]) -> str:
+    for name in unnamed:
+        if text.isdigit() and name.lstrip("0") == text:
+            return f"Did you mean '{name}'? A spreadsheet keeps the zeros in a column of text."
+    return suggest(text, unnamed)
 
 
 def _attribute_columns(table: Table, reserved: tuple[int | None, ...]) -> dict[int, str]:

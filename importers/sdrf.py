@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from pathlib import PureWindowsPath
 
 from o2pdb.errors import O2pdbError, warn
 from o2pdb.importers.table import Table, key
@@ -22,7 +23,8 @@ def as_sample_sheet(table: Table, samples: Collection[str]) -> Table:
     """The sample is the data file, assay or source: whichever names most of `samples`."""
     merged: dict[str, list[int]] = {}
     for column, heading in enumerate(table.header):
-        merged.setdefault(re.sub(r"\s*\[\s*", "[", heading.casefold()), []).append(column)
+        name = re.sub(r"^factor[ _]*value", "factor value", heading.casefold())
+        merged.setdefault(re.sub(r"\s*([][])\s*", r"\1", name), []).append(column)
     columns = {
         name: [
             "; ".join(row[c] for c in own if key(row[c]) not in {"", *_UNKNOWN})
@@ -31,7 +33,8 @@ def as_sample_sheet(table: Table, samples: Collection[str]) -> Table:
         for name, own in merged.items()
     }
     sources = table.texts(table.require("source name"))
-    files = [_EXTENSION.sub("", each) for each in columns.get("comment[data file]", [])]
+    paths = columns.get("comment[data file]", [])
+    files = [_EXTENSION.sub("", PureWindowsPath(each).name) for each in paths]
     known = set(map(str.casefold, samples))
     choices = [each for each in (files, columns.get("assay name"), sources) if each and all(each)]
     if not choices:

@@ -12,11 +12,15 @@ from o2pdb.importers.dispatch import Imported, Importer
 from o2pdb.importers.own_sheet import find_sheet, sheet_changes
 from o2pdb.importers.sample_sheet import SAMPLE_COLUMN, SampleSheet, read_sample_sheet, sheet_table
 from o2pdb.importers.sdrf import is_sdrf
+from o2pdb.importers.spot_columns import looks_like_spots
+from o2pdb.importers.spreadsheet import MAGIC
 from o2pdb.importers.table import first_rows, is_number, key
+from o2pdb.importers.text import read_bytes
 from o2pdb.store import design
 from o2pdb.store.database import Database
 
-_OTHER_KIND = {"rsample", "rspotid", "spot", "spotnbr", "x", "y"}  # a row per spot or landmark
+_OTHER_KIND = {"rsample", "rspotid", "ssp", "x", "y"}  # a row per spot or landmark
+_OTHER_KIND |= {f"spot{word}" for word in ("", "id", "no", "nr", "nbr", "number")}
 
 
 def _recognises(path: Path, head: bytes) -> bool:
@@ -33,6 +37,12 @@ def _load(db: Database, folder: Folder, paths: Sequence[Path]) -> Iterator[Impor
         raise O2pdbError(f"{paths[0]} and {paths[1]} are both sample sheets. Import one of them.")
     path, own = paths[0], find_sheet(folder.root)
     ids = dict(db.rows("select name, sample_id from samples where not is_removed"))
+    sheets = first_rows(path, head) if (head := read_bytes(path, 4)) in MAGIC else []
+    if len(sheets) > 1 and any(map(looks_like_spots, sheets)):
+        warn(
+            f"{path.name}: only its sheet of samples is read. To import a sheet of spots, save it "
+            "as a file of its own."
+        )
     if own and not filecmp.cmp(path, own, shallow=False):
         raise O2pdbError(
             f"{path}: the project has a sample sheet of its own, {own}. Edit or replace that file."

@@ -16,7 +16,7 @@ _SPOT_NAMES = (
     re.compile(r"(master|match)?spots?(id|no|nr|nbr|num|number|name|label)?|ssp"),
     re.compile(r"(match|master|feature)(id|no|nr|number)?|id|no|nr|number|label|index"),
 )
-_PLACE = "(?:pos|position|center|centre|coord|coordinate)?"
+_PLACE = "(?:pos|position|center|centre|centroid|coord|coordinate)?"
 _POSITION = re.compile(rf"{_PLACE}([xy]){_PLACE}(?:px|pixels?|mm)?")
 # Numbers that describe a spot, and are no sample's quantities.
 _NOT_A_SAMPLE = re.compile(
@@ -25,8 +25,15 @@ _NOT_A_SAMPLE = re.compile(
     r"|(anova|ttest|adj(usted)?)?([pq]val(ue)?|fdr|padj)|anova[pq]?|ttest|power"
     r"|(max)?(log2?)?(fold(change)?|fc)|ratio|mean|average|median|sd|sem?|stdev|cv|total|sum|rank"
     r"|(mascot|protein)?score|(sequence|seq)?coverage|(unique|matched)?peptides|evalue"
-    r"|area|volume|quantity|intensity|density|charge"
+    r"|area|vol(ume)?|quantity|intensity|density|charge|p|q|mz|rt|retentiontime"
 )
+# The same, as words among others: "p-value (t-test)", "Mean control".
+_STATISTIC = re.compile(
+    r"(?<![a-z0-9])([pq][ ._-]?val(ue)?s?|anova|t[ .-]?test|fold[ ._-]?change|log2?[ ._-]?fc|fdr"
+    r"|mean|average|avg|median|st[ .]?dev|std[ .]?dev|coverage)(?![a-z0-9])|^fold\b|\bscore$",
+    re.IGNORECASE,
+)
+_PROTEIN = re.compile("accession|^gene|^protein|^description")
 _OTHER_KIND = {"sample", "samplename", "rsample", "gelname"}  # a table with a row per sample
 
 
@@ -48,14 +55,18 @@ class SpotColumns:
     @property
     def names_proteins(self) -> bool:
         headings = (self.table.header[column] for column in self.others)
-        return any(field_name(each) in IDENTITY or "accession" in key(each) for each in headings)
+        return any(map(names_protein, headings))
+
+
+def names_protein(heading: str) -> bool:
+    return field_name(heading) in IDENTITY or bool(_PROTEIN.search(key(heading)))
 
 
 def looks_like_spots(rows: Rows) -> bool:
     """Whether the first rows of a file are those of a spot table or an annotation table."""
     if (index := _header_index(rows)) is None:
         return False
-    header, body = rows[index][1], [cells for _, cells in rows[index + 1 :]]
+    header, body = _header(rows, index), [cells for _, cells in rows[index + 1 :]]
     if _OTHER_KIND.intersection(map(key, header)):
         return False
     if _spot_column(header) is not None:
@@ -74,7 +85,7 @@ def read_spot_columns(path: Path, samples: Collection[str]) -> SpotColumns:
     table = _read(path)
     named = _spot_column(table.header)
     spot = named or 0
-    if named is None and table.header[0] and all(map(is_number, table.header[1:])):
+    if named is None and table.header[0] and _is_data(table.header):
         raise O2pdbError(
             f"{path}: the first row holds numbers, not names. Add a header row that begins with "
             "'spot' and goes on with the samples' names."
@@ -88,8 +99,8 @@ def read_spot_columns(path: Path, samples: Collection[str]) -> SpotColumns:
             raise O2pdbError(f"{path}: column {column + 1} has no name. Name or remove it.")
         if heading.casefold() in samples:
             columns["numbers"].append(column)
-        elif axis := _POSITION.fullmatch(key(heading)):
-            axes.setdefault(axis[1], []).append(column)
+        elif axis := axis_of(heading):
+            axes.setdefault(axis, []).append(column)
         else:
             columns[_kind(table, column)].append(column)
     if axes and [len(own) for own in axes.values()] != [1, 1]:
@@ -116,7 +127,7 @@ def _read(path: Path) -> Table:
     _, index, delimiter, rows = max(
         found, key=lambda each: (looks_like_spots(each[3][: 2 * _HEADER_WITHIN]), -each[1], each[0])
     )
-    return table_under(path, rows[index][1], rows[index + 1 :], delimiter)
+    return table_under(path, _header(rows, index), rows[index + 1 :], delimiter)
 
 
 def _header_index(rows: Rows) -> int | None:
@@ -128,7 +139,29 @@ def _header_index(rows: Rows) -> int | None:
             return index
         if index and is_number(cells[-1]) and len(first[index - 1]) == widest:
             break  # the data has begun
-    return next((i for i, cells in enumerate(first[:-1]) if len(cells) == widest > 1), None)
+    found = next((i for i, cells in enumerate(first[:-1]) if len(cells) == widest > 1), None)
+    return found - 1 if found and _lacks_corner(rows, found - 1) else found
+
+
+def _header(rows: Rows, index: int) -> list[str]:
+    return [""] * _lacks_corner(rows, index) + rows[index][1]
+
+
+def _lacks_corner(rows: Rows, index: int) -> bool:
+    """R writes no heading above the names of the rows."""
+    header, *body = (cells for _, cells in rows[index : index + _HEADER_WITHIN])
+    return (
+        len(body[0]) == max(map(len, body)) == len(header) + 1 > 2
+        and body[0][0] != ""
+        and _spot_column(header) is None
+        and _spot_column(body[0]) is None
+        and not any(map(is_number, header))
+        and _is_data(body[0])
+    )
+
+
+def _is_data(cells: Sequence[str]) -> bool:
+    return all(is_number(cell) or is_blank(cell) for cell in cells[1:])
 
 
 def _spot_column(header: Sequence[str]) -> int | None:
@@ -140,16 +173,23 @@ def _spot_column(header: Sequence[str]) -> int | None:
     return None
 
 
+def axis_of(heading: str) -> str | None:
+    """x or y, if a column of this name holds a position."""
+    found = _POSITION.fullmatch(key(heading))
+    return found[1] if found else None
+
+
 def describes_spot(heading: str) -> bool:
     """Whether a column of this name holds something other than a sample's quantities."""
     name = key(heading)
-    return bool(_NOT_A_SAMPLE.fullmatch(name) or _POSITION.fullmatch(name))
+    is_known = _NOT_A_SAMPLE.fullmatch(name) or _POSITION.fullmatch(name)
+    return bool(is_known or _STATISTIC.search(heading))
 
 
 def _kind(table: Table, column: int) -> str:
     heading = table.header[column]
     cells = (row[column] for row in table.rows)
-    describes = _NOT_A_SAMPLE.fullmatch(key(heading)) or _spot_column([heading]) is not None
+    describes = describes_spot(heading) or _spot_column([heading]) is not None
     if describes or field_name(heading) in IDENTITY:
         return "others"
     if any(map(is_number, cells)):

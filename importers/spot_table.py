@@ -40,6 +40,11 @@ def _load(db: Database, folder: Folder, paths: Sequence[Path]) -> Iterator[Impor
             warn(f"{each.table.path} has none of the sample sheet's samples, and is passed over.")
         elif each is not chosen:
             content = load_annotations(db, each, [*each.others, *each.numbers])
+            if len(each.numbers) > 1:
+                warn(
+                    f"{each.table.path.name}: kept as annotations, not samples: "
+                    f"{_headings(each.table, each.numbers)}. For samples, use --csd NAME."
+                )
             yield Imported(each.table.path, "annotations", content)
 
 

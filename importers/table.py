@@ -1,39 +1,32 @@
 """The one reader of tables that people save: CSV, TSV and spreadsheets."""
 
 import csv
-import datetime
 import io
 import re
-import zipfile
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
-from o2pdb.errors import O2pdbError
+from o2pdb.errors import O2pdbError, collect_warnings, warn
+from o2pdb.importers import spreadsheet
+from o2pdb.importers.decimal_marks import NUMBER, TIDY, mark_of, proofs
 from o2pdb.importers.text import marked_encoding, read_bytes, read_text
 
 Rows = list[tuple[int, list[str]]]  # each with its line number
 
-MOST_UNPACKED_BYTES = 1_000_000_000
 _DELIMITERS = ("\t", ";", ",", "|")
 _HEADER_WITHIN = 50  # rows
-_SPREADSHEET_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _OPEN_QUOTE = "\x1aopen quote"
-_BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "-", "nd", "n.d."}
-_NUMBER = {
-    mark: re.compile(
-        rf"[+-]?(?:(?:[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)"
-        r"(?:[eE][+-]?\d+)?",
-        re.ASCII,
-    )
-    for mark, group in ((".", ","), (",", "."))
-}
-_PLAIN_NUMBERS = re.compile(r"[0-9.eE+\-\n]*")
-_TIDY_NUMBER = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'"})
+_BLANKS = {"", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "null", "nd", "n.d."}
+_BLANKS |= {"-", "--", "\u2013", "\u2014"}
+_PLAIN_NUMBERS = {mark: re.compile(rf"[0-9{mark}eE+\-\n]*") for mark in NUMBER}
+_SURE_MARK = re.compile(r"[.,](?!\d{3}(?!\d))|(?<!\d)0[.,]|\d{4}[.,]")  # no thousands separator
 
 
 def key(name: str) -> str:
@@ -47,7 +40,7 @@ def is_blank(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """With either decimal mark."""
-    return any(pattern.fullmatch(cell.translate(_TIDY_NUMBER)) for pattern in _NUMBER.values())
+    return any(pattern.fullmatch(cell.translate(TIDY)) for pattern in NUMBER.values())
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,30 +75,36 @@ class Table:
     def numbers(self, column: int) -> np.ndarray:
         """The column as floats, with NaN for blank cells and for NA and its like."""
         cells = self.texts(column)
-        if self._decimal_mark == "." and _PLAIN_NUMBERS.fullmatch("\n".join(cells)):
-            with suppress(ValueError):  # the slow way below says which cell it is
-                values = np.array([cell or "nan" for cell in cells], float)
-                if not np.isinf(values).any():
-                    return values
-        cells = [cell.translate(_TIDY_NUMBER) for cell in cells]
-        mark = self._decimal_mark or "."
+        if (values := _plain_numbers(cells)) is not None:
+            return values
+        cells = [cell.translate(TIDY) for cell in cells]
+        own = proofs(cells)
+        usual = max(NUMBER, key=own.__getitem__) if own.total() else None
         for row, cell in enumerate(cells):
-            if not _NUMBER[mark].fullmatch(cell):
-                if not is_blank(cell):
-                    raise self.error(row, column, f"'{cell}' is not a number. Correct or empty it.")
-                cells[row] = "nan"
-            elif self._decimal_mark is None and ("," in cell or "." in cell):
+            cells[row] = "nan" if is_blank(cell) else self._plain(row, column, cell, usual)
+        values = np.array(cells, float)
+        if np.isinf(values).any():
+            raise self.error(int(np.isinf(values).argmax()), column, "the number is too large.")
+        return values
+
+    def _plain(self, row: int, column: int, cell: str, usual: str | None) -> str:
+        """The number as Python writes it. `usual` is the mark that its column proves, if any."""
+        mark, sign = usual, "," if "," in cell else "." if "." in cell else None
+        if sign is None or (sign == "." and self.delimiter is None and cell.count(".") == 1):
+            mark = "."
+        elif mark is None and is_number(cell):
+            mark = mark_of(sign, self._proofs, self.delimiter)
+            if mark is None:
                 raise self.error(
                     row,
                     column,
                     f"'{cell}' could hold a decimal mark or a thousands separator. Save the "
-                    "table as xlsx, or with commas between the columns.",
+                    "table as xlsx, with its numbers as numbers.",
                 )
-        plain = str.maketrans({",": None, ".": None, " ": None, "'": None} | {mark: "."})
-        values = np.array([cell.translate(plain) for cell in cells], float)
-        if np.isinf(values).any():
-            raise self.error(int(np.isinf(values).argmax()), column, "the number is too large.")
-        return values
+        if mark is None or not NUMBER[mark].fullmatch(cell):
+            like = " like the column's others" if is_number(cell) else ""
+            raise self.error(row, column, f"'{cell}' is not a number{like}. Correct or empty it.")
+        return re.sub(rf"[^{mark}\deE+-]", "", cell).replace(",", ".")
 
     def error(self, row: int, column: int, problem: str) -> O2pdbError:
         return O2pdbError(
@@ -113,39 +112,35 @@ class Table:
         )
 
     @cached_property
-    def _decimal_mark(self) -> str | None:
-        """The mark that the table's unambiguous numbers use, or None if it cannot be told."""
-        votes = {".": 0, ",": 0}
-        for row in self.rows:
-            for cell in row:
-                if "." in cell or "," in cell:
-                    tidy = cell.translate(_TIDY_NUMBER)
-                    fits = [mark for mark in votes if _NUMBER[mark].fullmatch(tidy)]
-                    if len(fits) == 1:
-                        votes[fits[0]] += 1
-            if max(votes.values()) > 200:
-                break
-        if votes["."] != votes[","]:
-            return max(votes, key=votes.__getitem__)
-        has_comma = any("," in c and _NUMBER[","].fullmatch(c) for row in self.rows for c in row)
-        if self.delimiter in (None, ",") or (self.delimiter != ";" and not has_comma):
-            return "."
-        return None
+    def _proofs(self) -> Counter[str]:
+        return proofs(chain.from_iterable(self.rows))
+
+
+def _plain_numbers(cells: list[str]) -> np.ndarray | None:
+    """The quick way, for a column that has nothing but digits and one sure decimal mark."""
+    text = "\n".join(cells)
+    mark = "," if "," in text else "."
+    if _PLAIN_NUMBERS[mark].fullmatch(text) and (mark not in text or _SURE_MARK.search(text)):
+        with suppress(ValueError):  # the slow way says which cell it is
+            values = np.array([cell.replace(",", ".") or "nan" for cell in cells], float)
+            return None if np.isinf(values).any() else values
+    return None
 
 
 def read_table(path: Path, is_header: Callable[[Sequence[str]], bool], expected: str) -> Table:
     """Read the table under the first row that `is_header` accepts and `expected` describes."""
     best: tuple[int, int, str | None, Rows] | None = None
     for delimiter, rows in read_grids(path):
-        for index, (_, cells) in enumerate(rows[:_HEADER_WITHIN]):
-            if is_header(cells):
-                if best is None or (delimiter and len(cells) > best[0]):
-                    best = (len(cells), index, delimiter, rows)
-                elif delimiter is None:
-                    raise O2pdbError(
-                        f"{path}: more than one sheet has {expected}. Keep only the one to use."
-                    )
-                break
+        found = [i for i, (_, cells) in enumerate(rows[:_HEADER_WITHIN]) if is_header(cells)]
+        if not found:
+            continue
+        if best and delimiter is None:
+            raise O2pdbError(
+                f"{path}: more than one sheet has {expected}. Keep only the one to use."
+            )
+        index = next((i for i in found if len(rows[i][1]) > 1), found[0])  # not a title
+        if best is None or len(rows[index][1]) > best[0]:
+            best = (len(rows[index][1]), index, delimiter, rows)
     if best is None:
         raise O2pdbError(f"{path}: found no header row with {expected}. Add one above the data.")
     _, index, delimiter, rows = best
@@ -169,6 +164,9 @@ def table_under(path: Path, header: list[str], body: Rows, delimiter: str | None
                 f"{path}, line {line}: {len(cells)} cells under a header of {len(header)}. Name "
                 "every column, and put quotes around text that holds the separator."
             )
+    spreadsheet.check_cells(path, len(body), len(header))
+    if delimiter and body and len(body[-1][1]) < len(header):
+        warn_if_cut(path, delimiter, body[-1][0])
     rows = [cells + [""] * (len(header) - len(cells)) for _, cells in body]
     used = [i for i, name in enumerate(header) if name or any(row[i] for row in rows)]
     if len(used) < len(header):
@@ -176,34 +174,67 @@ def table_under(path: Path, header: list[str], body: Rows, delimiter: str | None
     return Table(path, header, rows, [line for line, _ in body], delimiter)
 
 
+def warn_if_cut(path: Path, delimiter: str, line: int) -> None:
+    """A file that breaks off within a row has no last line end, and fewer separators there."""
+    with collect_warnings():  # given at the first reading
+        *before, last = read_text(path).rsplit("\n", 3)[-3:]
+    counts = {each.count(delimiter) for each in before}
+    if last.strip() and counts and last.count(delimiter) < min(counts):
+        warn(
+            f"{path.name}, line {line}: the last row is incomplete, so the file may be cut short. "
+            "Its missing cells count as empty."
+        )
+
+
 def read_grids(path: Path) -> Iterable[tuple[str | None, Rows]]:
     """Yield each way to read the file as rows: per delimiter, or per sheet of a workbook.
 
-    Cells are trimmed, and empty rows and empty cells at the end of a row are left out.
+    Cells are trimmed. Empty rows, an empty margin and empty cells at a row's end are left out.
     """
-    if read_bytes(path, 4) in _SPREADSHEET_MAGIC:
-        yield from ((None, rows) for rows in _sheets(path))
+    if read_bytes(path, 4) in spreadsheet.MAGIC:
+        for sheet in spreadsheet.read_sheets(path, read_bytes(path)):
+            yield None, _tidy(enumerate(sheet, start=1))
         return
     text = read_text(path)
-    head = text[:100_000]
-    for delimiter in [each for each in _DELIMITERS if each in head] or [","]:
+    for delimiter in _delimiters(text[:100_000]) or [","]:
         yield delimiter, _tidy(_split(text, delimiter))
 
 
 def first_rows(path: Path, head: bytes) -> list[Rows]:
     """The start of each grid of `read_grids`, from a file's first bytes, to tell its format by."""
-    if head.startswith(_SPREADSHEET_MAGIC):
-        try:
-            return [rows[: 2 * _HEADER_WITHIN] for rows in _sheets(path)]
-        except O2pdbError:
-            return []
+    if head.startswith(spreadsheet.MAGIC):
+        return _first_of_sheets(path, read_bytes(path))
     text = head.decode(marked_encoding(head) or "utf-8", errors="replace")
     if "\0" in text or text.lstrip().startswith("<"):
         return []
     lines = [line for line in re.split(r"[\r\n]+", text) if line.strip(' \t;,|"')]
     text = "\n".join(lines[: 2 * _HEADER_WITHIN])
-    grids = (_tidy(_split(text, each)) for each in _DELIMITERS if each in text)
+    grids = (_tidy(_split(text, each)) for each in _delimiters(text))
     return [[row for row in rows if row[1] != [_OPEN_QUOTE]] for rows in grids]
+
+
+@lru_cache(maxsize=1)  # every importer asks
+def _first_of_sheets(path: Path, data: bytes) -> list[Rows]:
+    try:
+        sheets = spreadsheet.read_sheets(path, data, 4 * _HEADER_WITHIN)
+    except O2pdbError as error:
+        if isinstance(error, spreadsheet.TooLarge) and path.suffix.lower() in spreadsheet.SUFFIXES:
+            raise
+        return []  # other documents are zip files too
+    return [_tidy(enumerate(sheet, start=1)) for sheet in sheets]
+
+
+def _delimiters(head: str) -> list[str]:
+    """Spaces count only where they alone make a header with numbers under it."""
+    lines = [line for line in head.split("\n", 5)[:5] if line.strip()]
+    words = [line.split() for line in lines]
+    is_spaced = (
+        len(words) > 1
+        and len(words[0]) > 2
+        and not any(each in lines[0] for each in _DELIMITERS)
+        and all(len(own) == len(words[0]) and is_number(own[-1]) for own in words[1:])
+    )
+    return [" "] if is_spaced else [each for each in _DELIMITERS if each in head]
 
 
 def _split(text: str, delimiter: str) -> Iterable[tuple[int, list[str]]]:
@@ -222,45 +253,6 @@ def _split(text: str, delimiter: str) -> Iterable[tuple[int, list[str]]]:
     yield line, [_OPEN_QUOTE]
 
 
-def _sheets(path: Path) -> list[Rows]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    _check_unpacked_size(path)
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(read_bytes(path)))
-        sheets = [
-            book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in book.sheet_names
-        ]
-    except CalamineError as error:
-        raise O2pdbError(
-            f"{path}: not a readable spreadsheet ({error}). Save it again as xlsx or CSV."
-        ) from error
-    return [
-        _tidy((line, list(map(_cell_text, cells))) for line, cells in enumerate(sheet, start=1))
-        for sheet in sheets
-    ]
-
-
-def _check_unpacked_size(path: Path) -> None:
-    with (
-        suppress(zipfile.BadZipFile, NotImplementedError, ValueError),
-        zipfile.ZipFile(path) as archive,
-    ):
-        if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_BYTES:
-            raise O2pdbError(
-                f"{path} unpacks to more than {MOST_UNPACKED_BYTES:,} bytes. Save the table as CSV."
-            )
-
-
-def _cell_text(value: object) -> str:
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
-        return str(int(value))
-    if isinstance(value, datetime.date):
-        return value.isoformat().removesuffix("T00:00:00")
-    return str(value)
-
-
 def _tidy(rows: Iterable[tuple[int, list[str]]]) -> Rows:
     tidied = []
     for line, cells in rows:
@@ -269,4 +261,6 @@ def _tidy(rows: Iterable[tuple[int, list[str]]]) -> Rows:
             cells.pop()
         if cells:
             tidied.append((line, cells))
+    if margin := min((next(i for i, c in enumerate(own) if c) for _, own in tidied), default=0):
+        return [(line, cells[margin:]) for line, cells in tidied]
     return tidied

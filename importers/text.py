@@ -23,6 +23,10 @@ _MARKS = (
 )
 
 
+def most_unpacked(packed: int) -> int:
+    return _FREE_BYTES + MOST_EXPANSION * packed
+
+
 def read_bytes(path: Path, count: int = -1) -> bytes:
     """Read a whole file, or its first `count` bytes. A gzipped one is unpacked."""
     if count >= 0:
@@ -39,7 +43,7 @@ def read_chunks(path: Path, size: int, most: float = float("inf")) -> Generator[
             source = gzip.GzipFile(fileobj=file) if is_packed else file
             while chunk := source.read(size):
                 total += len(chunk)
-                limit = min(most, _FREE_BYTES + MOST_EXPANSION * file.tell())
+                limit = min(most, most_unpacked(file.tell()))
                 if is_packed and total > limit:
                     raise O2pdbError(
                         f"{path} unpacks to more than {limit:,.0f} bytes, the limit for a file of "

@@ -10,6 +10,7 @@ import numpy as np
 from lxml import etree
 
 from o2pdb.errors import O2pdbError
+from o2pdb.importers.decimal_marks import NUMBER
 from o2pdb.importers.xml_text import parsed_events
 
 Element = etree._Element
@@ -57,10 +58,17 @@ def number(element: Element, text: str | None) -> float | None:
     if text is None or not text.strip():
         return None
     try:
-        value = float(text)
+        value = float(text if "," not in text else _without_comma(element, text))
     except ValueError:
         raise Fault(element, f"'{text[:40]}' is not a number") from None
     return value if math.isfinite(value) else None
+
+
+def _without_comma(element: Element, text: str) -> str:
+    """Some programs write the decimal mark of the computer that they run on."""
+    if NUMBER["."].fullmatch(text.strip()):
+        raise Fault(element, f"the comma in '{text[:40]}' could be a decimal mark or not")
+    return text.replace(",", ".")
 
 
 def whole(element: Element, text: str | None) -> int | None:
@@ -78,17 +86,18 @@ def decode(element: Element, dtype: str, is_compressed: bool = False) -> np.ndar
     return values.astype(kind.newbyteorder("="), copy=False)
 
 
-def decode_bytes(element: Element, is_compressed: bool) -> bytes:
+def decode_bytes(element: Element, is_compressed: bool, expansion: int = 1) -> bytes:
+    most = MOST_ARRAY_BYTES // expansion
     try:
         data = binascii.a2b_base64("".join((element.text or "").split()), strict_mode=True)
         if not (is_compressed and data):
             return data
         inflater = zlib.decompressobj()
-        data = inflater.decompress(data, MOST_ARRAY_BYTES)
+        data = inflater.decompress(data, most)
     except (ValueError, zlib.error) as error:
         raise Fault(element, f"an array is damaged ({error})") from error
-    if len(data) == MOST_ARRAY_BYTES:
-        raise Fault(element, f"an array unpacks to more than {MOST_ARRAY_BYTES:,} bytes")
+    if len(data) == most:
+        raise Fault(element, f"an array unpacks to more than {most:,} bytes")
     if not inflater.eof:
         raise Fault(element, "an array is cut short")
     return data

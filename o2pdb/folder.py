@@ -51,8 +51,14 @@ class Folder:
 
     def find(self, stem: str, *suffixes: str) -> Path | None:
         """The project's own file with this stem and one of the suffixes, in any letter case."""
+        if ".xlsx" in suffixes:
+            suffixes = (*suffixes, ".xls", ".ods")
         wanted = {stem + suffix for suffix in suffixes}
-        found = sorted(file for file in self.root.glob("*") if file.name.casefold() in wanted)
+        # Windows hides extensions, so what looks like o2pdb.toml may be o2pdb.toml.txt.
+        doubled = {name + suffix for name in wanted for suffix in (*suffixes, ".txt")}
+        files = sorted(self.root.glob("*"))
+        found = [file for file in files if file.name.casefold() in wanted]
+        found = found or [file for file in files if file.name.casefold() in doubled]
         if len(found) > 1:
             raise O2pdbError(
                 f"{self.root} has both {found[0].name} and {found[1].name}. Keep one of them."

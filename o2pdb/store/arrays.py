@@ -15,7 +15,7 @@ from o2pdb.store.paired import PairedData, write_paired
 PLACE = ["block_nbr", "row_nbr", "column_nbr"]
 
 _TEXTS = ["name", "id", "description"]
-_EMPTY = ["empty", "blank", "buffer"]
+_EMPTY = r"[<(]?(empty|blank|buffer)([ _-]?(\d+|only|spot|well))?[>)]?(~n/a)?"
 
 
 def read_features(db: Database) -> dict[str, pd.DataFrame]:
@@ -54,7 +54,7 @@ def write_features(db: Database, source: Path, slides: Mapping[str, pd.DataFrame
     printed = layout[_TEXTS].replace("", None).astype("string")
     words = layout[["name", "id"]].map(str.casefold)
     # Results that were made without a GAL file name nothing, and are not all empty for that.
-    is_empty = words.isin(_EMPTY).any(axis=1) | (
+    is_empty = words.apply(lambda own: own.str.fullmatch(_EMPTY)).any(axis=1) | (
         words.eq("").all(axis=1) & words.ne("").any(axis=None)
     )
     db.execute("delete from array_features")
@@ -72,6 +72,14 @@ def write_features(db: Database, source: Path, slides: Mapping[str, pd.DataFrame
         _annotate(db, earlier, now)
     renormalize(db)
     return True
+
+
+def count_marks(db: Database) -> str:
+    """Such as "4 control, 2 flagged features", or nothing."""
+    rows = db.rows(
+        "select count(*), mark from array_features where mark is not null group by mark order by 2"
+    )
+    return ", ".join(f"{count} {mark}" for count, mark in rows) + " features" * bool(rows)
 
 
 def _one_layout(slides: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

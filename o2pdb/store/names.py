@@ -1,5 +1,6 @@
 """Finding what a user has named, or saying what they may have meant."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 
@@ -63,7 +64,11 @@ def rspots_by_name(db: Database) -> dict[str, int]:
 
 def find_rspot(name: object, known: Mapping[str, int]) -> int | None:
     text = tidy(name)
-    return known.get(text, known.get(text.removesuffix(".0")))  # pandas makes floats of ids
+    # Also 12.0, as pandas writes ids, and "Spot 12", "#12" or "SSP 0012".
+    number = re.fullmatch(r"(?i)(?:r?spot|ssp)?[ #_-]*?(?<!^-)(0*([0-9]+))(?:\.0)?", text)
+    return next(
+        (known[f] for f in (text, *(number.groups() if number else ())) if f in known), None
+    )
 
 
 def rspot_ids(db: Database, names: Iterable[object]) -> list[int]:

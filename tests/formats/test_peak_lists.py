@@ -106,7 +106,7 @@ def test_utf16_and_a_byte_order_mark(tmp_path):
     [
         (MZML.replace('Length="2"', 'Length="3"'), "line 3: an array has 2 values where 3"),
         (MZML.replace('unitAccession="UO:0000031"', ""), "minutes or seconds"),
-        (MZML.replace('1000574" name="', '1002312" name="MS-Numpress compression'), "with zlib"),
+        (MZML.replace('1000574" name="', '1003780" name="zstd compression'), "with zlib"),
         (MZML[:-9], "not well-formed"),
         ('<!DOCTYPE mzData [<!ENTITY a "b">]>' + MZDATA.replace("Trap", "&a;"), "has a DTD"),
         ("<mzML>" + "<a>" * 300, "nested more than 256"),

@@ -1,0 +1,34 @@
+"""Saying what can be seen of a file that no importer takes."""
+
+from pathlib import Path
+
+from o2pdb.errors import O2pdbError
+from o2pdb.importers import spreadsheet
+from o2pdb.importers.table import first_rows
+from o2pdb.importers.text import read_bytes
+from o2pdb.importers.xml_text import root_tag
+
+
+def why_unknown(path: Path) -> str:
+    """Sentences with a space after them, or nothing."""
+    head = read_bytes(path, 1 << 16)
+    if not head.strip():
+        return "It is empty. "
+    if tag := root_tag(head):
+        return f"It is XML that begins with <{tag}>. "
+    if head.startswith(spreadsheet.MAGIC):
+        if path.suffix.lower() == ".zip":
+            return "Unpack it first. "
+        try:
+            if path.suffix.lower() in spreadsheet.SUFFIXES:
+                spreadsheet.read_sheets(path, read_bytes(path), 1)
+        except O2pdbError as error:
+            return f"It is{str(error).removeprefix(f'{path}:')} "
+    rows = [cells for grid in first_rows(path, head) for _, cells in grid[:5]]
+    if path.suffix.lower() not in (".csv", ".tsv", *spreadsheet.SUFFIXES) or not rows:
+        return ""
+    columns = ", ".join(max(rows, key=len))[:80]
+    return (
+        f"Its columns are: {columns}. A sample sheet needs 'sample'; a spot list 'x', 'y' and "
+        "'quantity'; a table of quantities or annotations 'spot', rows under it, and no 'sample'. "
+    )
