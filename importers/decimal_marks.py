@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 NUMBER = {
     mark: re.compile(
@@ -33,17 +33,26 @@ def proofs(cells: Iterable[str]) -> Counter[str]:
     return found
 
 
-def mark_of(sign: str, table: Counter[str], delimiter: str | None) -> str | None:
+def looks_grouped(cells: Collection[str]) -> bool:
+    """Whether points part thousands, as in 510 and 9.000: a writer that keeps a last 0 after a
+    decimal mark gives every number one.
+    """
+    return any(cell.isdigit() and cell.strip("0") for cell in cells) and any(
+        "." in cell and cell.endswith("0") for cell in cells
+    )
+
+
+def mark_of(sign: str, table: Counter[str], delimiter: str | None, is_grouped: bool) -> str | None:
     """The decimal mark of a column whose numbers all read two ways, as 1,234 does.
 
     `sign` is the one that they hold, and `table` has the `proofs` of all columns. Those may be
     labels or notes, so a mark is taken from them only where it is also the likely one.
     """
     other = _OTHER[sign]
-    if sign == "." and delimiter is None:  # as a spreadsheet's own numbers are written here
-        return sign
     if table[f"x{other}"] and not table[sign]:
         return other
+    if sign == "." and is_grouped and not table[sign]:
+        return other if table[other] and delimiter != "," else None
     if sign == "." and (delimiter == "," or (delimiter != ";" and table[sign] >= table[other])):
         return sign
     if table[sign] and not table[other]:

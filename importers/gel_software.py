@@ -134,9 +134,11 @@ def _read(path: Path) -> tuple[str, _Export]:
     if not found or (len(found) > 1 and found[0][2] is None):
         raise O2pdbError(f"{path}: {len(found)} sheets have spots. Keep only the one to use.")
     program, index, delimiter, rows = max(found, key=lambda each: len(each[3][each[1]][1]))
-    if not all(rows[index][1]):
+    # Unnamed columns stay, so that the rows above the header still line up with it.
+    header = [name or f"column {nbr}" for nbr, name in enumerate(rows[index][1], start=1)]
+    table = table_under(path, header, rows[index + 1 :], delimiter)
+    if any(not name and any(table.texts(c)) for c, name in enumerate(rows[index][1])):
         raise O2pdbError(f"{path}, line {rows[index][0]}: a column has no name. Name or remove it.")
-    table = table_under(path, rows[index][1], rows[index + 1 :], delimiter)
     if not table.rows:
         raise O2pdbError(f"{path}: there are no spots under the header. Export them again.")
     if program == "SameSpots":
@@ -188,7 +190,8 @@ def _samespots(table: Table, above: list[list[str]]) -> _Export:
         if axis := axis_of(table.header[column]):
             setattr(export, axis, _matrix(table, [column]))
         else:
-            export.notes[field_name(table.header[column])] = table.texts(column)
+            texts = table.notes if describes_spot(table.header[column]) else table.texts
+            export.notes[field_name(table.header[column])] = texts(column)
     return export
 
 

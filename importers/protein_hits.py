@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from o2pdb.errors import O2pdbError
+from o2pdb.errors import O2pdbError, warn
 from o2pdb.importers.table import is_blank, key, read_grids, warn_if_cut
 from o2pdb.importers.xml_stream import Element, Fault, find_all, name_of, number, records
 
@@ -13,6 +13,7 @@ _SPOT = re.compile(
     r"opt(global|(assay|msrun|studyvariable)\d+)?(cv[a-z]+\d+)?(gel)?r?spot"
     r"(id|identifier|no|nr|number|name|label)?"
 )
+_KIND = re.compile("[A-Za-z]{3}")  # of a line, such as PRT
 _DECOY = re.compile(  # but REV_HV1H2 and RND_ECOLI are proteins
     r"(?i)(^|\|)(?!(rev|rnd)_[a-z0-9]{3,5}$)#*(decoy|rev|reversed?|random|rnd|xxx)[#_:-]"
     r"|_(reversed|decoy)$"
@@ -33,6 +34,9 @@ def read_mztab(path: Path) -> list[Hit]:
     """Of version 1.0 and its drafts. Without a protein section, the PSMs name the proteins."""
     grids = (own for own in read_grids(path) if any(c[0].upper() == "MTD" for _, c in own[1]))
     delimiter, rows = next(grids, (None, []))
+    start = next((line for line, cells in rows if cells[0].upper() == "MTD"), 0)
+    for line in [n for n, cells in rows if n > start and not _KIND.fullmatch(cells[0])][:1]:
+        warn(f"{path.name}, line {line} is no line of mzTab, and is passed over.")
     for head, body in (("PRH", "PRT"), ("PSH", "PSM"), ("PEH", "PEP")):
         header, hits = [], []
         for line, cells in rows:

@@ -103,6 +103,9 @@ def read_spot_columns(path: Path, samples: Collection[str]) -> SpotColumns:
             axes.setdefault(axis, []).append(column)
         else:
             columns[_kind(table, column)].append(column)
+    for column in (each for each in columns["others"] if describes_spot(table.header[each])):
+        for cells, text in zip(table.rows, table.notes(column), strict=True):
+            cells[column] = text
     if axes and [len(own) for own in axes.values()] != [1, 1]:
         found = ", ".join(f"'{table.header[each]}'" for own in axes.values() for each in own)
         raise O2pdbError(

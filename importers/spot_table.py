@@ -135,6 +135,8 @@ def spot_labels(table: Table, column: int) -> list[str]:
 def check_scale(path: Path, quantities: np.ndarray, may_be_logarithms: bool = True) -> None:
     values = quantities[~np.isnan(quantities)]
     positive, negative = values[values > 0], np.count_nonzero(values < 0)
+    if not len(values):
+        raise O2pdbError(f"{path}: every quantity is empty. Fill them in, or export them again.")
     if not len(positive) or negative > _MOST_NEGATIVE * len(values):
         raise O2pdbError(
             f"{path}: {len(values) - len(positive)} of {len(values)} values are 0 or less, so "

@@ -15,7 +15,7 @@ import numpy as np
 
 from o2pdb.errors import O2pdbError, collect_warnings, warn
 from o2pdb.importers import spreadsheet
-from o2pdb.importers.decimal_marks import NUMBER, TIDY, mark_of, proofs
+from o2pdb.importers.decimal_marks import NUMBER, TIDY, looks_grouped, mark_of, proofs
 from o2pdb.importers.text import marked_encoding, read_bytes, read_text
 
 Rows = list[tuple[int, list[str]]]  # each with its line number
@@ -26,6 +26,7 @@ _OPEN_QUOTE = "\x1aopen quote"
 _BLANKS = {"", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "null", "nd", "n.d."}
 _BLANKS |= {"-", "--", "\u2013", "\u2014"}
 _PLAIN_NUMBERS = {mark: re.compile(rf"[0-9{mark}eE+\-\n]*") for mark in NUMBER}
+_WITH_COMMA = re.compile(r"[+-]?[0-9]+(,[0-9]+)?([eE][+-]?[0-9]+)?")
 _SURE_MARK = re.compile(r"[.,](?!\d{3}(?!\d))|(?<!\d)0[.,]|\d{4}[.,]")  # no thousands separator
 
 
@@ -79,32 +80,45 @@ class Table:
             return values
         cells = [cell.translate(TIDY) for cell in cells]
         own = proofs(cells)
-        usual = max(NUMBER, key=own.__getitem__) if own.total() else None
+        if own.total():
+            marks = dict.fromkeys(NUMBER, max(NUMBER, key=own.__getitem__))
+        else:
+            is_grouped = looks_grouped(cells)
+            signs = (sign for sign in NUMBER if any(sign in cell for cell in cells))
+            found = {s: mark_of(s, self._proofs, self.delimiter, is_grouped) for s in signs}
+            marks = {sign: mark for sign, mark in found.items() if mark}
         for row, cell in enumerate(cells):
-            cells[row] = "nan" if is_blank(cell) else self._plain(row, column, cell, usual)
+            cells[row] = "nan" if is_blank(cell) else self._plain(row, column, cell, marks)
         values = np.array(cells, float)
         if np.isinf(values).any():
             raise self.error(int(np.isinf(values).argmax()), column, "the number is too large.")
         return values
 
-    def _plain(self, row: int, column: int, cell: str, usual: str | None) -> str:
-        """The number as Python writes it. `usual` is the mark that its column proves, if any."""
-        mark, sign = usual, "," if "," in cell else "." if "." in cell else None
-        if sign is None or (sign == "." and self.delimiter is None and cell.count(".") == 1):
-            mark = "."
-        elif mark is None and is_number(cell):
-            mark = mark_of(sign, self._proofs, self.delimiter)
-            if mark is None:
-                raise self.error(
-                    row,
-                    column,
-                    f"'{cell}' could hold a decimal mark or a thousands separator. Save the "
-                    "table as xlsx, with its numbers as numbers.",
-                )
-        if mark is None or not NUMBER[mark].fullmatch(cell):
+    def notes(self, column: int) -> list[str]:
+        """A column that should hold numbers, as text, but with points for its decimal commas."""
+        cells = self.texts(column)
+        own = proofs(cells)
+        is_comma = own[","] or (self.delimiter == ";" and not self._proofs["."])
+        if is_comma and all(is_blank(each) or _WITH_COMMA.fullmatch(each) for each in cells):
+            return [each.replace(",", ".") for each in cells]
+        return cells
+
+    def _plain(self, row: int, column: int, cell: str, marks: dict[str, str]) -> str:
+        """The number as Python writes it. `marks` has the decimal mark, by a sign in the cell."""
+        sign = "," if "," in cell else "." if "." in cell else None
+        is_exact = self.delimiter is None and cell.count(".") == 1  # a spreadsheet's own number
+        mark = "." if sign is None or (sign == "." and is_exact) else marks.get(sign)
+        if mark and NUMBER[mark].fullmatch(cell):
+            return re.sub(rf"[^{mark}\deE+-]", "", cell).replace(",", ".")
+        if mark is None and is_number(cell):
+            problem = (
+                "could hold a decimal mark or a thousands separator. Save the table as xlsx, with "
+                "its numbers as numbers."
+            )
+        else:
             like = " like the column's others" if is_number(cell) else ""
-            raise self.error(row, column, f"'{cell}' is not a number{like}. Correct or empty it.")
-        return re.sub(rf"[^{mark}\deE+-]", "", cell).replace(",", ".")
+            problem = f"is not a number{like}. Correct or empty it."
+        raise self.error(row, column, f"'{cell}' {problem}")
 
     def error(self, row: int, column: int, problem: str) -> O2pdbError:
         return O2pdbError(

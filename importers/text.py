@@ -2,6 +2,8 @@
 
 import codecs
 import gzip
+import locale
+import re
 import unicodedata
 import zlib
 from collections.abc import Generator
@@ -74,13 +76,30 @@ def read_text(path: Path) -> str:
                 f"{path}, line {line}: this is not {encoding or 'plain'} text. "
                 "Save it again as UTF-8."
             ) from error
-        text = data.decode("cp1252", errors="replace")
+        page = _code_page()
+        text = _as_legacy(data, page)
         warn(
-            f"{path.name} is not UTF-8 and was read as Windows-1252, which makes line {line} "
+            f"{path.name} is not UTF-8 and was read as Windows-{page[2:]}, which makes line {line} "
             f"'{text.split(chr(10))[line - 1].strip()[:60]}'. If that is wrong, save it as UTF-8."
         )
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     return unicodedata.normalize("NFC", text.lstrip("\ufeff"))
+
+
+def _code_page() -> str:
+    """The one in which this computer's programs save text, if it is a Windows one."""
+    own = locale.getencoding().lower()
+    return own if re.fullmatch(r"cp(125\d|874|9\d\d)", own) else "cp1252"
+
+
+def _as_legacy(data: bytes, page: str) -> str:
+    """Where a program has added to a file in UTF-8, only the added letters are in the code page."""
+    mixed = data.decode(errors="surrogateescape")
+    stray = len(mixed) - len(data.decode(errors="ignore"))
+    if page[2:4] != "12" or len(mixed) - len(mixed.encode("ascii", "ignore")) < 2 * stray:
+        return data.decode(page, errors="replace")
+    letters = {0xDC00 + byte: bytes([byte]).decode(page, "replace") for byte in range(128, 256)}
+    return mixed.translate(letters)
 
 
 def marked_encoding(data: bytes) -> str | None:
