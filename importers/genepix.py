@@ -71,8 +71,8 @@ def _load(db: Database, folder: Folder, paths: Sequence[Path]) -> Iterator[Impor
 
 
 def _differ(one: pd.DataFrame, other: pd.DataFrame) -> bool:
-    values = (own.sort_values(PLACE)["quantity"] for own in (one, other))
-    return not np.array_equal(*values, equal_nan=True)
+    mine, theirs = (own.sort_values(PLACE)["quantity"] for own in (one, other))
+    return not np.array_equal(mine, theirs, equal_nan=True)
 
 
 def _read(path: Path) -> tuple[Table, dict[str, str]]:

@@ -6,8 +6,10 @@ import locale
 import re
 import unicodedata
 import zlib
+from collections import deque
 from collections.abc import Generator
 from contextlib import closing
+from itertools import islice
 from pathlib import Path
 
 from o2pdb.errors import O2pdbError, warn
@@ -61,6 +63,12 @@ def read_chunks(path: Path, size: int, most: float = float("inf")) -> Generator[
             f"{path}: cannot be read ({error.strerror}). Close it in other programs and check "
             "its permissions."
         ) from error
+
+
+def check_packing(path: Path) -> None:
+    """Apply the limit of unpacking to a file's start, before a parser makes even more of it."""
+    with closing(read_chunks(path, 1 << 20)) as chunks:
+        deque(islice(chunks, 128), maxlen=0)
 
 
 def read_text(path: Path) -> str:

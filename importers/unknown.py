@@ -27,7 +27,8 @@ def why_unknown(path: Path) -> str:
     rows = [cells for grid in first_rows(path, head) for _, cells in grid[:5]]
     if path.suffix.lower() not in (".csv", ".tsv", *spreadsheet.SUFFIXES) or not rows:
         return ""
-    columns = ", ".join(max(rows, key=len))[:80]
+    widest = max(rows, key=len)
+    columns = ", ".join(widest)[:80]
     return (
         f"Its columns are: {columns}. A sample sheet needs 'sample'; a spot list 'x', 'y' and "
         "'quantity'; a table of quantities or annotations 'spot', rows under it, and no 'sample'. "

@@ -11,6 +11,7 @@ from lxml import etree
 
 from o2pdb.errors import O2pdbError
 from o2pdb.importers.decimal_marks import NUMBER
+from o2pdb.importers.text import check_packing
 from o2pdb.importers.xml_text import parsed_events
 
 Element = etree._Element
@@ -34,6 +35,7 @@ def records(path: Path, *names: str) -> Iterator[Element]:
 
     One that lies inside another is yielded first, and is gone from the outer one.
     """
+    check_packing(path)
     for element in parsed_events(path, [f"{{*}}{name}" for name in names]):
         yield element
         if (parent := element.getparent()) is not None:

@@ -1,5 +1,9 @@
 """Small made-up files in the layouts of other programs."""
 
+import io
+
+import openpyxl
+
 GAL = """ATF\t1.0
 1\t5
 "Type=GenePix ArrayList V1.0"
@@ -10,6 +14,21 @@ Block\tColumn\tRow\tID\tName
 1\t1\t2\tempty\t
 1\t2\t2\tc\tPositive control
 """
+
+
+def workbook(rows, *, cells=None, merged=(), hidden=None):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    for place, value in (cells or {}).items():
+        book.active[place] = value
+    for place in merged:
+        book.active.merge_cells(place)
+    if hidden:
+        book.create_sheet().append(hidden)
+        book.worksheets[1].sheet_state = "hidden"
+    book.save(file)
+    return file.getvalue()
 
 
 def gpr(signals=(110, 130, 510, 12, 9000), flags=(0, 0, 0, 0, 0), names=None):

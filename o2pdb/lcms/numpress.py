@@ -42,7 +42,7 @@ def _from_nibbles(nibbles: np.ndarray) -> tuple[np.ndarray, bool]:
         given = 8 - head if head <= 8 else 16 - head
         if at + given >= len(nibbles):
             return values[:count], False
-        value = 0 if head <= 8 else -1 << (4 * given)
+        value = np.int64(0 if head <= 8 else -1 << (4 * given))
         for place in range(given):
             value |= np.int64(nibbles[at + 1 + place]) << (4 * place)
         values[count] = value & 0xFFFFFFFF

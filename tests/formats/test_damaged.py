@@ -1,8 +1,11 @@
 """A damaged file of any of these formats is imported or refused, and never ends in a traceback."""
 
+import gzip
+import io
 import os
 import random
 import re
+import zipfile
 from contextlib import suppress
 
 import other_files
@@ -14,6 +17,7 @@ from o2pdb.errors import O2pdbError, collect_warnings
 from o2pdb.folder import Folder
 from o2pdb.importers.crosslink_table import convert
 from o2pdb.importers.dispatch import importer_of
+from o2pdb.importers.table import has_columns, read_table
 from o2pdb.store.database import empty_database
 
 ROUNDS = int(os.environ.get("O2PDB_FUZZ_ROUNDS", "4"))
@@ -25,7 +29,8 @@ TEXTS |= {
     name: getattr(other_files, name)
     for name in ("SAMESPOTS", "DELTA2D", "PDQUEST", "SDRF", "MZTAB", "MZID", "LINKS")
 }
-TEXTS |= {"GPR": other_files.gpr(), "PROXL": ""}
+TEXTS |= {"GPR": other_files.gpr(), "PROXL": "", "LIST": "x,y,quantity\n1.5,2,30\n4,5.5,60\n"}
+TEXTS |= {"TABLE": "spot,x,y,a,b,protein\n1,1.5,2,30,40,Actin\n2,4,5.5,60,NA,\n"}
 ODD = ["", "0", "-1", "1e400", "nan", "99999999999", "0.5", "x", "é", '"', "\t", "\n", "\x01"]
 
 
@@ -64,3 +69,26 @@ def test_damage_gives_a_message(name, db, tmp_path):
         finally:
             db.connection.rollback()
     assert outcomes[0] == text
+
+
+def with_damaged_sheet(data, rng):
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(out := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            text = old.read(name).decode()
+            new.writestr(name, damaged(text, rng) if "worksheets" in name else text)
+    return out.getvalue()
+
+
+def test_damaged_bytes_give_a_message_or_the_same_table(tmp_path):
+    def read(data):
+        (tmp_path / "table").write_bytes(data)
+        with suppress(O2pdbError):
+            return read_table(tmp_path / "table", has_columns(["spot"]), "").rows
+
+    rng, book = random.Random(0), other_files.workbook([["spot", "a"], [1, 2.5]])
+    for data in (book, gzip.compress(b"spot,a\n1,2.5\n")):
+        for at in rng.choices(range(4, len(data)), k=10 * ROUNDS):
+            flipped = data[:at] + bytes([data[at] ^ 255]) + data[at + 1 :]
+            assert read(data[:at]) is None
+            assert read(flipped) in (None, [["1", "2.5"]])
+    assert None in [read(with_damaged_sheet(book, rng)) for _ in range(10 * ROUNDS)]

@@ -76,7 +76,7 @@ def test_delta2d_leaves_out_the_fused_image(new):
 
 
 def test_pdquest_with_an_sdrf_sheet(new):
-    load(new, a_csv=made.PDQUEST, b_tsv=made.SDRF)
+    load(new, a_csv=made.PDQUEST, b_tsv=made.SDRF.replace("factor value", "FactorValue "))
     assert rows(new, "select rspot_id, x, quantity from expression order by 1, sample") == [
         (101, 1.5, 100),
         (101, 1.6, 200),
@@ -120,6 +120,9 @@ def test_proteins_attach_to_their_spots(new, tmp_path):
     ]
     assert rows(new, "select count(*), count(rspot_id) from identifications") == [(6, 6)]
     assert load(new, **{"rspot-276_mzid": made.MZID}) == ["2 proteins, 1 attached"]
+    assert load(new, c_mzTab=made.MZTAB.replace("312\t276", "312\t276|98")) == [
+        "4 proteins, 4 attached"
+    ]
     with pytest.raises(o2pdb.O2pdbError, match="no Rspot '5'"):
         load(new, rspot5_mzid=made.MZID)
 
@@ -194,8 +197,9 @@ def test_real_samespots_agrees_with_its_own_fold_changes(new):
 
 
 def test_a_column_after_the_volumes_is_no_sample(new):
-    text = ";Normalized Volume\n;A;;B\n#;a1;a2;b1;b2;pI\n1;10;11;20;21;5,5\n"
+    text = ";;Normalized Volume\n;;A;;B\n;#;a1;a2;b1;b2;pI;;Notes\n;1;10;11;20;21;5,5\n"
     assert load(new, a_csv=text) == ["1 spots in 4 samples"]
+    assert rows(new, "select name, value from rspot_annotations") == [("pI", "5.5")]
 
 
 def test_arrays_that_lost_their_marks_say_so(new, tmp_path):
@@ -208,3 +212,10 @@ def test_arrays_that_lost_their_marks_say_so(new, tmp_path):
 def test_a_row_of_totals_is_no_spot(new):
     text = made.SAMESPOTS + "Total;;111;109;444;436;55;66;77;88;\n"
     assert load(new, a_csv=text) == ["2 spots in 4 samples"]
+
+
+def test_controls_are_told_from_proteins_with_like_names(new):
+    names = ["CTRL", "Cell division control protein 42", "IgG control", "Buffer 2", "Empty~N/A"]
+    load(new, s1_gpr=made.gpr(names=names).replace('"CTRL"\t', '"CTRL"\tIOH1'))
+    marks = rows(new, "select mark from array_spots where sample = 's1-635' order by rspot_id")
+    assert marks == [(None,), (None,), ("control",), ("empty",), ("empty",)]

@@ -1,15 +1,13 @@
 """Reading and writing spectra and feature lists."""
 
 import base64
-import gzip
-import re
 import zlib
 
 import numpy as np
 import pandas as pd
 import pytest
 from lxml import etree
-from peak_files import ANIML, DINOSAUR, FEATURES, MZDATA, MZML, MZXML, write
+from peak_files import ANIML, DINOSAUR, FEATURES, MZDATA, MZML, MZXML, term, write
 
 import o2pdb
 from o2pdb.importers.peak_lists import read_run
@@ -109,25 +107,52 @@ def test_utf16_and_a_byte_order_mark(tmp_path):
         (MZML.replace('1000574" name="', '1003780" name="zstd compression'), "with zlib"),
         (MZML[:-9], "not well-formed"),
         ('<!DOCTYPE mzData [<!ENTITY a "b">]>' + MZDATA.replace("Trap", "&a;"), "has a DTD"),
-        ("<mzML>" + "<a>" * 300, "nested more than 256"),
         (ANIML.replace('length="3"', 'length="2000000000"'), "at most 20,000,000"),
     ],
-    ids=range(7),
+    ids=range(6),
 )
 def test_refusals(tmp_path, text, message):
     with pytest.raises(o2pdb.O2pdbError, match=message):
         read_run(write(tmp_path / "run", text))
 
 
-@pytest.mark.filterwarnings("error")
-def test_limits_of_unpacking(tmp_path, monkeypatch):
-    (tmp_path / "a.gz").write_bytes(gzip.compress(b"<mzML>" + b"<a/>" * 10_000_000))
-    with pytest.raises(o2pdb.O2pdbError, match="unpacks to more than"):
-        read_run(tmp_path / "a.gz")
-    monkeypatch.setattr("o2pdb.importers.xml_stream.MOST_ARRAY_BYTES", 1000)
-    bomb = base64.b64encode(zlib.compress(bytes(8000))).decode()
-    with pytest.raises(o2pdb.O2pdbError, match="unpacks to more than 1,000"):
-        read_run(write(tmp_path / "b", re.sub("<binary>[^<]+", f"<binary>{bomb}", MZML)))
+@pytest.mark.parametrize(
+    ("plain", "with_zlib", "data", "values"),
+    [  # encoded by pynumpress
+        (
+            1002312,
+            1002746,
+            "40c3880000000000881c3d0004554c00b841d0b49148",
+            [400.5, 500.25, 500.5, 450],
+        ),
+        (1002313, 1002747, "864130424f73", [0, 20, 1e6, 3]),
+        (1002314, 1002748, "40af4000000000000000922fded7a915", [0, 20, 1e6, 3]),
+    ],
+    ids=["linear", "pic", "slof"],
+)
+def test_numpress(plain, with_zlib, data, values, tmp_path):
+    def read(terms, data):
+        binary = f"<binary>{base64.b64encode(data).decode()}</binary>"
+        array = (
+            f"<binaryDataArray>{''.join(map(term, [1000515, *terms]))}{binary}</binaryDataArray>"
+        )
+        arrays = f"<binaryDataArrayList>{array}</binaryDataArrayList>"
+        text = f'<mzML><spectrum defaultArrayLength="4">{arrays}</spectrum></mzML>'
+        return np.frombuffer(read_run(write(tmp_path / "a", text))["spectrum_arrays"].numbers[0])
+
+    data = bytes.fromhex(data)
+    assert read([plain], data) == pytest.approx(values, rel=2e-4)
+    for terms in ([with_zlib], [plain, 1000574]):
+        assert read(terms, zlib.compress(data)).tolist() == read([plain], data).tolist()
+    with pytest.raises(o2pdb.O2pdbError, match="an array"):
+        read([plain], data[:-1])
+
+
+def test_a_decimal_comma_is_read_unless_it_could_part_thousands(tmp_path):
+    run = read_run(write(tmp_path / "a", MZDATA.replace("661.65", "661,65")))
+    assert run["precursors"]["mz"][0] == 661.65
+    with pytest.raises(o2pdb.O2pdbError, match="the comma in '661,650'"):
+        read_run(write(tmp_path / "a", MZDATA.replace("661.65", "661,650")))
 
 
 @pytest.mark.parametrize(

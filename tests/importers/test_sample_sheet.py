@@ -47,3 +47,31 @@ def test_mistakes_are_placed(text, message, tmp_path):
 def test_landmarks_under_the_specifications_names(tmp_path):
     text = "Sample;Rsample;xRsample;yRsample;xSample;ySample\n007;gel.v2;1,5;2;3;4\n"
     assert read(tmp_path, text, read_landmark_table) == {("gel.v2", "007"): [[1.5, 2, 3, 4]]}
+
+
+def dates(tmp_path, one, other):
+    sheet = read(tmp_path, f"sample;Experiment date\n007;{one}\ngel.v2;{other}\n")
+    return [own["experiment_date"] for own in sheet.attributes.values()]
+
+
+@pytest.mark.parametrize(
+    "spelled",
+    [
+        ("21/03/2024", "4/3/2024"),
+        ("3/21/2024", "03/04/2024"),
+        ("21.3.2024", "2024/03/04 00:00:00"),
+        ("21-Mar-2024", "March 4th, 2024"),
+    ],
+)
+def test_dates_read_alike_however_spelled(spelled, tmp_path):
+    assert dates(tmp_path, *spelled) == ["2024-03-21", "2024-03-04"]
+
+
+def test_a_date_that_reads_two_ways_stays_text(tmp_path):
+    with pytest.warns(O2pdbWarning, match="day or the month first"):
+        assert dates(tmp_path, "03/04/2024", "spring") == ["03/04/2024", "spring"]
+
+
+def test_zeros_that_a_spreadsheet_dropped_are_pointed_out(tmp_path):
+    with pytest.raises(O2pdbError, match="Did you mean '007'"):
+        read(tmp_path, "sample,condition\n7,a\ngel.v2,b\n")

@@ -1,0 +1,100 @@
+"""Proteins and cross-links, as different programs and versions write them."""
+
+import other_files as made
+import pytest
+from peak_files import write
+
+from o2pdb import O2pdbError, O2pdbWarning
+from o2pdb.importers.crosslink_table import convert
+from o2pdb.importers.protein_hits import read_mzidentml, read_mztab
+from o2pdb.importers.proxl_rows import rows_of
+from o2pdb.store.names import find_rspot
+from support import shared
+
+PROTEINS = """<DBSequence id="a" accession="P02769" name="Albumin"/>
+<DBSequence id="b" accession="DECOY_P02769"/><DBSequence id="c" accession="REV_HV1H2"/>"""
+EVIDENCE = "".join(f'<PeptideEvidence id="e{each}" dBSequence_ref="{each}"/>' for each in "abc")
+
+
+def each_protein(form):
+    return "".join(form.format(each) for each in "abc")
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        each_protein(  # version 1.0
+            '<SpectrumIdentificationItem rank="1" passThreshold="true">'
+            '<PeptideEvidence id="e{0}" DBSequence_Ref="{0}"/></SpectrumIdentificationItem>'
+        ),
+        EVIDENCE
+        + each_protein(
+            '<SpectrumIdentificationItem rank="1" passThreshold="true">'
+            '<PeptideEvidenceRef peptideEvidence_ref="e{0}"/></SpectrumIdentificationItem>'
+        ),
+        EVIDENCE
+        + each_protein(
+            '<ProteinDetectionHypothesis passThreshold="true">'
+            '<PeptideHypothesis peptideEvidence_ref="e{0}"/></ProteinDetectionHypothesis>'
+        ),
+    ],
+    ids=["nested", "matches", "hypotheses"],
+)
+def test_each_form_of_mzidentml_gives_the_same_proteins(body, tmp_path):
+    hits = read_mzidentml(write(tmp_path / "a", f"<MzIdentML>{PROTEINS}{body}</MzIdentML>"))
+    assert [(hit.accession, hit.description, hit.is_accepted) for hit in hits] == [
+        ("P02769", "Albumin", True),
+        ("DECOY_P02769", None, False),
+        ("REV_HV1H2", None, True),
+    ]
+
+
+def test_mztab_from_a_spreadsheet_keeps_scores_and_spots(tmp_path):
+    text = made.MZTAB.replace("\t", ";").replace("312", "312,5").replace("global_s", "assay[1]_s")
+    hits = read_mztab(write(tmp_path / "a", text))
+    assert [(hit.score, hit.spot) for hit in hits[:2]] == [(312.5, "276"), (None, "276")]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [(made.MZTAB[:-12], "cut short"), (made.MZTAB.replace("PRT\tgi|1", "T\tgi|1"), "line 4")],
+    ids=["cut", "broken"],
+)
+def test_a_damaged_mztab_says_so(text, message, tmp_path):
+    with pytest.warns(O2pdbWarning, match=message):
+        read_mztab(write(tmp_path / "a", text))
+
+
+@pytest.mark.parametrize(
+    ("name", "proteins", "accepted"),
+    [
+        ("55merge_omssa.mzid", 28, 0),
+        ("mascot_pmf_example.mzid", 3, 2),
+        ("labelfree_SQI.mzTab", 5, 5),
+        ("mztab_handler_test.txt", 2, 2),
+    ],
+)
+def test_real_files(name, proteins, accepted):
+    hits = (read_mzidentml if ".mzid" in name else read_mztab)(shared(f"identifications/{name}"))
+    assert (len(hits), sum(hit.is_accepted for hit in hits)) == (proteins, accepted)
+
+
+def test_an_rspot_is_found_however_its_number_is_written():
+    known = {"12": 12, "7": 7, "007": 30}
+    texts = ["Spot 12", "#12", "SSP 0012", "12.0", "007", "-12", "12.5", "12a"]
+    assert [find_rspot(text, known) for text in texts] == [12, 12, 12, 12, 30, None, None, None]
+
+
+def links(tmp_path, table, fasta=made.FASTA):
+    return rows_of(convert(write(tmp_path / "a.csv", table), write(tmp_path / "db.fasta", fasta)))
+
+
+def test_cross_links_read_alike_with_decimal_commas(tmp_path):
+    german = made.LINKS.replace(",", ";").replace(".", ",").replace("<=", "\u2264")
+    fasta = ";a comment\n>no residues\n" + made.FASTA.replace("\n", "\r\n")
+    assert links(tmp_path, german, fasta) == links(tmp_path, made.LINKS)
+
+
+def test_a_column_of_cross_links_is_not_taken_from_two(tmp_path):
+    with pytest.raises(O2pdbError, match="both stand for 'charge'"):
+        links(tmp_path, made.LINKS.replace("note", "Charge"))
