@@ -162,7 +162,8 @@ def _samespots(table: Table, above: list[list[str]]) -> _Export:
         is_note = describes_spot(table.header[column]) or not any(
             map(is_number, table.texts(column))
         )
-        if is_note and not (measures[column] or groups[column]):
+        is_single = table.header.count(table.header[column]) == 1  # a gel is in every block
+        if is_note and is_single and not (measures[column] or groups[column]):
             kind = ""  # it follows a block without belonging to it
         blocks.setdefault(kind, []).append(column)
     columns = blocks.get("normalized") or blocks.get("raw", [])

@@ -25,7 +25,7 @@ _NOT_A_SAMPLE = re.compile(
     r"|(anova|ttest|adj(usted)?)?([pq]val(ue)?|fdr|padj)|anova[pq]?|ttest|power"
     r"|(max)?(log2?)?(fold(change)?|fc)|ratio|mean|average|median|sd|sem?|stdev|cv|total|sum|rank"
     r"|(mascot|protein)?score|(sequence|seq)?coverage|(unique|matched)?peptides|evalue"
-    r"|area|vol(ume)?|quantity|intensity|density|charge|p|q|mz|rt|retentiontime"
+    r"|area|vol(ume)?|quantity|intensity|density|charge|mz|rt|retentiontime"
 )
 # The same, as words among others: "p-value (t-test)", "Mean control".
 _STATISTIC = re.compile(
@@ -33,6 +33,7 @@ _STATISTIC = re.compile(
     r"|mean|average|avg|median|st[ .]?dev|std[ .]?dev|coverage)(?![a-z0-9])|^fold\b|\bscore$",
     re.IGNORECASE,
 )
+_PROBABILITY = re.compile(r"0?([.,]\d*)?|1([.,]0*)?|.*[eE]-\d+")
 _PROTEIN = re.compile("accession|^gene|^protein|^description")
 _OTHER_KIND = {"sample", "samplename", "rsample", "gelname"}  # a table with a row per sample
 
@@ -193,6 +194,8 @@ def _kind(table: Table, column: int) -> str:
     heading = table.header[column]
     cells = (row[column] for row in table.rows)
     describes = describes_spot(heading) or _spot_column([heading]) is not None
+    if key(heading) in ("p", "q"):  # which may also be samples that are named by letters
+        describes = all(map(_PROBABILITY.fullmatch, filter(is_number, table.texts(column))))
     if describes or field_name(heading) in IDENTITY:
         return "others"
     if any(map(is_number, cells)):

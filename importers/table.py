@@ -78,6 +78,9 @@ class Table:
         cells = self.texts(column)
         if (values := _plain_numbers(cells)) is not None:
             return values
+        cells = ["" if is_blank(cell) else cell for cell in cells]
+        if (values := _plain_numbers(cells)) is not None:
+            return values
         cells = [cell.translate(TIDY) for cell in cells]
         own = proofs(cells)
         if own.total():
@@ -88,7 +91,7 @@ class Table:
             found = {s: mark_of(s, self._proofs, self.delimiter, is_grouped) for s in signs}
             marks = {sign: mark for sign, mark in found.items() if mark}
         for row, cell in enumerate(cells):
-            cells[row] = "nan" if is_blank(cell) else self._plain(row, column, cell, marks)
+            cells[row] = self._plain(row, column, cell, marks) if cell else "nan"
         values = np.array(cells, float)
         if np.isinf(values).any():
             raise self.error(int(np.isinf(values).argmax()), column, "the number is too large.")

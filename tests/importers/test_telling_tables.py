@@ -37,6 +37,12 @@ def test_statistics_are_no_samples_and_get_decimal_points(tmp_path):
     assert columns.table.rows[0][4:] == ["0.01", "5", "6", "1,2,3"]
 
 
+def test_a_column_p_is_a_sample_unless_it_holds_probabilities(tmp_path):
+    assert read_spot_columns(write(tmp_path, "spot,p,Q\n1,0.5,7\n2,1e-5,1\n"), ()).sample_names == [
+        "Q"
+    ]
+
+
 def test_a_table_from_r_has_no_heading_over_its_row_names(tmp_path):
     columns = read_spot_columns(write(tmp_path, "a\tb\ns1\t10\tNA\ns2\t4\t5\n"), ())
     assert (columns.sample_names, columns.table.texts(columns.spot)) == (["a", "b"], ["s1", "s2"])
