@@ -14,7 +14,7 @@ from o2pdb.folder import Folder
 from o2pdb.importers.dispatch import Imported, Importer
 from o2pdb.importers.intake import UNCHANGED
 from o2pdb.importers.own_sheet import sheet_changes
-from o2pdb.importers.spot_columns import describes_spot
+from o2pdb.importers.spot_columns import axis_of, describes_spot
 from o2pdb.importers.spot_table import check_scale, drop_other_rows, spot_labels
 from o2pdb.importers.table import (
     Rows,
@@ -22,6 +22,7 @@ from o2pdb.importers.table import (
     first_rows,
     has_columns,
     is_blank,
+    is_number,
     key,
     read_grids,
     table_under,
@@ -133,9 +134,11 @@ def _read(path: Path) -> tuple[str, _Export]:
     if not found or (len(found) > 1 and found[0][2] is None):
         raise O2pdbError(f"{path}: {len(found)} sheets have spots. Keep only the one to use.")
     program, index, delimiter, rows = max(found, key=lambda each: len(each[3][each[1]][1]))
-    if not all(rows[index][1]):
+    # Unnamed columns stay, so that the rows above the header still line up with it.
+    header = [name or f"column {nbr}" for nbr, name in enumerate(rows[index][1], start=1)]
+    table = table_under(path, header, rows[index + 1 :], delimiter)
+    if any(not name and any(table.texts(c)) for c, name in enumerate(rows[index][1])):
         raise O2pdbError(f"{path}, line {rows[index][0]}: a column has no name. Name or remove it.")
-    table = table_under(path, rows[index][1], rows[index + 1 :], delimiter)
     if not table.rows:
         raise O2pdbError(f"{path}: there are no spots under the header. Export them again.")
     if program == "SameSpots":
@@ -156,7 +159,11 @@ def _samespots(table: Table, above: list[list[str]]) -> _Export:
             measure, group = key(measures[column]), ""
         group = group_of[column] = groups[column] or group
         kind = "normalized" if measure in _NORMALIZED else "raw" if measure in _RAW else measure
-        if describes_spot(table.header[column]) and not (measures[column] or groups[column]):
+        is_note = describes_spot(table.header[column]) or not any(
+            map(is_number, table.texts(column))
+        )
+        is_single = table.header.count(table.header[column]) == 1  # a gel is in every block
+        if is_note and is_single and not (measures[column] or groups[column]):
             kind = ""  # it follows a block without belonging to it
         blocks.setdefault(kind, []).append(column)
     columns = blocks.get("normalized") or blocks.get("raw", [])
@@ -181,12 +188,11 @@ def _samespots(table: Table, above: list[list[str]]) -> _Export:
         *blocks.get("raw", [])[len(samples) :],
         *blocks.get("tags", []),
     ]:
-        if axis := re.fullmatch(
-            r"(?:position|cent(?:er|re))?([xy])(?:position|px)?", key(table.header[column])
-        ):
-            setattr(export, axis[1], _matrix(table, [column]))
+        if axis := axis_of(table.header[column]):
+            setattr(export, axis, _matrix(table, [column]))
         else:
-            export.notes[field_name(table.header[column])] = table.texts(column)
+            texts = table.notes if describes_spot(table.header[column]) else table.texts
+            export.notes[field_name(table.header[column])] = texts(column)
     return export
 
 
@@ -208,13 +214,15 @@ def _delta2d(table: Table) -> _Export:
         return _matrix(table, [own[gel] for gel in samples]) if own.keys() >= set(samples) else None
 
     ids = sorted(by_gel["id"].items(), key=lambda each: each[0] not in fused)
-    complete = [column for _, column in ids if all(table.texts(column))]
+    complete = [c for _, c in ids if len(set(table.texts(c)) - {""}) == len(table.rows)]
+    if ids and not complete:
+        warn(f"{table.path.name}: no gel's IDs tell all rows apart, so they are numbered by row.")
     labels = (
         spot_labels(table, complete[0])
         if complete
         else [str(n + 1) for n in range(len(table.rows))]
     )
-    export = _Export(samples, labels, *map(matrix, ("raw", "normalized", "x", "y")))  # type: ignore[arg-type]
+    export = _Export(samples, labels, matrix("raw"), matrix("normalized"), matrix("x"), matrix("y"))
     if export.raw is None and export.normalized is None:
         raise O2pdbError(
             f"{table.path}: no kind of volume is given for every gel. Export it again."

@@ -40,6 +40,11 @@ def _load(db: Database, folder: Folder, paths: Sequence[Path]) -> Iterator[Impor
             warn(f"{each.table.path} has none of the sample sheet's samples, and is passed over.")
         elif each is not chosen:
             content = load_annotations(db, each, [*each.others, *each.numbers])
+            if len(each.numbers) > 1:
+                warn(
+                    f"{each.table.path.name}: kept as annotations, not samples: "
+                    f"{_headings(each.table, each.numbers)}. For samples, use --csd NAME."
+                )
             yield Imported(each.table.path, "annotations", content)
 
 
@@ -130,6 +135,8 @@ def spot_labels(table: Table, column: int) -> list[str]:
 def check_scale(path: Path, quantities: np.ndarray, may_be_logarithms: bool = True) -> None:
     values = quantities[~np.isnan(quantities)]
     positive, negative = values[values > 0], np.count_nonzero(values < 0)
+    if not len(values):
+        raise O2pdbError(f"{path}: every quantity is empty. Fill them in, or export them again.")
     if not len(positive) or negative > _MOST_NEGATIVE * len(values):
         raise O2pdbError(
             f"{path}: {len(values) - len(positive)} of {len(values)} values are 0 or less, so "

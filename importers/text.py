@@ -2,10 +2,14 @@
 
 import codecs
 import gzip
+import locale
+import re
 import unicodedata
 import zlib
+from collections import deque
 from collections.abc import Generator
 from contextlib import closing
+from itertools import islice
 from pathlib import Path
 
 from o2pdb.errors import O2pdbError, warn
@@ -21,6 +25,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def most_unpacked(packed: int) -> int:
+    return _FREE_BYTES + MOST_EXPANSION * packed
 
 
 def read_bytes(path: Path, count: int = -1) -> bytes:
@@ -39,7 +47,7 @@ def read_chunks(path: Path, size: int, most: float = float("inf")) -> Generator[
             source = gzip.GzipFile(fileobj=file) if is_packed else file
             while chunk := source.read(size):
                 total += len(chunk)
-                limit = min(most, _FREE_BYTES + MOST_EXPANSION * file.tell())
+                limit = min(most, most_unpacked(file.tell()))
                 if is_packed and total > limit:
                     raise O2pdbError(
                         f"{path} unpacks to more than {limit:,.0f} bytes, the limit for a file of "
@@ -57,6 +65,12 @@ def read_chunks(path: Path, size: int, most: float = float("inf")) -> Generator[
         ) from error
 
 
+def check_packing(path: Path) -> None:
+    """Apply the limit of unpacking to a file's start, before a parser makes even more of it."""
+    with closing(read_chunks(path, 1 << 20)) as chunks:
+        deque(islice(chunks, 128), maxlen=0)
+
+
 def read_text(path: Path) -> str:
     """Return the file's text, with "\\n" for every line end and accents in composed form."""
     data = read_bytes(path)
@@ -70,13 +84,30 @@ def read_text(path: Path) -> str:
                 f"{path}, line {line}: this is not {encoding or 'plain'} text. "
                 "Save it again as UTF-8."
             ) from error
-        text = data.decode("cp1252", errors="replace")
+        page = _code_page()
+        text = _as_legacy(data, page)
         warn(
-            f"{path.name} is not UTF-8 and was read as Windows-1252, which makes line {line} "
+            f"{path.name} is not UTF-8 and was read as Windows-{page[2:]}, which makes line {line} "
             f"'{text.split(chr(10))[line - 1].strip()[:60]}'. If that is wrong, save it as UTF-8."
         )
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     return unicodedata.normalize("NFC", text.lstrip("\ufeff"))
+
+
+def _code_page() -> str:
+    """The one in which this computer's programs save text, if it is a Windows one."""
+    own = locale.getencoding().lower()
+    return own if re.fullmatch(r"cp(125\d|874|9\d\d)", own) else "cp1252"
+
+
+def _as_legacy(data: bytes, page: str) -> str:
+    """Where a program has added to a file in UTF-8, only the added letters are in the code page."""
+    mixed = data.decode(errors="surrogateescape")
+    stray = len(mixed) - len(data.decode(errors="ignore"))
+    if page[2:4] != "12" or len(mixed) - len(mixed.encode("ascii", "ignore")) < 2 * stray:
+        return data.decode(page, errors="replace")
+    letters = {0xDC00 + byte: bytes([byte]).decode(page, "replace") for byte in range(128, 256)}
+    return mixed.translate(letters)
 
 
 def marked_encoding(data: bytes) -> str | None:
