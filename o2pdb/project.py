@@ -244,6 +244,7 @@ class Project:
         batch: str | Sequence[str] = (),
         covariate: str | Sequence[str] = (),
         ignore_dye: bool = False,
+        by_protein: bool = False,
         filters: Filters = None,
     ) -> pd.DataFrame:
         """Test each Rspot between conditions A and B, among more, or along a condition list.
@@ -257,7 +258,7 @@ class Project:
         from o2pdb.analysis.session import analyse
 
         adjustments = Adjustments(paired, _listed(batch), _listed(covariate), not ignore_dye)
-        request = Request(conditions, test, normalize, adjustments, filters)
+        request = Request(conditions, test, normalize, adjustments, filters, by_protein)
         return analyse(self._folder, lambda db: compare(db, request))
 
     def pca(

@@ -12,6 +12,7 @@ from o2pdb.analysis.differences import TESTS, differences
 from o2pdb.analysis.selection import resolve_conditions, select, with_names
 from o2pdb.errors import O2pdbError, warn
 from o2pdb.store import names
+from o2pdb.store.arrays import by_protein
 from o2pdb.store.database import Database
 from o2pdb.store.results import Result, stored_parameters
 
@@ -28,6 +29,7 @@ class Request:
     normalize: str | None = None
     adjustments: Adjustments = field(default_factory=Adjustments)
     filters: Mapping[str, Any] | None = None
+    by_protein: bool = False
 
     def of(self, conditions: Sequence[str]) -> "Request":
         return replace(self, conditions=conditions)
@@ -39,6 +41,10 @@ def compare(db: Database, request: Request) -> Result:
     test = names.choose("test", request.test, TESTS)
     can_adjust = _check(conditions, test, request.adjustments)
     selection = select(db, conditions, request.normalize, request.filters)
+    if request.by_protein:
+        matrix = by_protein(db, selection.matrix)
+        counts = {"rspots": len(matrix.rspot_ids), "by_protein": True}
+        selection = replace(selection, matrix=matrix, parameters=selection.parameters | counts)
     model, allowed_for = build_model(db, selection, request.adjustments, can_adjust)
     table, estimates = differences(selection.matrix, model, conditions, test)
     if not estimates["is_replicated"]:
@@ -62,6 +68,7 @@ def compare(db: Database, request: Request) -> Result:
     options += [f"batch {each}" for each in request.adjustments.batches]
     options += [f"covariate {each}" for each in allowed_for["covariates"]]
     options += ["dye ignored"] * (not request.adjustments.dye)
+    options += ["by protein"] * request.by_protein
     settled = replace(
         request, conditions=conditions, test=test, filters=selection.parameters["filters"]
     )

@@ -77,6 +77,9 @@ def compare(
     ignore_dye: Annotated[
         bool, typer.Option("--ignore-dye", help="Do not allow for the column dye.")
     ] = False,
+    by_protein: Annotated[
+        bool, typer.Option("--by-protein", help="For arrays: test each protein's median feature.")
+    ] = False,
     filters: FilterOption = None,
     style: FormatOption = Format.table,
     csd: CsdOption = None,
@@ -98,6 +101,7 @@ def compare(
         batch=batch or (),
         covariate=covariate or (),
         ignore_dye=ignore_dye,
+        by_protein=by_protein,
         filters=_filters(filters),
     )
     _show_top(result, _abridged(result), style)

@@ -138,6 +138,8 @@ def comparison_methods(result: Result) -> str:
     if table["p_value"].isna().all():
         return " ".join([*sentences, "No spot could be tested, so only fold changes are given."])
     sentences.append(f"Each spot was tested by {_test_words(used)}.")
+    if used.get("by_protein"):
+        sentences.append("A protein's replicate features counted as one spot, by their median.")
     if used.get("dye") == "confounded":
         sentences.append("Dye was confounded with condition, and could not be allowed for.")
     if used["test"] != "presence":

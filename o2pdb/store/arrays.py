@@ -1,6 +1,7 @@
 """Protein arrays: a frame of features per sample, all with one layout."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from o2pdb.analysis.normalization import renormalize
 from o2pdb.errors import O2pdbError
 from o2pdb.store.annotations import add_annotations
 from o2pdb.store.database import Database
+from o2pdb.store.matrix import Matrix
 from o2pdb.store.paired import PairedData, write_paired
 
 PLACE = ["block_nbr", "row_nbr", "column_nbr"]
@@ -72,6 +74,23 @@ def write_features(db: Database, source: Path, slides: Mapping[str, pd.DataFrame
         _annotate(db, earlier, now)
     renormalize(db)
     return True
+
+
+def by_protein(db: Database, matrix: Matrix) -> Matrix:
+    """The median of each protein's usable features, under the id of its first feature."""
+    firsts = dict(
+        db.rows(
+            "select distinct rspot_id, min(rspot_id) over (partition by coalesce(name, id)) "
+            "from array_features where coalesce(name, id) is not null "
+            "and coalesce(mark, 'flagged') = 'flagged'"
+        )
+    )
+    if not firsts:
+        raise O2pdbError("Only named features of protein arrays have replicates to summarise.")
+    usable = pd.DataFrame(np.where(matrix.present | matrix.absent, matrix.values, np.nan))
+    medians = usable.groupby(pd.Series(matrix.rspot_ids).map(firsts)).median()
+    ids, values = medians.index.to_numpy(np.int32), medians.to_numpy()
+    return replace(matrix, rspot_ids=ids, values=values, present=values > 0, absent=values <= 0)
 
 
 def count_marks(db: Database) -> str:

@@ -219,3 +219,10 @@ def test_controls_are_told_from_proteins_with_like_names(new):
     load(new, s1_gpr=made.gpr(names=names).replace('"CTRL"\t', '"CTRL"\tIOH1'))
     marks = rows(new, "select mark from array_spots where sample = 's1-635' order by rspot_id")
     assert marks == [(None,), (None,), ("control",), ("empty",), ("empty",)]
+
+
+def test_proteins_are_compared_by_the_median_of_their_features(new):
+    slides = {"s1_gpr": made.gpr(), "s2_gpr": made.gpr((9, 450, 260, 12, 9), (-100, 0, 0, 0, 0))}
+    load(new, **slides, sheet_csv="sample,condition\ns1-635,A\ns2-635,B\n")
+    changes = new.compare("A", "B", normalize="none", by_protein=True).set_index("protein")
+    assert changes["log2_fold_change"].to_dict() == pytest.approx({"Actin": 2, "Myosin": -1})
