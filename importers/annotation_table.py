@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from o2pdb.errors import O2pdbError
 from o2pdb.importers.spot_columns import SpotColumns
-from o2pdb.importers.tab_reader import unguarded
-from o2pdb.importers.table import is_blank
+from o2pdb.importers.table import is_blank, unguarded
 from o2pdb.store import names
 from o2pdb.store.annotations import add_annotations, field_name
 from o2pdb.store.database import Database

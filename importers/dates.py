@@ -37,6 +37,10 @@ def iso_dates(texts: Collection[str], place: str) -> dict[str, str]:
     return dates
 
 
+def possible_dates(text: str) -> set[str]:
+    return set(_readings(text).values())
+
+
 def _readings(text: str) -> dict[str, str]:
     """The dates that the text can be, by whether the day or the month comes first."""
     text, parts = _MIDNIGHT.sub("", text).casefold(), {}

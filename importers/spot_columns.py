@@ -6,7 +6,16 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from o2pdb.errors import O2pdbError
-from o2pdb.importers.table import Rows, Table, is_blank, is_number, key, read_grids, table_under
+from o2pdb.importers.table import (
+    Rows,
+    Table,
+    is_blank,
+    is_number,
+    key,
+    read_grids,
+    table_under,
+    unguarded,
+)
 from o2pdb.store.annotations import IDENTITY, field_name
 
 _HEADER_WITHIN = 50  # rows
@@ -51,7 +60,7 @@ class SpotColumns:
 
     @property
     def sample_names(self) -> list[str]:
-        return [self.table.header[column] for column in self.numbers]
+        return [unguarded(self.table.header[column]) for column in self.numbers]
 
     @property
     def names_proteins(self) -> bool:

@@ -14,7 +14,7 @@ from o2pdb.importers.dispatch import Imported, Importer
 from o2pdb.importers.own_sheet import find_sheet, sheet_changes
 from o2pdb.importers.sample_sheet import names_in_sheet
 from o2pdb.importers.spot_columns import SpotColumns, looks_like_spots, read_spot_columns
-from o2pdb.importers.table import Table, first_rows, is_blank, is_number, key
+from o2pdb.importers.table import Table, first_rows, is_blank, is_number, key, unguarded
 from o2pdb.store.database import Database
 from o2pdb.store.paired import PairedData, write_paired
 
@@ -119,7 +119,7 @@ def _require_distinct_samples(columns: SpotColumns) -> None:
 
 def spot_labels(table: Table, column: int) -> list[str]:
     rows: dict[str, int] = {}
-    for row, text in enumerate(table.texts(column)):
+    for row, text in enumerate(map(unguarded, table.texts(column))):
         label = text.removesuffix(".0") if is_number(text) else text  # as pandas may write it
         if not label:
             raise table.error(row, column, "the spot has no name. Name it, or remove the row.")

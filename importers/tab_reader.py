@@ -1,7 +1,6 @@
 """Reading Open2Dprot's tab-delimited forms, whose columns are named as the XML's fields."""
 
 import math
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -10,15 +9,13 @@ import numpy as np
 import pandas as pd
 
 from o2pdb.errors import O2pdbError
-from o2pdb.importers.table import Table, read_table
+from o2pdb.importers.table import Table, read_table, unguarded
 from o2pdb.importers.xml_reader import Document
 from o2pdb.importers.xml_values import column_of, is_allowed, unquoted, value_of
 from o2pdb.schemas.accession import ATTRIBUTE, SAMPLE_ENTRY
 from o2pdb.schemas.fields import LINE, OTHER, Field, Node, Record, spelling
 from o2pdb.schemas.forms import FORMS, Form
 from o2pdb.schemas.others import as_elements
-
-_GUARDED = re.compile(r"'(?='*[=+\-@\t\r])")  # the apostrophe that keeps text from being a formula
 
 
 def is_header(form: Form, cells: Sequence[str]) -> bool:
@@ -101,10 +98,6 @@ def _values(table: Table, column: int, field: Field) -> np.ndarray:
     for row in np.flatnonzero(~is_allowed(field, values))[:1]:
         raise table.error(row, column, f"{values[row]:g} is no whole number in range. Correct it.")
     return values
-
-
-def unguarded(text: str) -> str:
-    return text[1:] if _GUARDED.match(text) else text
 
 
 def _as_xml(document: Document, line: int, values: dict[str, str]) -> str | None:

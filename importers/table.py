@@ -35,6 +35,11 @@ def key(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
+def unguarded(text: str) -> str:
+    """Without the apostrophe by which an export keeps text from being a formula."""
+    return text[1:] if text[:1] == "'" and re.match(r"'+[=+\-@\t\r]", text) else text
+
+
 def is_blank(cell: str) -> bool:
     return cell.casefold() in _BLANKS
 

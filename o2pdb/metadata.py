@@ -1,6 +1,5 @@
 """The study's metadata: the [study] sections of o2pdb.toml, which the standard exports need."""
 
-import datetime
 import re
 import tomllib
 from collections.abc import Mapping
@@ -11,6 +10,7 @@ from typing import Any, Literal
 from o2pdb.errors import O2pdbError, suggest, warn
 from o2pdb.files import replacing
 from o2pdb.folder import Folder
+from o2pdb.importers.dates import possible_dates
 from o2pdb.importers.text import read_bytes, read_text
 from o2pdb.settings import folded, read_sections
 
@@ -203,11 +203,8 @@ def _checked(item: Item, value: Any, place: str) -> Any:
             return value
         case "range" if are_numbers and len(each) == 2 and each[0] < each[1]:
             return value
-        case "date" if found := re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)([ T].*)?", text):
-            try:
-                return datetime.date(*map(int, found.groups()[:3])).isoformat()
-            except ValueError:
-                pass
+        case "date" if len(dates := possible_dates(re.sub(r"[ T]\d\d?:.*", "", text))) == 1:
+            return dates.pop()
     raise O2pdbError(f"{place}: {item.name} is '{text[:60]}'. Give {_KINDS[item.kind][1]}.")
 
 

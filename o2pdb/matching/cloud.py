@@ -78,7 +78,8 @@ class Cloud:
 
 def spacing(points: np.ndarray) -> float:
     """The median distance from a point to its nearest neighbour."""
-    distinct = np.unique(points, axis=0)
+    places = np.unique(points @ [1, 1j])  # far quicker than unique rows
+    distinct = np.column_stack([places.real, places.imag])
     if len(distinct) < 2:
         return 1.0
     return float(np.median(nearest(distinct, distinct, 2)[0][:, 1]))

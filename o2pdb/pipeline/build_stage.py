@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
+from o2pdb.errors import warn
 from o2pdb.pipeline.links import members
 from o2pdb.pipeline.normalize_stage import NormalizeStage
 from o2pdb.pipeline.quantify_stage import QuantifyStage, channels_of
@@ -55,14 +56,21 @@ class BuildStage(_Gathering):
         from o2pdb.pipeline.anchors import check_old_positions
         from o2pdb.pipeline.edited_rspots import build_from_edited_pairs
 
-        samples = members(study)
+        samples, method = members(study), study.method(self.name)
         ids = [sample.id for sample in samples]
 
         def build() -> Tables:
             if samples[0].kind == "gel":
                 check_old_positions(study.db, ids)
             if self._channels:
-                return study.method(self.name)(study.db, self._channels, spread)
+                return method(study.db, self._channels, spread)
+            scanned = [sample for sample in samples if sample.kind == "gel" and sample.file]
+            if scanned and len(scanned) < len(samples) and method.name == "consensus":
+                bare = next(sample.name for sample in samples if sample not in scanned)
+                warn(
+                    f"'{bare}' has no scan, so all quantities are those of each sample's own "
+                    "spots, with gaps where one was not found"
+                )
             return build_from_edited_pairs(study.db, ids, spread)
 
         return build

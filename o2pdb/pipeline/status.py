@@ -51,10 +51,14 @@ def status_frame(study: Study) -> pd.DataFrame:
     conditions: dict[int, dict[str, None]] = {}
     layers = [study.sheet_conditions, *(design.read_conditions(db, o) for o in ("import", "edit"))]
     edited = design.samples_with_edited_condition(db)  # which replaces what the sheet says
+    corrected = design.contradicted(layers[1], layers[0])
     for layer in layers:
         for name, sample_ids in layer.items():
-            for sample_id in sample_ids if layer is layers[-1] else set(sample_ids) - set(edited):
-                conditions.setdefault(sample_id, {})[name] = None
+            for sample_id in sample_ids:
+                if layer is layers[-1] or not (
+                    sample_id in edited or (name, sample_id) in corrected
+                ):
+                    conditions.setdefault(sample_id, {})[name] = None
 
     rows = []
     for sample in study.samples:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shutil
 import time
 from collections.abc import Iterator, Sequence
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 STORAGE_VERSION = "v1.0.0"  # tried: DuckDB 1.1 opens the file, and 1.0 does not
 LOCK_WAIT_SECONDS = 5.0
-_LOCK_WORDS = ("lock", "being used by another process", "already open", "different configuration")
+_IN_USE = re.compile(r"\block|being used by another process|already open|different configuration")
 _FORBIDDEN_WORDS = ("permission denied", "access is denied", "read-only file", "write protected")
 
 
@@ -182,7 +183,7 @@ def _connect(path: Path, write: bool, wait: float | None = None) -> duckdb.DuckD
                     f"{path} may not be {'written' if write else 'read'}. Check its permissions, "
                     "or work on a copy of the project."
                 ) from error
-            if not any(word in cause for word in _LOCK_WORDS):
+            if not _IN_USE.search(cause):
                 raise O2pdbError(
                     f"{path} cannot be opened ({error}). Restore it from a backup, or move it "
                     "away and run again."

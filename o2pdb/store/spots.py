@@ -72,13 +72,14 @@ def read_landmarks(
         db,
         f"""
         select marks.sample_id, landmark_nbr, r_x, r_y, s_x, s_y,
-            r.spot_nbr as r_spot_nbr, s.spot_nbr as s_spot_nbr, is_given
+            if(abs(r.x - r_x) + abs(r.y - r_y) < 1, r_spot_nbr, null) as r_spot_nbr,
+            if(abs(s.x - s_x) + abs(s.y - s_y) < 1, s_spot_nbr, null) as s_spot_nbr,
+            is_given
         from {_LANDMARKS} as marks
         left join (select spot_nbr, x, y from spots where sample_id = $1) as r
-            on r.spot_nbr = r_spot_nbr and abs(r.x - r_x) + abs(r.y - r_y) < 1
+            on r.spot_nbr = marks.r_spot_nbr
         left join (select sample_id, spot_nbr, x, y from spots where sample_id in {{ids}}) as s
-            on s.sample_id = marks.sample_id and s.spot_nbr = s_spot_nbr
-            and abs(s.x - s_x) + abs(s.y - s_y) < 1
+            on s.sample_id = marks.sample_id and s.spot_nbr = marks.s_spot_nbr
         order by marks.sample_id, landmark_nbr
         """,
         sample_ids,

@@ -230,6 +230,12 @@ def test_a_result_goes_out_of_date_with_the_list_that_it_used(tmp_path):
     assert project.sql(current)["comparison"].tolist() == ["b vs a"]
 
 
+def test_the_guard_against_formulas_is_no_part_of_a_name(tmp_path):
+    project = imported(tmp_path, "spot,'+Dox,'-Dox\n'=a,1,2\nb,5,6")
+    assert set(project.sql("from expression")["sample"]) == {"+Dox", "-Dox"}
+    assert set(project.sql("from rspot_labels")["label"]) == {"=a", "b"}
+
+
 def test_the_projects_own_sheet_corrects_an_imported_one(tmp_path):
     project = imported(tmp_path, "spot,a1,a2,a3,b1\n1,1,2,3,4\n2,5,6,7,9")
     members = "select string_agg(condition || ':' || sample, ' ' order by sample) "
@@ -239,7 +245,7 @@ def test_the_projects_own_sheet_corrects_an_imported_one(tmp_path):
     for reader in (lambda: project.sql("from csamples"), project.engine):
         with pytest.warns(O2pdbWarning, match="sample sheet has changed"):
             reader()
-    project.run()
+    assert project.run()["condition"].tolist() == ["a", "a", "b", "b"]
     assert project.sql(members).iloc[0, 0] == "a:a1 a:a2 b:a3 b:b1"
     sheet.unlink()
     project.matrix()

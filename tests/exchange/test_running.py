@@ -317,6 +317,13 @@ def test_a_condition_serves_as_an_rsample(tmp_path, csd):
     assert "<NbrSamples_in_CsamplePrime>2<" in text
 
 
+def test_a_sample_without_a_scan_among_scans_is_said_to_end_the_consensus(project, tmp_path):
+    project.export("ssf", tmp_path / "control.xml", sample="control")
+    project.import_files(tmp_path / "control.xml")
+    with pytest.warns(O2pdbWarning, match="'control' has no scan, so all quantities are those of"):
+        project.run()
+
+
 def test_a_senseless_old_wedge_does_not_stop_a_run(fresh, tmp_path):
     entry = element("SampleEntry", Sample="control-1", WedgeCallList="0.1 0.2", WedgeGrayList="9 0")
     with pytest.warns(O2pdbWarning, match="line 2: wedge_gray_list is '9 0'.* kept but not used"):

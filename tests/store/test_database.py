@@ -97,6 +97,13 @@ def test_a_damaged_database_gets_a_message(project):
         project.sql("select 1")
 
 
+def test_a_damaged_block_is_not_taken_for_a_lock(project):
+    content = project.database.read_bytes()
+    project.database.write_bytes(content[:12288] + bytes(len(content) - 12288))
+    with pytest.raises(O2pdbError, match="backup"):
+        project.sql("select 1")
+
+
 def test_a_database_in_use_gets_a_message(project, monkeypatch):
     monkeypatch.setattr(database, "LOCK_WAIT_SECONDS", 0.2)
     hold = "import duckdb, sys; c = duckdb.connect(sys.argv[1]); print(flush=True); input()"
