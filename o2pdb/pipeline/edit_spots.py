@@ -9,7 +9,7 @@ from o2pdb.folder import Folder
 from o2pdb.lcms import KIND
 from o2pdb.matching.cloud import Cloud
 from o2pdb.pipeline.edited_pairs import latch, place, reach_at
-from o2pdb.pipeline.edited_rspots import SAME_PLACE
+from o2pdb.pipeline.edited_rspots import SAME_PLACE, lies_as_built
 from o2pdb.pipeline.study import survey
 from o2pdb.store import imports, names
 from o2pdb.store.database import Database
@@ -17,6 +17,7 @@ from o2pdb.store.edits import LANDMARK_KINDS, PAIR_KINDS, Edit, read_edits
 from o2pdb.store.spots import read_spots
 
 Point = list[float]
+_FARTHEST_PIECE = 4  # in SDs of the spot
 
 
 def numbers(given: Any, count: int | None, name: str) -> list[float]:
@@ -92,6 +93,8 @@ def add_rspot(db: Database, folder: Folder, at: object) -> Edit:
     rsample_id = _rsample_of_own_rspots(db)
     point = _inside(db, rsample_id, at, "at")
     _require_room(db, rsample_id, [point], None)
+    if not db.value("select count(*) from rspot_shapes"):
+        warn("These Rspots are not measured on images, so the new one will have no quantities.")
     return Edit(f"Added an Rspot at {place(point)}", {"at": [], "into": [point]}, None, rsample_id)
 
 
@@ -117,6 +120,7 @@ def split_rspot(db: Database, folder: Folder, rspot: object, into: Any) -> Edit:
         raise O2pdbError("Give two or more positions to split the Rspot into.")
     parts = [_inside(db, rsample_id, each, "each of into") for each in into]
     _require_room(db, rsample_id, parts, ids[0])
+    _require_on_spot(db, ids[0], parts)
     _warn_of_lost_notes(db, ids)
     words = f"Split Rspot {ids[0]} into {' and '.join(map(place, parts))}"
     return Edit(words, {"at": points, "into": parts}, None, rsample_id)
@@ -184,6 +188,14 @@ def _rsample_of_own_rspots(db: Database) -> int:
     if not rsample_id or not db.value("select count(x) from rspots"):
         raise O2pdbError("There are no Rspots with positions yet. Make them with o2pdb run.")
     _require_one_unit(db, rsample_id)
+    waits = db.value(
+        "select bool_or(code is null) from rspot_members where sample_id = ?", rsample_id
+    )
+    if waits or not lies_as_built(db, rsample_id, _cloud(db, rsample_id).size):
+        raise O2pdbError(
+            "The Rsample has changed since the Rspots were built. Finish the run first, with "
+            "Apply or o2pdb run."
+        )
     return rsample_id
 
 
@@ -229,3 +241,19 @@ def _require_room(db: Database, rsample_id: int, points: list[Point], but: int |
     for index, point in enumerate(points):
         if any(math.dist(point, other) <= gap for other in [*taken, *points[:index]]):
             raise O2pdbError(f"There is an Rspot at {place(point)} already. Choose another place.")
+
+
+def _require_on_spot(db: Database, rspot_id: int, points: list[Point]) -> None:
+    """A piece that lies beside the spot would measure something else, and lose its volume."""
+    shapes = db.rows(
+        "select [x, y], greatest(sx, sy) from (select rspot_id, x, y, sx, sy from rspot_parts "
+        "union select rspot_id, x, y, sx, sy from rspots join rspot_shapes using (rspot_id)) "
+        "where rspot_id = ?",
+        rspot_id,
+    )
+    for point in points if shapes else ():
+        if all(math.dist(point, centre) > _FARTHEST_PIECE * sd for centre, sd in shapes):
+            raise O2pdbError(
+                f"{place(point)} does not lie on Rspot {rspot_id}. Give the centres of its parts, "
+                "or add an Rspot there."
+            )

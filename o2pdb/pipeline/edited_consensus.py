@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from o2pdb.errors import warn
-from o2pdb.matching.cloud import Cloud
 from o2pdb.matching.pspots import NONE
 from o2pdb.pipeline.composite import Member
-from o2pdb.pipeline.edited_pairs import decided_pairs, place
+from o2pdb.pipeline.edited_members import Decision, follow_pairs
 from o2pdb.pipeline.edited_rspots import Parts, edited_tables
 from o2pdb.pipeline.stage import Tables
 from o2pdb.store.database import Database
-from o2pdb.store.edits import PAIR_KINDS, edits_between, read_edits
-from o2pdb.store.spots import read_spots
+from o2pdb.store.edits import PAIR_KINDS, read_edits
+
+_NARROWEST = 0.7  # of the SD of the spot that was split
 
 
 def consensus_tables(
@@ -27,16 +27,20 @@ def consensus_tables(
     predicted: Sequence[np.ndarray],
 ) -> Tables:
     """The tables of a build. `shapes`, `groups` and `predicted` are by part."""
-    shapes = shapes.assign(is_placed=parts.sources == NONE)
-    rejected = _follow_pairs(db, members, guide_ids, groups, predicted)
+    shapes = _shape_pieces(parts, shapes).assign(is_placed=parts.sources == NONE)
+    for member, group, places in zip(members, groups, predicted, strict=True):
+        parts.pass_on(group, member.points, places)
+    decisions = follow_pairs(db, members, groups, read_edits(db, PAIR_KINDS))
+    _move_to_partners(decisions, members, guide_ids, predicted)
     tables, heads, ids = edited_tables(db, members, parts, groups, predicted)
     warp_x, warp_y = np.vstack([points[heads] for points in predicted]).T
     rows = tables["rspot_members"].assign(warp_x=warp_x, warp_y=warp_y)
-    if rejected.any():
-        rows["is_rejected"] = rejected[:, heads].ravel() & rows["spot_nbr"].isna()
+    if broken := [d for d in decisions if not d.is_pair and d.part not in groups[d.row]]:
+        keys = [(members[each.row].sample_id, ids[each.part]) for each in broken]
+        rows["is_rejected"] = rows.set_index(["sample_id", "rspot_id"]).index.isin(keys)
     tables["rspot_shapes"] = shapes.iloc[heads].assign(rspot_id=ids[heads])
     tables["rspot_members"] = rows
-    if len(hidden := np.setdiff1d(np.arange(len(ids)), heads)):
+    if len(hidden := np.setdiff1d(np.flatnonzero(parts.is_fitted), heads)):
         common = shapes.assign(x=parts.points[:, 0], y=parts.points[:, 1])
         common["rspot_id"] = pd.arrays.IntegerArray(ids, ids == 0)
         tables["rspot_parts"] = pd.concat(
@@ -79,43 +83,33 @@ def add_up_parts(quantities: pd.DataFrame, is_ratio: bool) -> pd.DataFrame:
     return pd.concat([quantities[~is_part], pd.DataFrame(rows)]).sort_values("rspot_id")
 
 
-def _follow_pairs(
-    db: Database,
+def _shape_pieces(parts: Parts, shapes: pd.DataFrame) -> pd.DataFrame:
+    """Shape the pieces of a split spot so that together they cover what it did."""
+    values = shapes.to_numpy(float, copy=True)
+    for whole, pieces in parts.pieces():
+        offsets = parts.points[pieces] - parts.points[whole]
+        between = np.maximum(-offsets.min(axis=0) * offsets.max(axis=0), 0)
+        left = np.maximum(1 - between / values[whole, :2] ** 2, _NARROWEST**2)
+        values[pieces] = values[whole] * [*np.sqrt(left), *left, left.min()]
+    return pd.DataFrame(values, columns=shapes.columns)
+
+
+def _move_to_partners(
+    decisions: Sequence[Decision],
     members: Sequence[Member],
     guide_ids: Sequence[int],
-    groups: Sequence[np.ndarray],
     predicted: Sequence[np.ndarray],
-) -> np.ndarray:
-    """Measure a part at the spot that the user paired it with, changing the lists in place.
-
-    Returns, by member and part, where the user broke the pair.
-    """
-    edits, rsample_id = read_edits(db, PAIR_KINDS), members[0].sample_id
-    rejected = np.zeros((len(members), len(predicted[0])), bool)
-    for row, member in enumerate(members):
-        if not (own := edits_between(edits, [rsample_id], [member.sample_id])):
-            continue
-        clouds = [Cloud.of(read_spots(db, each)) for each in (rsample_id, member.sample_id)]
-        name = db.value("select name from samples where sample_id = ?", member.sample_id)
-        moved = {}
-        for (r_spot, s_spot), is_pair in decided_pairs(clouds[0], clouds[1], own).items():
-            part, point = groups[0][r_spot], member.points[s_spot]
-            words = f"the edit of the pair at {place(point)} in {name}"
-            if part == NONE:
-                warn(f"{words} changes no quantity, as that spot is in no Rspot. Add one there")
-            elif not is_pair:
-                rejected[row, part] = True
-                if groups[row][s_spot] == part:
-                    groups[row][s_spot] = NONE
-            elif guide_ids[row] != guide_ids[0]:  # nothing moves within one gel
-                for guide_id, points in zip(guide_ids, predicted, strict=True):
-                    if guide_id == guide_ids[row]:
-                        points[part] = point
-                moved[part] = words
-        for part, words in moved.items():
-            if (np.hypot(*(predicted[row] - predicted[row][part]).T) < member.size).sum() > 1:
-                warn(
-                    f"{words} puts two Rspots on one spot, whose volume they share. "
-                    "Pair the other one with its own spot, or merge them"
-                )
-    return rejected
+) -> None:
+    """Measure a part at the spot that the user paired it with, changing `predicted` in place."""
+    # Nothing moves within one gel.
+    moves = [d for d in decisions if d.is_pair and guide_ids[d.row] != guide_ids[d.base]]
+    for move in moves:
+        for guide_id, points in zip(guide_ids, predicted, strict=True):
+            if guide_id == guide_ids[move.row]:
+                points[move.part] = move.point
+    for move in moves:
+        if (np.hypot(*(predicted[move.row] - move.point).T) < members[move.row].size).sum() > 1:
+            warn(
+                f"{move.words} puts two Rspots on one spot, whose volume they share. "
+                "Pair the other one with its own spot, or merge them"
+            )

@@ -3,7 +3,7 @@
 What the build found are the parts. An Rspot is one part, its head, and those merged into it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,21 +21,39 @@ from o2pdb.pipeline.composite import (
     read_members,
     rspot_tables,
 )
+from o2pdb.pipeline.edited_members import follow_pairs
 from o2pdb.pipeline.edited_pairs import warn_not_applied
 from o2pdb.pipeline.stage import Spread, Tables
 from o2pdb.store.database import Database
-from o2pdb.store.edits import RSPOT_KINDS, Edit, read_edits
+from o2pdb.store.edits import PAIR_KINDS, RSPOT_KINDS, read_edits
 from o2pdb.store.spots import read_spots
 
 SAME_PLACE = 0.75  # in SDs of the Rsample's typical spot
-_REMOVED, _GONE = -1, -2  # a removed part is still fitted; one that was split is not
+_REMOVED, _SPLIT = -1, -2  # a removed part is still fitted; one that was split is not
 
 
 @dataclass(frozen=True)
 class Parts:
     points: np.ndarray  # in the Rsample
-    heads: np.ndarray  # for each, the part that heads its Rspot; negative if it was removed
+    heads: np.ndarray  # for each, the part that heads its Rspot; negative if it is in none
     sources: np.ndarray  # for each, its index in what the build found; NONE if the user placed it
+    wholes: np.ndarray  # for each, the part that it is a piece of, or NONE
+
+    @property
+    def is_fitted(self) -> np.ndarray:
+        return self.heads != _SPLIT
+
+    def pieces(self) -> Iterator[tuple[int, np.ndarray]]:
+        """Each part that was split, and its pieces, which may be split further on."""
+        for whole in np.unique(self.wholes[self.wholes != NONE]):
+            yield whole, np.flatnonzero(self.wholes == whole)
+
+    def pass_on(self, group: np.ndarray, points: np.ndarray, places: np.ndarray) -> None:
+        """Give a split part's spot to its nearest piece. The parts lie at `places`."""
+        for whole, pieces in self.pieces():
+            vacant = np.setdiff1d(pieces, group)
+            for spot in np.flatnonzero(group == whole) if len(vacant) else ():
+                group[spot] = vacant[np.hypot(*(places[vacant] - points[spot]).T).argmin()]
 
     @property
     def shown(self) -> np.ndarray:
@@ -58,17 +76,18 @@ class Parts:
 def edited_parts(db: Database, members: Sequence[Member], points: np.ndarray) -> Parts:
     """Replay the edits on the Rspots that were found at `points` of the Rsample."""
     found, size = len(points), members[0].size
-    heads = np.arange(found)
+    heads, wholes = np.arange(found), np.full(found, NONE)
 
     def nearest(point: np.ndarray, least_head: int, limit: float) -> int:
         distance = np.where(heads >= least_head, np.hypot(*(points - point).T), np.inf)
         return int(distance.argmin()) if distance.min(initial=np.inf) <= limit * size else NONE
 
     for edit in read_edits(db, RSPOT_KINDS):
-        if (given := _in_rsample(edit, members)) is None:
+        given = [np.reshape(edit.parameters.get(name, []), (-1, 2)) for name in ("at", "into")]
+        at, into = (_in_rsample(each, edit.rsample_id, members) for each in given)
+        if at is None or into is None:
             warn_not_applied(edit, "the sample that it was made on has left the analysis")
             continue
-        at, into = given
         # One that the user removed before must not pass the edit on to its neighbour.
         named = [nearest(point, _REMOVED, SAME_SPOT) for point in at]
         if NONE in named or (heads[named] < 0).any():
@@ -76,17 +95,25 @@ def edited_parts(db: Database, members: Sequence[Member], points: np.ndarray) ->
             continue
         if edit.kind == "merge-rspots" and len(set(named)) < len(named):
             warn_not_applied(edit, "they are found as one Rspot now")
+        own = np.flatnonzero(np.isin(heads, heads[named]))
         if named:
             fate = {"merge-rspots": heads[named[0]], "remove-rspot": _REMOVED}
-            heads[np.isin(heads, heads[named])] = fate.get(edit.kind, _GONE)
+            heads[own] = fate.get(edit.kind, _SPLIT)
+        new = []
         for point in into:
             if (there := nearest(point, _REMOVED, SAME_PLACE)) == NONE:
-                points, heads = np.vstack([points, point]), np.append(heads, len(heads))
+                there = len(heads)
+                whole = own[np.hypot(*(points[own] - point).T).argmin()] if named else NONE
+                points, heads = np.vstack([points, point]), np.append(heads, there)
+                wholes = np.append(wholes, whole)
             elif heads[there] == _REMOVED:
                 heads[there] = there
-    kept = np.flatnonzero(heads != _GONE)
-    heads = np.where(heads[kept] < 0, NONE, np.searchsorted(kept, heads[kept]))
-    return Parts(points[kept], heads, np.where(kept < found, kept, NONE))
+            new.append(there)
+        # What was merged into a split Rspot, and has no piece of its own, must not be lost.
+        for part in np.setdiff1d(own, wholes) if new else ():
+            heads[part] = heads[new[np.hypot(*(points[new] - points[part]).T).argmin()]]
+    sources = np.arange(len(heads))
+    return Parts(points, heads, np.where(sources < found, sources, NONE), wholes)
 
 
 def edited_tables(
@@ -108,7 +135,7 @@ def edited_tables(
         [parts.regroup(group) for group in groups],
         [points[shown] for points in predicted],
     )
-    _restore_ids(db, members[0], tables)
+    _restore_ids(db, members, tables)
     ids = np.zeros(len(shown) + 1, int)
     ids[order] = tables["rspots"]["rspot_id"]
     return tables, shown[order], ids[parts.rspots]
@@ -116,21 +143,16 @@ def edited_tables(
 
 def build_from_edited_pairs(db: Database, sample_ids: Sequence[int], spread: Spread) -> Tables:
     """`build_from_pairs` with the edits. A merged Rspot's quantity is the sum of its spots' D′."""
-    if not read_edits(db, RSPOT_KINDS) and not db.value("select count(*) from pinned_rspots"):
+    # Those against today's Rsample are in the pairs already.
+    earlier = [edit for edit in read_edits(db, PAIR_KINDS) if edit.rsample_id != sample_ids[0]]
+    if not (earlier or read_edits(db, RSPOT_KINDS) or db.rows("from pinned_rspots")):
         return build_from_pairs(db, sample_ids, spread)
     members = read_members(db, sample_ids, spread)
     centres, groups = gather_members(members)
     parts = edited_parts(db, members, centres)
-    placed = np.flatnonzero(parts.sources == NONE)
-    part_of = np.full(len(centres) + 1, NONE)
-    part_of[parts.sources[parts.sources != NONE]] = np.flatnonzero(parts.sources != NONE)
-    groups = [part_of[group] for group in groups]
     for member, group in zip(members, groups, strict=True):
-        free = np.flatnonzero(group == NONE)  # their Rspot was split
-        near = closest(
-            parts.points[placed], member.placed.points[free], 2 * member.placed.tolerance
-        )
-        group[free] = np.append(placed, NONE)[near]
+        parts.pass_on(group, member.placed.points, parts.points)
+    follow_pairs(db, members, groups, earlier)
     predicted = [predict(member, parts.points) for member in members]
     tables, _, ids = edited_tables(db, members, parts, groups, predicted)
     sums = []
@@ -142,25 +164,49 @@ def build_from_edited_pairs(db: Database, sample_ids: Sequence[int], spread: Spr
     return tables | {"quantities": pd.concat(sums, ignore_index=True)}
 
 
-def _in_rsample(edit: Edit, members: Sequence[Member]) -> list[np.ndarray] | None:
-    """The edit's positions `at` and `into`, which may be those of an earlier Rsample."""
-    given = [np.reshape(edit.parameters.get(name, []), (-1, 2)) for name in ("at", "into")]
-    member = next((each for each in members if each.sample_id == edit.rsample_id), None)
-    if member is None or member.matches is None:
-        return given if member else None
-    warp = Warp(member.matches[1], member.matches[0], members[0].size)
-    return [warp(points) if len(points) else points for points in given]
+def lies_as_built(db: Database, sample_id: int, size: float) -> bool:
+    """Whether the positions in the table `rspots` are those of the sample's spots as they are."""
+    gap = db.value(
+        "select median(abs(members.x - rspots.x) + abs(members.y - rspots.y)) "
+        "from rspot_members as members join rspots using (rspot_id) where sample_id = ?",
+        sample_id,
+    )
+    return gap is not None and gap < size
 
 
-def _restore_ids(db: Database, rsample: Member, tables: Tables) -> None:
+def _in_rsample(
+    points: np.ndarray, sample_id: int | None, members: Sequence[Member]
+) -> np.ndarray | None:
+    """Positions on a sample that was the Rsample once, if it is still a member."""
+    member = next((each for each in members if each.sample_id == sample_id), None)
+    if member is None or member.matches is None or not len(points):
+        return points if member else None
+    return Warp(member.matches[1], member.matches[0], members[0].size)(points)
+
+
+def _pins(db: Database, members: Sequence[Member]) -> np.ndarray:
+    """The id, x and y of the edited Rspots. Those on a scan that has moved since are forgotten."""
+    found, size = [np.zeros((0, 3))], members[0].size
+    for sample_id, own in db.frame("from pinned_rspots order by rspot_id").groupby("rsample_id"):
+        points = _in_rsample(own[["x", "y"]].to_numpy(float), sample_id, members)
+        has_its_spots = db.value(
+            "select bool_and(code is not null) from rspot_members where sample_id = ?", sample_id
+        )
+        if points is not None and (has_its_spots or lies_as_built(db, sample_id, size)):
+            found.append(np.column_stack([own["rspot_id"], points]))
+        else:
+            db.execute("delete from pinned_rspots where rsample_id = ?", sample_id)
+    return np.vstack(found)
+
+
+def _restore_ids(db: Database, members: Sequence[Member], tables: Tables) -> None:
     """An Rspot at the place of one that was edited has that one's id, and so its annotations."""
-    pins = db.frame("from pinned_rspots where rsample_id = ? order by rspot_id", rsample.sample_id)
-    if pins.empty:
+    if not len(pins := _pins(db, members)):
         return
-    points, pinned = (each[["x", "y"]].to_numpy(float) for each in (tables["rspots"], pins))
-    near = closest(points, pinned, SAME_PLACE * rsample.size)
+    points = tables["rspots"][["x", "y"]].to_numpy(float)
+    near = closest(points, pins[:, 1:], SAME_PLACE * members[0].size)
     old = tables["rspots"]["rspot_id"].to_numpy()
-    ids, wanted = old.copy(), pins["rspot_id"].to_numpy()[near != NONE]
+    ids, wanted = old.copy(), pins[near != NONE, 0].astype(int)
     displaced = np.isin(ids, wanted)
     displaced[near[near != NONE]] = False
     last_id = max(db.value("select last_rspot_id from csd_state"), old.max(initial=0))

@@ -13,7 +13,7 @@ from o2pdb.pipeline import edit_facts, edit_spots
 from o2pdb.pipeline.pickup import pick_up
 from o2pdb.store import design, names
 from o2pdb.store.database import Database
-from o2pdb.store.edits import REPLAYED_KINDS, Edit, read_edits, write_edit
+from o2pdb.store.edits import REPLAYED_KINDS, Edit, read_log, with_witnesses, write_edit
 
 _MAKERS: dict[str, Callable[..., Edit]] = {
     "window": edit_facts.window,
@@ -45,9 +45,11 @@ def make_edit(folder: Folder, kind: str, values: Mapping[str, Any]) -> int:
         raise O2pdbError(f"The edit '{kind}' takes {wanted}: {error}.") from error
     with _editing(folder) as db:
         edit = _MAKERS[kind](db, folder, **values)
-        for last in read_edits(db)[-1:] if kind in REPLAYED_KINDS else ():
-            if last.description == edit.description:  # as after a double click
+        if kind in REPLAYED_KINDS:
+            # As after a double click.
+            if any(last.description == edit.description for last in read_log(db)[-1:]):
                 raise O2pdbError(f"That edit has just been made: {edit.description}.")
+            edit = with_witnesses(db, edit)
         number = write_edit(db, kind, edit)
         if kind not in REPLAYED_KINDS:
             edit_facts.put(db, kind, edit, edit.parameters)
@@ -57,7 +59,7 @@ def make_edit(folder: Folder, kind: str, values: Mapping[str, Any]) -> int:
 
 def undo_edit(folder: Folder, number: int | None) -> str:
     with _editing(folder) as db:
-        edits = read_edits(db)
+        edits = read_log(db)
         if not (chosen := [each for each in edits if number in (None, each.number)]):
             raise O2pdbError(
                 f"There is no edit {number}. The view edit_history lists them."

@@ -3,9 +3,11 @@
 import json
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any
 
 from o2pdb.store.database import Database, utc_now
+from o2pdb.store.spots import read_spots
 
 LANDMARK_KINDS = ("add-landmark", "move-landmark", "delete-landmark")
 PAIR_KINDS = ("pair", "unpair")
@@ -13,6 +15,7 @@ RSPOT_KINDS = ("add-rspot", "remove-rspot", "merge-rspots", "split-rspot")
 # The stages apply these on every run. All other kinds change a table once.
 REPLAYED_KINDS = (*LANDMARK_KINDS, *PAIR_KINDS, *RSPOT_KINDS)
 _OTHER_SIDE = {"r": "s", "s": "r", "old_r": "old_s", "old_s": "old_r"}
+_WITNESSES = 24
 
 
 @dataclass(frozen=True)
@@ -30,8 +33,8 @@ class Edit:
         return [self.kind, self.rsample_id, self.sample_id, self.parameters]
 
 
-def read_edits(db: Database, kinds: Sequence[str] | None = None) -> list[Edit]:
-    """The edits of some kinds or of all, oldest first."""
+def read_log(db: Database) -> list[Edit]:
+    """All edits, oldest first."""
     rows = db.rows(
         "select description, parameters, sample_id, rsample_id, previous, kind, edit_nbr "
         "from edits order by edit_nbr"
@@ -39,19 +42,62 @@ def read_edits(db: Database, kinds: Sequence[str] | None = None) -> list[Edit]:
     return [
         Edit(words, json.loads(given), sample_id, rsample_id, json.loads(previous), kind, number)
         for words, given, sample_id, rsample_id, previous, kind, number in rows
-        if kinds is None or kind in kinds
     ]
+
+
+def read_edits(db: Database, kinds: Sequence[str] | None = None) -> list[Edit]:
+    """The edits of some kinds or of all, less those whose positions mean nothing any more."""
+    edits = [edit for edit in read_log(db) if kinds is None or edit.kind in kinds]
+    moved = moved_samples(db, edits)
+    return [edit for edit in edits if edit.number not in moved]
+
+
+def with_witnesses(db: Database, edit: Edit) -> Edit:
+    """Note where the strongest spots of the edit's samples lie, to tell later if they moved."""
+    strongest = (
+        "select round(x, 1), round(y, 1) from spots where sample_id = ? and x + y is not null "
+        f"order by density_prime desc, spot_nbr limit {_WITNESSES}"
+    )
+    ids = filter(None, (edit.rsample_id, edit.sample_id))
+    return replace(edit, previous={"spots": [(each, db.rows(strongest, each)) for each in ids]})
+
+
+def moved_samples(db: Database, edits: Sequence[Edit]) -> dict[int, int]:
+    """By number of edit, a sample of it whose scan was cropped, turned or made again since."""
+
+    @cache
+    def has_moved(sample_id: int, *witnesses: tuple[float, float]) -> bool:
+        import numpy as np
+
+        from o2pdb.matching.cloud import Cloud
+
+        if not witnesses or not len(cloud := Cloud.of(read_spots(db, sample_id))):
+            return False
+        # A smaller computing window takes spots away, and moves none.
+        points = np.array(witnesses)
+        points = points[((points > cloud.tree.mins) & (points < cloud.tree.maxes)).all(axis=1)]
+        return bool(3 * (cloud.tree.query(points)[0] < cloud.size).sum() < len(points))
+
+    return {
+        edit.number: sample_id
+        for edit in edits
+        for sample_id, witnesses in edit.previous.get("spots", ())
+        if has_moved(sample_id, *map(tuple, witnesses))
+    }
 
 
 def edits_between(
     edits: Sequence[Edit], r_ids: Collection[int], s_ids: Collection[int]
 ) -> list[Edit]:
-    """Those that set one of `r_ids` against one of `s_ids`, whichever was the Rsample then."""
+    """Those that set one of `s_ids` against one of `r_ids`, and landmarks the other way round.
+
+    A pair is not turned, since its edit says which of the two samples was at fault.
+    """
     found = []
     for edit in edits:
         if edit.rsample_id in r_ids and edit.sample_id in s_ids:
             found.append(edit)
-        elif edit.rsample_id in s_ids and edit.sample_id in r_ids:
+        elif edit.kind in LANDMARK_KINDS and edit.rsample_id in s_ids and edit.sample_id in r_ids:
             turned = {_OTHER_SIDE[name]: point for name, point in edit.parameters.items()}
             found.append(replace(edit, parameters=turned))
     return found

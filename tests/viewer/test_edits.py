@@ -1,5 +1,8 @@
 """Edits from Python: what each does to the numbers, and that undo takes it back."""
 
+from contextlib import nullcontext
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -86,7 +89,8 @@ def test_rspots_are_merged_removed_split_and_added_and_undo_restores_all(project
     project.edit("merge-rspots", rspots=[a.rspot_id, b.rspot_id])
     project.edit("remove-rspot", rspot=c.rspot_id)
     project.edit("split-rspot", rspot=d.rspot_id, into=np.add(d.r, [(-1.5, 0), (1.5, 0)]))
-    project.edit("add-rspot", at=(6, 393))
+    with pytest.warns(match="no quantities") if method == "pairs" else nullcontext():
+        project.edit("add-rspot", at=(6, 393))
     assert set(redone(project)) <= {"build", "quantify", "normalize", "picture"}
     after = quantities(project)
     assert len(after) == len(before)
@@ -96,7 +100,7 @@ def test_rspots_are_merged_removed_split_and_added_and_undo_restores_all(project
     near = "select rspot_id from rspots where abs(x - ?) + abs(y - ?) < 2"
     halves = after.loc[project.sql(near, list(d.r))["rspot_id"]]
     assert len(halves) == 2
-    assert halves.sum().tolist() == pytest.approx(before.loc[d.rspot_id].tolist(), rel=0.05)
+    assert halves.sum().tolist() == pytest.approx(before.loc[d.rspot_id].tolist(), rel=0.02)
     (added,) = project.sql(near, [6, 393])["rspot_id"]
     project.annotate(added, {"note": "an annotation must not keep it after the undo"})
     for _ in range(4):
@@ -125,6 +129,55 @@ def test_edits_survive_an_added_sample_and_another_rsample(project):
     assert len(project.sql("from rspot_shapes where is_placed")) == 1
     given = project.sql("select r_x, r_y from landmarks where is_given")
     assert given.to_numpy().tolist() == [list(d.s)]
+
+
+@pytest.mark.parametrize(("method", "reference"), [("consensus", SAMPLE), ("pairs", "control-2")])
+def test_pairs_and_undo_mean_the_same_under_another_rsample(project, method, reference):
+    before, (a, b, c, d, *_) = quantities(project), strong_pairs(project)
+    project.edit("pair", sample=SAMPLE, r=a.r, s=b.s)
+    project.edit("pair", sample=SAMPLE, r=b.r, s=a.s)
+    project.edit("unpair", sample=SAMPLE, r=c.r, s=c.s)
+    project.edit("remove-rspot", rspot=d.rspot_id)
+    (project.path / "o2pdb.toml").write_text(f'[build]\nmethod = "{method}"')
+    project.run(reference=reference, until="pair")
+    with pytest.raises(O2pdbError, match="Finish the run first"):
+        project.edit("remove-rspot", rspot=a.rspot_id)
+    project.run(until="build")
+    project.undo()
+    project.run()
+    rows = project.sql("from expression where sample = ?", [SAMPLE]).set_index("rspot_id")
+    swapped = rows.loc[[a.rspot_id, b.rspot_id]]
+    assert swapped[["x", "y"]].to_numpy().tolist() == [list(b.s), list(a.s)]
+    wanted = before[SAMPLE][[b.rspot_id, a.rspot_id]].tolist()
+    assert swapped["quantity"].tolist() == pytest.approx(wanted, rel=0.2)
+    after = quantities(project)
+    assert after.columns[after.loc[c.rspot_id].isna()].tolist() == [SAMPLE]
+    assert d.rspot_id in after.index
+
+
+def test_edits_do_not_fall_on_other_spots_when_the_scan_is_cropped(project):
+    before, pairs = quantities(project), strong_pairs(project)[:20]
+    rightwards = combinations(sorted(pairs, key=lambda each: each.r[0]), 2)
+    a, b = min(rightwards, key=lambda two: np.hypot(*(two[0].r - two[1].r)))
+    project.edit("remove-rspot", rspot=a.rspot_id)
+    path, (x, y) = project.path / "ppx" / "control-1.tif", np.rint(b.r - a.r).astype(int)
+    # This brings the spot b to where a was.
+    scan = np.array(Image.open(path))
+    padded = np.pad(scan[max(y, 0) :, x:], [(max(-y, 0), 0), (0, 0)], "edge")
+    Image.fromarray(padded).save(path)
+    with pytest.warns(O2pdbWarning, match="not applied: the spots of control-1 have moved"):
+        project.run()
+    after = quantities(project)[SAMPLE]
+    assert after[b.rspot_id] == pytest.approx(before[SAMPLE][b.rspot_id], rel=0.1)
+
+
+def test_a_broken_pair_of_a_merged_part_leaves_the_sum_without_a_value(project):
+    a, b, *_ = strong_pairs(project)
+    project.edit("merge-rspots", rspots=[a.rspot_id, b.rspot_id])
+    project.edit("unpair", sample=SAMPLE, r=b.r, s=b.s)
+    project.run()
+    merged = quantities(project).loc[a.rspot_id]
+    assert merged.index[merged.isna()].tolist() == [SAMPLE]
 
 
 def test_an_edit_that_finds_no_spot_any_more_says_so(project):
@@ -201,6 +254,7 @@ def test_bad_edits_are_refused_and_leave_no_trace(project):
         ("wedge", {"sample": SAMPLE, "box": (0, 0, 90, 20)}, "densities .* are not known"),
         ("add-rspot", {"at": a.r}, "an Rspot at .* already"),
         ("add-rspot", {"at": (900, 0)}, "outside the computing window"),
+        ("split-rspot", {"rspot": a.rspot_id, "into": [a.r, (6, 393)]}, "does not lie on"),
         ("merge-rspots", {"rspots": [1, 1]}, "two or more different"),
         ("remove-rspot", {"rspot": 99999}, "no Rspot '99999'"),
         ("condition", {"sample": SAMPLE, "condition": " "}, "no name"),
