@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from o2pdb.errors import O2pdbError, SampleError
+from o2pdb.errors import O2pdbError, SampleError, collect_warnings, warn
 from o2pdb.folder import Folder
 from o2pdb.pipeline.edit_spots import numbers
 from o2pdb.pipeline.study import survey
@@ -58,7 +58,7 @@ def annotate(db: Database, folder: Folder, rspot: object, fields: Mapping[str, o
     )
     said = ", ".join(f"{name} = {value or 'nothing'}" for name, value in after.items())
     return Edit(
-        f"Annotated Rspot {rspot_id}: {said}",
+        f"Annotated {_called(db, rspot_id)}: {said}",
         {"rspot_id": rspot_id, "fields": after},
         previous={"fields": {name: known.get(name, "") for name in after}},
     )
@@ -89,6 +89,12 @@ def put(db: Database, kind: str, edit: Edit, state: Mapping[str, Any]) -> None:
         design.replace_fields(db, "edit", fields)
 
 
+def _called(db: Database, rspot_id: int) -> str:
+    """As the viewer names it: by its label in an imported table, if it has one."""
+    label = db.value("select label from rspot_labels where rspot_id = ?", rspot_id)
+    return f"Rspot {label or rspot_id}"
+
+
 def _corners(fields: tuple[str, ...], box: object) -> dict[str, str]:
     corners = [round(each) for each in numbers(box, 4, "box")]
     if not any(corners):
@@ -116,9 +122,12 @@ def _setting(db: Database, folder: Folder, name: str, what: str, fields: dict[st
         scan = read_scan(folder.root / sample.file, options.page)
         if WEDGE_REGION[0] in fields and not (options.wedge_densities or scan.wedge_densities):
             raise SampleError("the densities of the wedge's steps are not known. Give them too")
-        decide(scan, options)
+        with collect_warnings() as doubts:
+            decide(scan, options)
     except SampleError as error:
         raise O2pdbError(f"The {what} of '{name}' cannot be used: {error}.") from error
+    for doubt in doubts:
+        warn(f"{sample.name}: {doubt}.")
     before = design.read_fields(db, "edit").get(sample_id, {})
     return Edit(
         f"Set the {what} of {sample.name} to {', '.join(list(fields.values())[:4])}",
@@ -150,8 +159,8 @@ def _listing(db: Database, rspot: object, name: str, wanted: bool) -> Edit:
     (rspot_id,), name = names.rspot_ids(db, [rspot]), names.tidy(name)
     if (rspot_id in _listed(db, name)) == wanted:
         state = "already" if wanted else "not"
-        raise O2pdbError(f"Rspot {rspot_id} is {state} in the list '{name}'.")
-    words = f"Put Rspot {rspot_id} in" if wanted else f"Took Rspot {rspot_id} off"
+        raise O2pdbError(f"{_called(db, rspot_id)} is {state} in the list '{name}'.")
+    words = f"Put {_called(db, rspot_id)} in" if wanted else f"Took {_called(db, rspot_id)} off"
     return Edit(
         f"{words} the list {name}",
         {"rspot_id": rspot_id, "name": name, "is_listed": wanted},

@@ -18,6 +18,11 @@ from o2pdb.store.spots import read_spots
 
 Point = list[float]
 _FARTHEST_PIECE = 4  # in SDs of the spot
+# Edits find their spots again by distance, which seconds and m/z do not make.
+_NOT_OF_RUNS = (
+    "The landmarks, pairs and Rspots of LC-MS runs cannot be edited. Change the tolerances under "
+    "[pair] in o2pdb.toml instead. You can annotate and list the Rspots here."
+)
 
 
 def numbers(given: Any, count: int | None, name: str) -> list[float]:
@@ -28,6 +33,16 @@ def numbers(given: Any, count: int | None, name: str) -> list[float]:
     if not values or count not in (None, len(values)) or not all(map(math.isfinite, values)):
         raise O2pdbError(f"{name} is {given!r}. Give {count or 'some'} numbers.")
     return values
+
+
+def why_fixed(db: Database) -> str | None:
+    """Why no Rspot of this project can be edited, if that is so."""
+    if imports.has_imported_build(db):
+        return (
+            "These Rspots were imported, and o2pdb keeps them as they are. Change them in the "
+            "program that made them, and import again. You can annotate and list them here."
+        )
+    return _NOT_OF_RUNS if _has_runs(db) else None
 
 
 def add_landmark(db: Database, folder: Folder, sample: str, r: object, s: object) -> Edit:
@@ -126,6 +141,10 @@ def split_rspot(db: Database, folder: Folder, rspot: object, into: Any) -> Edit:
     return Edit(words, {"at": points, "into": parts}, None, rsample_id)
 
 
+def _has_runs(db: Database) -> bool:
+    return bool(db.value("select count(*) from samples where kind = ? and not is_removed", KIND))
+
+
 def _cloud(db: Database, sample_id: int) -> Cloud:
     if (spots := read_spots(db, sample_id)).empty:
         name = db.value("select name from samples where sample_id = ?", sample_id)
@@ -139,7 +158,8 @@ def _link(db: Database, folder: Folder, sample: str, of_landmarks: bool = False)
     if study.rsample is None:
         raise O2pdbError("There is no Rsample, so there are no landmarks or pairs to edit.")
     link = (study.rsample.id, sample_id)
-    _require_one_unit(db, sample_id)
+    if _has_runs(db):
+        raise O2pdbError(_NOT_OF_RUNS)
     if sample_id == study.rsample.id:
         raise O2pdbError(f"'{sample}' is the Rsample. Name the sample that is set against it.")
     if sample_id in study.settled or {link, link[::-1]} & study.imported_pairs.keys():
@@ -179,15 +199,11 @@ def _spots(db: Database, link: tuple[int, int], r: object, s: object) -> dict[st
 
 
 def _rsample_of_own_rspots(db: Database) -> int:
-    if imports.has_imported_build(db):
-        raise O2pdbError(
-            "These Rspots were imported, and o2pdb keeps them as they are. Change them in the "
-            "program that made them, and import again."
-        )
+    if why := why_fixed(db):
+        raise O2pdbError(why)
     rsample_id: int = db.value("select rsample_id from csd_state")
     if not rsample_id or not db.value("select count(x) from rspots"):
         raise O2pdbError("There are no Rspots with positions yet. Make them with o2pdb run.")
-    _require_one_unit(db, rsample_id)
     waits = db.value(
         "select bool_or(code is null) from rspot_members where sample_id = ?", rsample_id
     )
@@ -197,15 +213,6 @@ def _rsample_of_own_rspots(db: Database) -> int:
             "Apply or o2pdb run."
         )
     return rsample_id
-
-
-def _require_one_unit(db: Database, sample_id: int) -> None:
-    """Edits find their spots again by distance, which seconds and m/z do not make."""
-    if db.value("select kind from samples where sample_id = ?", sample_id) == KIND:
-        raise O2pdbError(
-            "The landmarks, pairs and Rspots of LC-MS runs cannot be edited. Change the "
-            "tolerances under [pair] in o2pdb.toml instead."
-        )
 
 
 def _pinned(db: Database, rspots: list[object]) -> tuple[int, list[int], list[Point]]:

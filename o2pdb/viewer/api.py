@@ -4,7 +4,7 @@ import inspect
 import threading
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from typing import Any
 
@@ -20,6 +20,8 @@ from o2pdb.store.database import open_database
 from o2pdb.viewer import queries, sql_box
 from o2pdb.viewer.pictures import Pictures
 
+Starter = Callable[[Callable[[], object]], None]
+
 
 class _Run(Progress):
     """How far the applying of edits has come."""
@@ -33,14 +35,20 @@ class _Run(Progress):
         yield lambda: self.state.update(done=self.state["done"] + 1)
 
 
+def in_background(task: Callable[[], object]) -> None:
+    threading.Thread(target=task, daemon=True).start()
+
+
 class Api:
-    def __init__(self, folder: Folder) -> None:
+    def __init__(self, folder: Folder, start: Starter) -> None:
+        """`start` has a run done on another thread."""
         folder.require()
         with open_database(folder.database):
             pass  # a project that cannot be shown is reported in the terminal
-        self._folder, self._run = folder, _Run(is_running=False)
+        self._folder, self._run, self._starter = folder, _Run(is_running=False), start
         # DuckDB refuses to have one file open for reading and for writing in one process.
         self._turn = threading.Lock()
+        self._querying = threading.Lock()  # nor can it write while another process reads
         pictures = Pictures(folder)
         self._readers: dict[str, Callable[..., Any]] = {
             "project": partial(queries.project, folder),
@@ -60,10 +68,10 @@ class Api:
     def answer(self, name: str, request: dict[str, Any]) -> dict[str, Any] | bytes:
         if name == "progress":
             return dict(self._run.state)
-        if name == "sql":  # it runs in a process of its own, and holds nobody up
-            self._require_idle()
-            return _call(partial(sql_box.ask, self._folder.database), request)
-        with self._turn, collect_warnings() as warnings:
+        if name == "sql":
+            return self._query(request)
+        after_query = self._querying if name in self._actions else nullcontext()
+        with after_query, self._turn, collect_warnings() as warnings:
             self._require_idle()
             if name in self._actions:
                 answer = _call(self._actions[name], request)
@@ -76,13 +84,22 @@ class Api:
                 raise O2pdbError(f"The viewer has no request '{name}'.")
         return answer if isinstance(answer, bytes) else answer | {"warnings": warnings}
 
+    def _query(self, request: dict[str, Any]) -> dict[str, Any] | bytes:
+        """It runs in a process of its own, so the page can go on reading meanwhile."""
+        with self._querying:
+            with self._turn, collect_warnings():
+                self._require_idle()
+                with opened(self._folder):
+                    pass  # the query must see today's sample sheet, as the other tabs do
+            return _call(partial(sql_box.ask, self._folder.database), request)
+
     def _require_idle(self) -> None:
         if self._run.state["is_running"]:
             raise O2pdbError("Edits are being applied. Try again when that is done.")
 
     def _start(self) -> dict[str, Any]:
         self._run = _Run(is_running=True)
-        threading.Thread(target=self._apply, args=[self._run], daemon=True).start()
+        self._starter(partial(self._apply, self._run))
         return {}
 
     def _apply(self, run: _Run) -> None:
@@ -94,6 +111,8 @@ class Api:
             except (O2pdbError, OSError) as error:
                 run.state["error"] = str(error)
             except Exception as error:
+                if "Query interrupted" in str(error):  # which DuckDB makes of Ctrl+C
+                    raise KeyboardInterrupt from None
                 traceback.print_exc()
                 run.state["error"] = f"o2pdb failed ({error!r}). The terminal has the details."
         run.state.update(warnings=warnings, is_running=False)

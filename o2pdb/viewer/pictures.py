@@ -2,6 +2,7 @@
 
 import base64
 import json
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
@@ -22,6 +23,7 @@ from o2pdb.viewer import warps
 
 _LONGEST_SIDE, _LONGEST_WARPED_SIDE = 4096, 2000
 _CACHE_BYTES = 600 << 20
+_MOST_TILES = 60  # each costs the reading or drawing of a whole image
 _VIRTUAL_REACH = 16  # pixels from the middle of a tile to its edge
 
 _Kept = TypeVar("_Kept", "_Picture", GelImage)
@@ -63,10 +65,16 @@ class Pictures:
         """The Rspot's surroundings in each sample, all on one grey scale."""
         (rspot_id,) = names.rspot_ids(db, [rspot])
         places = db.rows(
-            "select sample_id, x, y from rspot_members where rspot_id = ? and x + y is not null",
+            "select sample_id, x, y from rspot_members join samples using (sample_id) "
+            "left join (select sample, min(condition) as condition from sample_conditions "
+            "group by sample) on sample = name where rspot_id = ? and x + y is not null "
+            "order by row_number() over (partition by condition order by sample_id), sample_id",
             rspot_id,
         )
-        scans = _KeptScans(db, self)
+        if len(places) > _MOST_TILES:
+            warn(f"These are {_MOST_TILES} of {len(places)} samples, the first of each condition.")
+            places = places[:_MOST_TILES]
+        scans = _KeptScans(db, self, [id_ for id_, *_ in places])
         pieces = {id_: self._piece(db, id_, *at) for id_, *at in places if id_ not in scans}
         if scanned := [id_ for id_, *_ in places if id_ in scans]:
             tiles = scans.tiles([rspot_id], scanned)[rspot_id]
@@ -172,13 +180,30 @@ class Pictures:
 
 
 class _KeptScans(Scans):
-    def __init__(self, db: Database, pictures: Pictures) -> None:
+    """Keeps the scans so coarse that all fit in the cache, or each click would read them all."""
+
+    def __init__(self, db: Database, pictures: Pictures, sample_ids: list[int]) -> None:
         super().__init__(db, pictures.folder)
-        self._pictures = pictures
+        rows = db.rows(
+            "select sample_id, cwy2 - cwy1 + 1, cwx2 - cwx1 + 1 from accessions "
+            "where list_contains(?::integer[], sample_id) and cwx2 > 0",
+            sample_ids,
+        )
+        self._pictures, self._shapes = pictures, {id_: tuple(shape) for id_, *shape in rows}
+        size = 4 * sum(map(math.prod, self._shapes.values()))
+        self._factor = max(1, math.ceil(math.sqrt(size / (_CACHE_BYTES / 2))))
 
     def load(self, sample_id: int) -> GelImage | None:
-        key, load = ("window", self._pictures.version(self._db, sample_id)), super().load
-        return self._pictures.kept(key, lambda: load(sample_id))
+        load, factor = super().load, self._factor
+
+        def coarse() -> GelImage | None:
+            image = load(sample_id)
+            return image and replace(image, density=filters.shrink(image.density, factor))
+
+        key = ("window", factor, self._pictures.version(self._db, sample_id))
+        if not (kept := self._pictures.kept(key, coarse)) or factor == 1:
+            return kept
+        return replace(kept, density=filters.enlarge(kept.density, factor, self._shapes[sample_id]))
 
 
 def _virtual(db: Database, sample_id: int) -> _Picture | None:
@@ -189,7 +214,13 @@ def _virtual(db: Database, sample_id: int) -> _Picture | None:
     density, extent = virtual_image(db, sample_id)
     first, last = np.reshape(extent, (2, 2)).T.astype(float)
     step = (last - first) / np.maximum(np.array(density.shape[::-1]) - 1, 1)
-    return _Picture(_stretched(density, density, 0), first, step, "virtual image")
+    had_scan = db.value(
+        "select count(*) from samples join accessions using (sample_id) "
+        "where sample_id = ? and kind = 'gel' and file is not null",
+        sample_id,
+    )
+    note = "virtual image, as the scan has changed or gone" if had_scan else "virtual image"
+    return _Picture(_stretched(density, density, 0), first, step, note)
 
 
 def _stretched(

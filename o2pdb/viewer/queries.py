@@ -1,5 +1,7 @@
 """The numbers that the page shows."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,11 +13,13 @@ from o2pdb.exporters.tabular import plain_rows
 from o2pdb.folder import Folder
 from o2pdb.lcms import KIND
 from o2pdb.pipeline import scheduler
+from o2pdb.pipeline.edit_spots import why_fixed
 from o2pdb.pipeline.status import status_frame
 from o2pdb.pipeline.study import survey
 from o2pdb.store import names
 from o2pdb.store.database import Database
-from o2pdb.store.edits import LANDMARK_KINDS, read_edits
+from o2pdb.store.edits import LANDMARK_KINDS, PAIR_KINDS, RSPOT_KINDS, Edit, read_edits
+from o2pdb.store.ledger import ALL_SAMPLES
 from o2pdb.viewer.warps import grids
 
 Answer = dict[str, Any]
@@ -42,13 +46,25 @@ def project(folder: Folder, db: Database) -> Answer:
         ) using (name)
         where not is_removed order by sample_id
     """
-    usual = usual_requests(db)
+    own_pairs = f"""
+        select count(*) from steps join samples using (sample_id)
+        where stage = 'landmark' and not is_imported and kind <> '{KIND}'
+    """
+    usual, rsample_id = usual_requests(db), db.value("select rsample_id from csd_state")
     return {
         "name": folder.root.resolve().name,
-        "rsample_id": db.value("select rsample_id from csd_state"),
+        "rsample_id": rsample_id,
         "is_current": db.value("select is_current from csd_state"),
         "results_at": db.value("select max(finished_at) from steps"),
         "drawn_edits": [edit.description for edit in read_edits(db, _DRAWN_KINDS)],
+        "waiting": [
+            {"kind": edit.kind, "sample_id": edit.sample_id, **edit.parameters}
+            for edit in _waiting(db, (*PAIR_KINDS, *RSPOT_KINDS), "build", ALL_SAMPLES)
+            if edit.rsample_id == rsample_id
+        ],
+        "why_fixed": why_fixed(db),
+        "has_own_pairs": bool(db.value(own_pairs)),
+        "has_scans": bool(db.value("select count(file) from samples where kind = 'gel'")),
         "conditions": [name for (name,) in db.rows("select name from conditions order by 1")],
         "usual": list(usual[0].conditions) if usual else [],
         "tests": TESTS,
@@ -64,9 +80,11 @@ def sample(db: Database, sample_id: int) -> Answer:
     rsample_id = db.value("select rsample_id from csd_state")
     link = (rsample_id, sample_id)
     spots = """
-        select spot_nbr, spots.x, spots.y, area, density_prime, sx, sy, mer_x1, mer_y1, boundary,
-            rspot_id, code
-        from spots left join rspot_members using (sample_id, spot_nbr)
+        select spot_nbr, spots.x, spots.y, area, density_prime, spots.sx, spots.sy,
+            mer_x1, mer_y1, boundary, coalesce(members.rspot_id, parts.rspot_id) as rspot_id, code
+        from spots
+        left join rspot_members as members using (sample_id, spot_nbr)
+        left join rspot_parts as parts using (sample_id, spot_nbr)
         where sample_id = ? and spots.x + spots.y is not null order by spot_nbr
     """
     members = """
@@ -86,11 +104,6 @@ def sample(db: Database, sample_id: int) -> Answer:
         from sample_fields where sample_id = ? and name similar to ? || '[xy][12]'
         group by name order by right(name, 1), name
     """
-    since = db.value(
-        "select coalesce(max(edit_nbr), 0) from edits where made_at < (select finished_at "
-        "from steps where stage = 'landmark' and error is null and sample_id = ?)",
-        sample_id,
-    )
     return {
         "spots": table(db.frame(spots, sample_id)),
         "members": table(db.frame(members, sample_id)),
@@ -98,8 +111,8 @@ def sample(db: Database, sample_id: int) -> Answer:
         "landmarks": table(db.frame(marks, *link)),
         "waiting": [
             edit.parameters
-            for edit in read_edits(db, LANDMARK_KINDS)
-            if (edit.rsample_id, edit.sample_id) == link and edit.number > since
+            for edit in _waiting(db, LANDMARK_KINDS, "landmark", sample_id)
+            if (edit.rsample_id, edit.sample_id) == link
         ],
         "window": [value for (value,) in db.rows(corners, sample_id, "cw")]
         or db.value(
@@ -108,6 +121,17 @@ def sample(db: Database, sample_id: int) -> Answer:
         "wedge": [value for (value,) in db.rows(corners, sample_id, "cal_cw")],
         "grids": grids(db, sample_id),
     }
+
+
+def _waiting(db: Database, kinds: Sequence[str], stage: str, sample_id: int) -> list[Edit]:
+    """The edits that were made since the step that applies them was done."""
+    since = db.value(
+        "select coalesce(max(edit_nbr), 0) from edits where made_at < (select finished_at "
+        "from steps where stage = ? and error is null and sample_id = ?)",
+        stage,
+        sample_id,
+    )
+    return [edit for edit in read_edits(db, kinds) if edit.number > since]
 
 
 def rspot(db: Database, rspot: object) -> Answer:
@@ -126,10 +150,10 @@ def rspot(db: Database, rspot: object) -> Answer:
 
 
 def comparison(db: Database, conditions: list[str], test: str | None = None) -> Answer:
-    """Without a test, the options are those last used for these conditions, as in the report."""
+    """The options are those last used for these conditions, as in the report."""
     usual = (each for each in usual_requests(db) if {*each.conditions} == {*conditions})
-    request = Request(conditions, test) if test else next(usual, Request(())).of(conditions)
-    result = compare(db, request)
+    request = next(usual, Request(())).of(conditions)
+    result = compare(db, replace(request, test=test or request.test))
     return {"name": result.name, "significant": SIGNIFICANT, "table": table(result.table)}
 
 

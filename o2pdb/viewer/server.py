@@ -4,18 +4,21 @@ import json
 import secrets
 import socketserver
 import sys
-import threading
 import traceback
 import webbrowser
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from importlib.resources import files
 from pathlib import PurePosixPath
+from queue import Empty, SimpleQueue
+from typing import Any
 from urllib.parse import urlsplit
 
 from o2pdb.errors import O2pdbError
 from o2pdb.folder import Folder
-from o2pdb.viewer.api import Api
+from o2pdb.viewer.api import Api, Starter, in_background
 
 _HOST = "127.0.0.1"
 _MOST_BODY_BYTES = 1 << 20
@@ -38,8 +41,8 @@ class Server(ThreadingHTTPServer):
     allow_reuse_address = sys.platform != "win32"  # there it would let two programs share a port
     request_queue_size = 64
 
-    def __init__(self, folder: Folder, port: int = 0) -> None:
-        self.api, self.token = Api(folder), secrets.token_urlsafe(24)
+    def __init__(self, folder: Folder, port: int = 0, start: Starter = in_background) -> None:
+        self.api, self.token = Api(folder, start), secrets.token_urlsafe(24)
         self.static = {each.name: each for each in (files("o2pdb.viewer") / "static").iterdir()}
         try:
             super().__init__((_HOST, port), _Handler)
@@ -51,19 +54,36 @@ class Server(ThreadingHTTPServer):
         socketserver.TCPServer.server_bind(self)
         self.server_port = self.server_address[1]
 
+    def handle_error(self, request: Any, client_address: Any) -> None:
+        """Browsers drop connections that they opened ahead of need, on Windows with an error."""
+        if not isinstance(sys.exception(), ConnectionError):
+            super().handle_error(request, client_address)
+
     @property
     def url(self) -> str:
         return f"http://{_HOST}:{self.server_port}/{self.token}/"
 
 
 def serve(folder: Folder, port: int, browser: bool) -> None:
-    with Server(folder, port) as server:
+    # Runs are done on this thread, so that Ctrl+C ends them as it ends `o2pdb run`.
+    runs: SimpleQueue[Callable[[], object]] = SimpleQueue()
+    with Server(folder, port, runs.put) as server:
         print(server.url, flush=True)
         print("The viewer is running. Stop it with Ctrl+C.", file=sys.stderr, flush=True)
         if browser:  # some browsers do not return until they are closed
-            threading.Thread(target=webbrowser.open, args=[server.url], daemon=True).start()
-        with suppress(KeyboardInterrupt):
-            server.serve_forever()
+            in_background(partial(webbrowser.open, server.url))
+        in_background(partial(server.serve_forever, 0.1))
+        try:
+            while True:
+                try:
+                    run = runs.get(timeout=0.2)  # on Windows, Ctrl+C does not end an endless wait
+                except Empty:
+                    continue
+                except KeyboardInterrupt:
+                    return
+                run()
+        finally:
+            server.shutdown()
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -74,7 +94,9 @@ class _Handler(BaseHTTPRequestHandler):
         if (name := self._admitted()) is None:
             return
         file = self.server.static.get(name := name or "index.html")
-        if file is None or (kind := _TYPES.get(PurePosixPath(name).suffix)) is None:
+        if urlsplit(self.path).path.count("/") == 1:  # the page's links need the last slash
+            self._send(307, "text/plain", b"", Location=f"/{self.server.token}/")
+        elif file is None or (kind := _TYPES.get(PurePosixPath(name).suffix)) is None:
             self._refuse(404, "There is no such page.")
         else:
             self._send(200, kind, file.read_bytes())
@@ -94,6 +116,7 @@ class _Handler(BaseHTTPRequestHandler):
             return
         try:
             answer = self.server.api.answer(name, request)
+            reply = answer if isinstance(answer, bytes) else _as_json(answer)
         except (O2pdbError, OSError) as error:
             self._refuse(400, str(error))
         except Exception as error:  # the page must hear of it, or it would wait for ever
@@ -101,7 +124,7 @@ class _Handler(BaseHTTPRequestHandler):
             self._refuse(500, f"o2pdb failed ({error!r}). The terminal has the details.")
         else:
             kind = "application/octet-stream" if isinstance(answer, bytes) else "application/json"
-            self._send(200, kind, answer if isinstance(answer, bytes) else _as_json(answer))
+            self._send(200, kind, reply)
 
     def _admitted(self) -> str | None:
         """The path after the token, or None if the request was refused."""
@@ -120,12 +143,11 @@ class _Handler(BaseHTTPRequestHandler):
     def _refuse(self, status: int, message: str) -> None:
         self._send(status, "application/json", _as_json({"error": message}))
 
-    def _send(self, status: int, kind: str, body: bytes) -> None:
+    def _send(self, status: int, kind: str, body: bytes, **more: str) -> None:
         with suppress(ConnectionError):  # the page was closed
             self.send_response(status)
-            for name, value in {"Content-Type": kind, "Content-Length": len(body)}.items():
-                self.send_header(name, str(value))
-            for name, value in _HEADERS.items():
+            own = {"Content-Type": kind, "Content-Length": str(len(body))}
+            for name, value in (own | _HEADERS | more).items():
                 self.send_header(name, value)
             self.end_headers()
             self.wfile.write(body)

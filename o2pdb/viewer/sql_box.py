@@ -30,6 +30,9 @@ def ask(database: Path, query: str, as_csv: bool = False) -> dict[str, Any] | by
         )
     except subprocess.TimeoutExpired:
         raise O2pdbError(f"The query was stopped after {SECONDS:g} s. {_ELSEWHERE}") from None
+    if done.returncode == 1:  # Python's own status for an exception
+        cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise O2pdbError(f"The SQL box failed ({cause}). Use the command o2pdb sql instead.")
     if done.returncode:
         raise O2pdbError(f"The query needs too much memory. {_ELSEWHERE}")
     answer: dict[str, Any] = json.loads(done.stdout)

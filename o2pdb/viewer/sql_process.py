@@ -14,6 +14,7 @@ import duckdb
 
 _MOST_BYTES = 1536 << 20  # of the process; DuckDB's own limit does not count single values
 _MOST_CHARACTERS = 100_000_000
+_TOO_MUCH = 3  # the exit status
 _CONFINED = """
     set temp_directory = ''; set memory_limit = '1GB'; set threads = 2;
     set autoinstall_known_extensions = false; set autoload_known_extensions = false;
@@ -65,7 +66,7 @@ def _watch(seconds: float) -> None:
     deadline = time.monotonic() + seconds + 5
     while time.monotonic() < deadline and _peak_bytes() < _MOST_BYTES:
         time.sleep(0.02)
-    os._exit(1)
+    os._exit(_TOO_MUCH)
 
 
 def _main() -> None:
@@ -74,11 +75,11 @@ def _main() -> None:
     try:
         text = json.dumps(_answer(**request))
     except (duckdb.OutOfMemoryException, MemoryError):
-        sys.exit(1)
+        sys.exit(_TOO_MUCH)
     except (duckdb.Error, ValueError, OverflowError) as error:
         text = json.dumps({"error": f"The query failed. {str(error)[:2000]}"})
     if len(text) > _MOST_CHARACTERS:
-        sys.exit(1)
+        sys.exit(_TOO_MUCH)
     sys.stdout.write(text)
 
 

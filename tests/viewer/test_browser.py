@@ -15,6 +15,7 @@ MARKUP = "<img src=x onerror=alert(1)>"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 WAITING_LANDMARKS = """async () => (await import("./state.js")).state.layers[1].landmarks
     .filter((mark) => mark.number === "new").length"""
+STATE = 'import("./state.js").then((module) => module.state)'
 ON_SCREEN = """async ([side, point]) => {
     const pane = (await import("./stage.js")).panes[side];
     const box = pane.canvas.getBoundingClientRect(), [x, y] = pane.toScreen(point);
@@ -100,14 +101,18 @@ def central_pairs(project):
 
 def test_select_a_spot_add_a_landmark_apply_and_undo(project, view):
     page, pair = view(project), next(central_pairs(project))
-    click(page, 1, pair.s_x, pair.s_y)
+    clicked = on_screen(page, 1, pair.s_x, pair.s_y)
+    page.mouse.click(*clicked)
     expect(page.locator("#numbers h1")).to_have_text(f"Rspot {pair.rspot_id}")
+    assert on_screen(page, 1, pair.s_x, pair.s_y) == pytest.approx(clicked, abs=1)
     expect(page.locator("#numbers")).to_contain_text(f"SP #{pair.r_spot_nbr} with")
     expect(page.locator("#mosaic h2")).to_have_text(["control", "treated"])
     expect(page.locator("#mosaic figure")).to_have_count(6)
 
     use(page, "add-landmark")
     click(page, 1, pair.s_x, pair.s_y)
+    # The page reloads its data, as it does when an earlier edit has been stored.
+    page.evaluate('import("./state.js").then((module) => module.loadProject(false))')
     click(page, 0, pair.r_x, pair.r_y)
     told(page, "Added a landmark")
     expect(page.locator("#behind")).to_be_visible()
@@ -145,6 +150,7 @@ def test_every_tool_makes_its_edit(project, view):
         for each in clicks:
             click(page, *each)
         told(page, words)
+    assert page.evaluate(f"{STATE}.then((state) => state.project.waiting.length)") == 6
     use(page, "move-landmark")
     drag(page, on_screen(page, 0, *marks[1]), on_screen(page, 0, *(marks[1] + 10)))
     told(page, "Moved the landmark")
@@ -239,14 +245,17 @@ def test_lcms_runs_show_on_their_virtual_image_and_refuse_edits_of_spots(tmp_pat
     click(page, 1, spots["x"][0], spots["y"][0])
     expect(page.locator("#numbers h1")).to_have_text(f"Rspot {spots['rspot_id'][0]}")
     expect(page.locator("#mosaic figure")).to_have_count(2)
+    expect(page.locator("#tools button:enabled")).to_have_count(0)
+    expect(page.locator("#tools")).to_contain_text("LC-MS runs cannot be edited")
     with pytest.raises(o2pdb.O2pdbError, match="LC-MS runs cannot be edited"):
         project.edit("remove-rspot", rspot=1)
 
 
 def test_a_table_with_positions_shows_on_a_virtual_image(tmp_path, view):
-    rows = "spot,x,y,a1,b1\n1,10,20,5,6\n2,90,30,7,8\n3,50,80,3,4\n4,40,50,9,2"
+    header = "spot,x,y,liver of mouse a1,liver of mouse b1"
+    rows = f"{header}\n1,10,20,5,6\n2,90,30,7,8\n3,50,80,3,4\n4,40,50,9,2"
     page = view(imported(tmp_path, rows))
     expect(page.locator("#pickers")).to_contain_text("virtual image")
     click(page, 1, 40, 50)
     expect(page.locator("#numbers h1")).to_have_text("Rspot 4")
-    expect(page.locator("#mosaic figure")).to_have_count(2)
+    expect(page.locator("#mosaic figcaption")).to_have_text(["…a1", "…b1"])

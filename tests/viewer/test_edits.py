@@ -60,7 +60,9 @@ def test_landmarks_are_added_moved_and_deleted_and_only_their_sample_is_redone(p
 
 
 def test_pair_edits_change_the_quantities_and_outlive_new_spot_numbers(project):
-    before, (a, b, c, *_) = quantities(project), strong_pairs(project)
+    before, (a, b, c, d, e, *_) = quantities(project), strong_pairs(project)
+    project.edit("merge-rspots", rspots=[d.rspot_id, e.rspot_id])
+    project.edit("unpair", sample=SAMPLE, r=e.r, s=e.s)
     project.edit("pair", sample=SAMPLE, r=a.r, s=b.s)
     project.edit("pair", sample=SAMPLE, r=b.r, s=a.s)
     project.edit("unpair", sample=SAMPLE, r=c.r, s=c.s)
@@ -70,7 +72,7 @@ def test_pair_edits_change_the_quantities_and_outlive_new_spot_numbers(project):
     after = quantities(project)[SAMPLE]
     swapped = before[SAMPLE][[b.rspot_id, a.rspot_id]].tolist()
     assert after[[a.rspot_id, b.rspot_id]].tolist() == pytest.approx(swapped, rel=0.1)
-    assert np.isnan(after[c.rspot_id])
+    assert after[[c.rspot_id, d.rspot_id]].isna().all()
     pairs = project.sql("from spot_pairs where sample = ?", [SAMPLE])
     assert pairs[np.isclose(pairs["r_x"], c.r[0])]["code"].tolist() == ["US"]
     spots = project.status().set_index("sample")["spots"]
@@ -139,10 +141,7 @@ def test_pairs_and_undo_mean_the_same_under_another_rsample(project, method, ref
     project.edit("unpair", sample=SAMPLE, r=c.r, s=c.s)
     project.edit("remove-rspot", rspot=d.rspot_id)
     (project.path / "o2pdb.toml").write_text(f'[build]\nmethod = "{method}"')
-    project.run(reference=reference, until="pair")
-    with pytest.raises(O2pdbError, match="Finish the run first"):
-        project.edit("remove-rspot", rspot=a.rspot_id)
-    project.run(until="build")
+    project.run(reference=reference, until="build")
     project.undo()
     project.run()
     rows = project.sql("from expression where sample = ?", [SAMPLE]).set_index("rspot_id")
@@ -171,21 +170,18 @@ def test_edits_do_not_fall_on_other_spots_when_the_scan_is_cropped(project):
     assert after[b.rspot_id] == pytest.approx(before[SAMPLE][b.rspot_id], rel=0.1)
 
 
-def test_a_broken_pair_of_a_merged_part_leaves_the_sum_without_a_value(project):
-    a, b, *_ = strong_pairs(project)
-    project.edit("merge-rspots", rspots=[a.rspot_id, b.rspot_id])
-    project.edit("unpair", sample=SAMPLE, r=b.r, s=b.s)
-    project.run()
-    merged = quantities(project).loc[a.rspot_id]
-    assert merged.index[merged.isna()].tolist() == [SAMPLE]
-
-
 def test_an_edit_that_finds_no_spot_any_more_says_so(project):
     pair = min(strong_pairs(project), key=lambda each: each.s[1])
     project.edit("unpair", sample=SAMPLE, r=pair.r, s=pair.s)
     project.edit("window", sample=SAMPLE, box=(0, pair.s[1] + 20, 399, 399))
     with pytest.warns(O2pdbWarning, match="Broke the pair .* is not applied: no spot"):
         project.run(until="pair")
+
+
+def test_rspots_are_not_edited_in_the_coordinates_of_an_rsample_that_they_do_not_have(project):
+    project.run(reference=SAMPLE, until="accession")
+    with pytest.raises(O2pdbError, match="Finish the run first"):
+        project.edit("remove-rspot", rspot=1)
 
 
 def test_merged_ratios_are_the_ratio_of_the_summed_volumes():
@@ -276,8 +272,10 @@ def test_an_edit_is_not_made_twice_and_tells_of_the_annotation_that_it_hides(pro
     assert len(project.sql("from edits")) == 1
 
 
-def test_imported_rspots_cannot_be_edited(tmp_path):
-    project = imported(tmp_path, "spot,x,y,a1,b1\n1,10,20,5,6\n2,90,30,7,8")
+def test_imported_rspots_can_only_be_annotated_and_go_by_their_labels(tmp_path):
+    project = imported(tmp_path, "spot,x,y,a1,b1\n1,10,20,5,6\n7b,90,30,7,8")
+    project.edit("annotate", rspot=2, fields={"note": "x"})
+    assert project.undo() == "Annotated Rspot 7b: note = x"
     with pytest.raises(O2pdbError, match="were imported"):
         project.edit("remove-rspot", rspot=1)
 

@@ -1,17 +1,20 @@
 """Who may talk to the viewer, and what its SQL box may do."""
 
+import base64
 import json
 import subprocess
 import sys
 import threading
+import webbrowser
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
+import numpy as np
 import pytest
 
 from o2pdb import O2pdbError
 from o2pdb.pipeline import scheduler
-from o2pdb.viewer import sql_box
+from o2pdb.viewer import pictures, sql_box
 from support import ROOT, cli
 
 NOTE = {"kind": "annotate", "values": {"rspot": 1, "fields": {"note": "x"}}}
@@ -39,6 +42,16 @@ def test_the_command_prints_its_url_first_and_leaves_the_database_free(project):
             process.kill()
 
 
+def test_ctrl_c_ends_an_apply_as_it_ends_a_run(project, monkeypatch):
+    def press_ctrl_c(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(scheduler, "run", press_ctrl_c)
+    monkeypatch.setattr(webbrowser, "open", lambda url: call(url, "apply", {}))
+    stopped = cli("view", project.path)
+    assert (stopped.exit_code, "What was finished is kept" in stopped.stderr) == (130, True)
+
+
 def test_a_port_in_use_and_a_missing_database_are_explained(analysed, fresh, serve):
     taken = cli("view", analysed.path, "--no-browser", "--port", serve(analysed).server_port)
     assert (taken.exit_code, "Try another" in taken.stderr) == (2, True)
@@ -57,6 +70,7 @@ def test_only_its_own_page_is_answered(project, serve):
     ]:
         assert call(url, **headers)[0] == call(url, "edit", NOTE, **headers)[0] == 403
     assert call(server.url, "../server.py")[0] == 404
+    assert call(server.url.rstrip("/"))[2]["Location"] == f"/{server.token}/"
     assert call(server.url, "edit", "[")[0] == call(server.url, "edit", {"what": 1})[0] == 400
     assert project.sql("from edits").empty
     assert call(server.url, "edit", NOTE)[0] == 200
@@ -79,6 +93,45 @@ def test_requests_during_a_run_are_refused_and_its_failure_is_told(project, serv
         pass
     assert run["error"] == "The disk is full."
     assert call(url, "edit", NOTE)[0] == 200
+
+
+def test_a_dropped_connection_leaves_the_terminal_clean(analysed, serve, capsys):
+    server = serve(analysed)
+    for error in (ConnectionResetError(), KeyError()):
+        try:
+            raise error
+        except Exception:
+            server.handle_error(None, "here")
+        assert ("Traceback" in capsys.readouterr().err) == isinstance(error, KeyError)
+
+
+def test_another_test_keeps_the_options_and_sql_sees_todays_sheet(project, serve):
+    project.compare("control", "treated", normalize="total")
+    api, sheet = serve(project).api, project.path / "samples.csv"
+    name = api.answer("compare", {"conditions": ["control", "treated"], "test": "welch"})["name"]
+    assert "total" in name and "welch" in name
+    sheet.write_text(sheet.read_text().replace(",treated", ",drug"))
+    answer = api.answer("sql", {"query": "select name from conditions order by 1"})
+    assert answer["rows"] == [["control"], ["drug"]]
+
+
+def test_a_mosaic_of_more_than_fits_in_memory_reads_each_scan_once(analysed, serve, monkeypatch):
+    def tiles(api):
+        found = api.answer("mosaic", {"rspot": rspot})["tiles"].values()
+        return np.array([list(base64.b64decode(each["pixels"])) for each in found])
+
+    strongest = "select rspot_id from expression order by quantity desc nulls last limit 1"
+    rspot = analysed.sql(strongest).iat[0, 0]
+    sharp = tiles(serve(analysed).api)
+    monkeypatch.setattr(pictures, "_CACHE_BYTES", 2 << 20)
+    api = serve(analysed).api
+    assert np.corrcoef(sharp.ravel(), tiles(api).ravel())[0, 1] > 0.9
+    monkeypatch.setattr(pictures.Scans, "load", None)
+    assert len(tiles(api)) == 6
+    monkeypatch.undo()
+    monkeypatch.setattr(pictures, "_MOST_TILES", 2)
+    few = api.answer("mosaic", {"rspot": rspot})
+    assert (list(few["tiles"]), "2 of 6 samples" in few["warnings"][0]) == ([1, 4], True)
 
 
 @pytest.mark.parametrize(
@@ -110,6 +163,13 @@ def test_the_sql_box_is_bounded_and_never_gives_half_a_csv(analysed, monkeypatch
     monkeypatch.setattr(sql_box, "SECONDS", 1.0)
     with pytest.raises(O2pdbError, match="stopped after 1 s"):
         sql_box.ask(analysed.database, "select sum(hash(range)) from range(1000000000000)")
+
+
+def test_a_sql_box_that_cannot_start_does_not_blame_the_query(analysed, tmp_path, monkeypatch):
+    (tmp_path / "duckdb.py").write_text("raise ImportError('DLL load failed')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    with pytest.raises(O2pdbError, match="DLL load failed"):
+        sql_box.ask(analysed.database, "select 1")
 
 
 def test_the_sql_box_takes_a_pivot(analysed):

@@ -37,7 +37,7 @@ export function shown(value) {
 export function tell(text, isLasting = false) {
   const messages = $("messages");
   for (const each of [...messages.children]) {
-    if (each.textContent === text || !each.className) each.remove();
+    if (each.textContent === text || !(isLasting || each.className)) each.remove();
   }
   const message = make("p", { className: isLasting ? "lasting" : "" }, text);
   message.onclick = () => message.remove();

@@ -18,7 +18,8 @@ const STAGES = {
 };
 
 async function change(name, request, words) {
-  const answer = await ask(name, request);
+  document.body.classList.add("waiting");
+  const answer = await ask(name, request).finally(() => document.body.classList.remove("waiting"));
   $("messages").replaceChildren();
   await loadProject(false);
   tell(words(answer));

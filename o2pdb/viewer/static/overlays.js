@@ -6,6 +6,14 @@ import { CODES, COLOURS, state } from "./state.js";
 
 const MOST_LABELS = 700; // more would only hide the gel
 const MARGIN = 80;
+const WAITING = {
+  pair: "paired",
+  unpair: "unpaired",
+  "add-rspot": "added",
+  "remove-rspot": "removed",
+  "merge-rspots": "merged",
+  "split-rspot": "split",
+};
 
 export function label(pen, text, [x, y], colour) {
   Object.assign(pen, { strokeStyle: "#ffffffd9", lineWidth: 3, lineJoin: "round", fillStyle: colour });
@@ -79,13 +87,17 @@ export function drawOverlays(pen, pane, show) {
   if (show.boxes && layer.wedge[2]) frame(pen, pane, layer.wedge, "wedge");
   drawLandmarks(pen, pane, show);
   if (layer.isLcms) drawRulers(pen, pane);
+  const flags = [];
   for (const [id, member] of layer.members) {
     const change = show.changes && state.changed.get(id);
     const protein = show.annotations && state.rspots.get(id)?.protein;
     const at = (change || protein) && pane.toScreen(member.at);
+    if (!at || !isVisible(at)) continue;
     if (change) label(pen, change > 0 ? "▲" : "▼", [at[0] - 5, at[1] - 6], change > 0 ? COLOURS.up : COLOURS.down);
-    if (protein) drawFlag(pen, at, protein.slice(0, 40));
+    if (protein) flags[id === state.rspotId ? "unshift" : "push"]([at, protein.slice(0, 40)]);
   }
+  drawFlags(pen, flags);
+  drawWaiting(pen, pane);
   const loose = state.spot?.sampleId === layer.id && layer.spotByNumber.get(state.spot.number);
   const chosen = layer.members.get(state.rspotId) ?? loose;
   if (chosen) ring(pen, pane.toScreen(chosen.at), 15, COLOURS.chosen);
@@ -100,20 +112,46 @@ function drawRulers(pen, pane) {
   for (const y of ticks([first[1], last[1]])) label(pen, `– m/z ${text(y)}`, [0, pane.toScreen([0, y])[1] + 4], "#17324a");
 }
 
-function drawFlag(pen, [x, y], text) {
-  Object.assign(pen, { strokeStyle: "#111", lineWidth: 1 }).beginPath();
-  pen.moveTo(x + 2, y - 2);
-  pen.lineTo(x + 15, y - 15);
-  pen.stroke();
-  label(pen, text, [x + 17, y - 16], "#111");
+/** A name that would cover an earlier one waits for a closer zoom. */
+function drawFlags(pen, flags) {
+  const taken = [];
+  for (const [[x, y], text] of flags) {
+    const rivals = taken.filter((other) => Math.abs(other.y - y) < 12 && other.end > x);
+    if (rivals.some((other) => other.x <= x)) continue;
+    const end = x + pen.measureText(text).width + 6;
+    if (rivals.some((other) => other.x < end)) continue;
+    taken.push({ x, y, end });
+    Object.assign(pen, { strokeStyle: "#111", lineWidth: 1 }).beginPath();
+    pen.moveTo(x + 2, y - 2);
+    pen.lineTo(x + 15, y - 15);
+    pen.stroke();
+    label(pen, text, [x + 17, y - 16], "#111");
+  }
+}
+
+/** The edits of pairs and Rspots that Apply has still to carry out. */
+function drawWaiting(pen, pane) {
+  const { layer } = pane;
+  const mark = (point, words) => {
+    const [x, y] = pane.toScreen(point);
+    ring(pen, [x, y], 4, "#111");
+    label(pen, words, [x + 8, y + 12], "#111");
+  };
+  for (const { kind, sample_id: sampleId, r, s, at = [], into = [] } of state.project.waiting) {
+    const isOwn = sampleId === pairing(layer).layer?.id;
+    if (isOwn) mark(layer.isRsample ? r : s, WAITING[kind]);
+    if (!into.length) for (const point of at) mark(layer.fromRsample(point), WAITING[kind]);
+    into.forEach((point, index) => mark(layer.fromRsample(point), index ? "" : WAITING[kind]));
+  }
 }
 
 function drawOutlines(pen, pane, marks) {
-  const [paths, scale] = [{}, pane.scale];
+  const [paths, loosePaths, scale] = [{}, {}, pane.scale];
   const [left, top] = pane.toScreen([0, 0]);
   const [across, down] = pane.frame.step.map((step) => pane.zoom / step);
   for (const { thing, code, at: [x, y] } of marks) {
-    const path = (paths[code] ??= new Path2D());
+    const isLoose = thing.rspot_id == null && pane.layer.members.size;
+    const path = ((isLoose ? loosePaths : paths)[code] ??= new Path2D());
     if (thing.outline) {
       // A spot that is a few pixels wide needs few corners.
       const stride = Math.sqrt(thing.area) * scale[0] < 10 && thing.outline.length > 15 ? 3 : 1;
@@ -135,7 +173,10 @@ function drawOutlines(pen, pane, marks) {
   }
   // Lines of at most one device pixel are drawn many times faster than wider ones.
   pen.lineWidth = marks.length > 100 ? 1 / devicePixelRatio : 1.2;
-  for (const [code, path] of Object.entries(paths)) Object.assign(pen, { strokeStyle: CODES[code].colour }).stroke(path);
+  for (const [own, dashes] of [[loosePaths, [2, 3]], [paths, []]]) {
+    pen.setLineDash(dashes);
+    for (const [code, path] of Object.entries(own)) Object.assign(pen, { strokeStyle: CODES[code].colour }).stroke(path);
+  }
 }
 
 /** From each spot to where its partner lies when their landmark's two ends are laid together. */

@@ -17,10 +17,17 @@ export class Pane {
     canvas.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
     canvas.onpointerdown = (event) => this.#press(event);
     new ResizeObserver(() => {
-      this.size = [canvas.clientWidth, canvas.clientHeight];
+      this.measure();
       hands.resized();
     }).observe(canvas);
     this.size = [canvas.clientWidth, canvas.clientHeight];
+  }
+
+  /** The top edge keeps its place, so that a spot stays under the mouse when its panel opens. */
+  measure() {
+    const size = [this.canvas.clientWidth, this.canvas.clientHeight];
+    if (size[1] && this.size[1]) this.centre = [this.centre[0], this.centre[1] + (size[1] - this.size[1]) / 2 / this.zoom];
+    this.size = size;
   }
 
   toScreen([x, y]) {

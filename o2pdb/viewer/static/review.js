@@ -8,9 +8,12 @@ import { table } from "./table.js";
 
 const sentence = (text) => `${text[0].toUpperCase()}${text.slice(1)}.`;
 
-function card(row) {
+const warningsOf = (row) => row.warnings?.split("; ") ?? [];
+
+function card(row, common) {
   const sample = [...state.samples.values()].find(({ name }) => name === row.sample);
-  const troubles = [row.problem && `left out: ${row.problem}`, ...(row.warnings?.split("; ") ?? [])].filter(Boolean);
+  const own = warningsOf(row).filter((text) => !common.includes(text));
+  const troubles = [row.problem && `left out: ${row.problem}`, ...own].filter(Boolean);
   const facts = [
     sample?.is_excluded && "excluded",
     row.state !== "done" && row.state,
@@ -43,18 +46,23 @@ function doubts(title, found, columns) {
 on("project", async ({ isNew }) => {
   if (!isNew) return;
   const answer = await ask("review");
-  const cards = records(answer.samples).map(card);
+  const rows = records(answer.samples);
+  // What holds for all samples is said once, or it would bury what sets one apart.
+  const isCommon = (text) => rows.every((row) => warningsOf(row).includes(text));
+  const common = rows.length > 1 ? warningsOf(rows[0]).filter(isCommon) : [];
+  const cards = rows.map((row) => card(row, common));
   const [troubled, others] = [true, false].map((is) => cards.filter((each) => each.matches(".troubled") === is));
   $("review").replaceChildren(
     make("h2", {}, "Samples with warnings"),
-    ...(troubled.length ? troubled : [note("None.")]),
+    ...(troubled.length || common.length ? troubled : [note("None.")]),
+    ...common.map((text) => make("p", { className: "warning" }, `Every sample: ${text}.`)),
     ...answer.warnings.map((text) => make("p", { className: "warning" }, text)),
     ...doubts("Least certain pairs", answer.pairs, [["code", "Code"], ["dp", "dP"]]),
     ...doubts("Strong spots that fit worst", answer.values, [["quality", "Quality"]]),
     ...(others.length ? [make("h2", {}, "Other samples"), ...others] : []),
   );
   // Files or settings may have changed, which the database alone does not know.
-  if (records(answer.samples).some((row) => ["stale", "missing"].includes(row.state))) {
+  if (rows.some((row) => ["stale", "missing"].includes(row.state))) {
     $("apply").disabled = $("behind").hidden = false;
   }
 });

@@ -7,7 +7,7 @@ import { pairing } from "./filters.js";
 import { shade } from "./picture.js";
 import { ask, records } from "./server.js";
 import { showSample } from "./stage.js";
-import { COLOURS, on, rspotName, state, turns } from "./state.js";
+import { COLOURS, on, rspotName, shortName, state, turns } from "./state.js";
 import { table } from "./table.js";
 
 const TILE = 168; // canvas pixels
@@ -44,7 +44,7 @@ function showLooseSpot() {
     ? ["Click a spot, or a row of a table, to see it in every sample.", "Drag to pan, and scroll to zoom."]
     : ["Click a row of a table, or a point of the volcano plot."];
   const lines = spot ? [described(layer, spot), ...pairsOf(layer, spot), "It is in no Rspot. Correct can add one."] : help;
-  $("no-spot").textContent = lines.join("\n");
+  $("no-spot").textContent = lines.join(spot ? " · " : " ");
 }
 
 function described(layer, spot) {
@@ -70,13 +70,16 @@ function pairsOf(layer, spot) {
 function showNumbers(id, values) {
   const { protein, pi, mw_kda: weight } = state.rspots.get(id);
   const title = [`Rspot ${rspotName(id)}`, protein, pi && `pI ${shown(pi)}`, weight && `${shown(weight)} kDa`];
-  const own = state.layers.map((layer) => [layer, layer.spots.find((each) => each.rspot_id === id)]);
+  const own = state.layers.flatMap((layer) => {
+    const spots = layer.spots.filter((each) => each.rspot_id === id); // several, if it was merged
+    return (spots.length ? spots : [null]).map((spot) => [layer, spot]);
+  });
   const facts = new Set([
     ...own.map(([layer, spot]) => (spot ? described(layer, spot) : `${layer.name} has no spot of its own here`)),
     ...own.flatMap(([layer, spot]) => (spot ? pairsOf(layer, spot) : [])),
   ]);
-  const columns = [["sample", "Sample"], ["code", "Code"], ["normalized", "Value"], ["quality", "Quality"]];
-  const rows = values.map((row) => (row.is_excluded ? { ...row, sample: `(excluded) ${row.sample}` } : row));
+  const columns = [["sample", "Sample"], ["code", "Code"], ["normalized", "Normalised"], ["quality", "Quality"]];
+  const rows = values.map((row) => ({ ...row, sample: `${row.is_excluded ? "(excluded) " : ""}${shortName(row.sample)}` }));
   const filled = columns.filter(([key]) => rows.some((row) => row[key] != null));
   const saturated = values.filter((row) => row.saturated_share > 0.02).map((row) => row.sample);
   $("numbers").replaceChildren(
@@ -97,13 +100,14 @@ function showMosaic(byCondition, tiles, warnings) {
     pen.setLineDash(row.code === "EP" ? [3, 3] : []);
     dot(pen, TILE / 4, TILE / 4, TILE / 9, COLOURS.chosen, false);
     const properties = { title: `${row.sample}: ${shown(row.normalized)}`, onclick: () => showSample(row.sample_id) };
-    return make("figure", properties, canvas, make("figcaption", {}, row.sample));
+    return make("figure", properties, canvas, make("figcaption", {}, shortName(row.sample)));
   };
   const blocks = [...byCondition].map(([name, rows]) => {
     const figures = rows.filter((row) => tiles[row.sample_id]).map(figure);
     return make("div", {}, make("h2", {}, name), make("div", { className: "tiles" }, figures));
   });
   $("mosaic").classList.toggle("many", Object.keys(tiles).length > 3);
+  $("mosaic").style.setProperty("--across", Math.max(...[...byCondition.values()].map((rows) => rows.length)));
   $("mosaic").replaceChildren(...blocks, ...warnings.map(note));
 }
 

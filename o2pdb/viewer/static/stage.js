@@ -47,6 +47,7 @@ async function load(wanted = $("modes").querySelector("[aria-pressed=true]").dat
   const layerOf = (id) => once(`layer ${id}`, () => loadLayer(id));
   const [ids, isWarped] = [pickers.map((picker) => Number(picker.value)), wanted !== "side"];
   $("stage").ariaBusy = true;
+  $("stage").classList.toggle("outdated", ids.some((id, side) => id !== state.layers[side]?.id));
   const [layers, loaded, rsample] = await Promise.all([
     Promise.all(ids.map(layerOf)),
     Promise.all(ids.map((id) => once(`picture ${id} ${isWarped}`, () => Picture.load(id, isWarped)))),
@@ -60,9 +61,11 @@ async function load(wanted = $("modes").querySelector("[aria-pressed=true]").dat
   if (!isLatest()) return;
   for (const key of kept.keys()) if (!used.has(key)) kept.delete(key);
 
+  panes[0].measure();
   const before = panes[0].frame && { ...panes[0] };
   [mode, pictures, state.layers, state.rsample] = [wanted, loaded, layers, rsample];
   document.body.dataset.mode = mode;
+  $("stage").classList.remove("outdated");
   panes[1].canvas.hidden = isWarped;
   panes.forEach((pane, side) => {
     Object.assign(pane, { layer: isWarped ? rsample : layers[side], frame: pictures[side] });
@@ -132,6 +135,15 @@ function reveal() {
   moved(pane);
 }
 
+/** Bring back a spot that was clicked where its panel now is. */
+function uncover() {
+  const pane = shownPanes().find((each) => each.layer.members.has(state.rspotId));
+  const below = pane && pane.toScreen(pane.layer.members.get(state.rspotId).at)[1] - pane.size[1];
+  if (!pane || below < 0 || below > $("spot").offsetHeight) return;
+  pane.centre = [pane.centre[0], pane.centre[1] + (below + pane.size[1] / 4) / pane.zoom];
+  moved(pane);
+}
+
 function savePicture() {
   const sources = shownPanes().map((pane) => pane.canvas);
   if (!sources.length) return tell("There is no picture to save.");
@@ -165,7 +177,13 @@ on("project", ({ isNew }) => {
   for (const key of kept.keys()) if (isNew || (isRedrawn && key.startsWith("layer"))) kept.delete(key);
   return load();
 });
-on("selection", (how) => (how.reveal ? reveal() : null, redraw()));
+on("selection", async (how) => {
+  await null; // by then the spot's panel has opened or closed
+  for (const pane of panes) pane.measure();
+  if (how.reveal) reveal();
+  else uncover();
+  redraw();
+});
 on("look", redraw);
 
 for (const picker of pickers) picker.onchange = () => load();

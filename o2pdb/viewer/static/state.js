@@ -62,6 +62,15 @@ export function select(rspotId, { reveal = true, spot = null } = {}) {
 
 export const rspotName = (id) => state.rspots.get(id)?.label ?? id;
 
+/** Without the words that all samples' names begin with, for where room is short. */
+export function shortName(name) {
+  const names = [...state.samples.values()].map((sample) => sample.name);
+  if (names.length < 2 || names.every((each) => each.length <= 12)) return name;
+  const starts = [...name.matchAll(/[-_ ](?=.)/g)].map(({ index }) => name.slice(0, index + 1));
+  const shared = starts.findLast((start) => names.every((each) => each.startsWith(start)));
+  return shared ? `…${name.slice(shared.length)}` : name;
+}
+
 /** Returns a function that starts a task and gives a test of whether it still is the latest. */
 export function turns() {
   let latest = 0;

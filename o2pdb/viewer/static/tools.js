@@ -1,6 +1,6 @@
 // The menu Correct: tools that turn clicks and drags on the gels into edits.
 
-import { $, make } from "./dom.js";
+import { $, make, note } from "./dom.js";
 import { edit } from "./edits.js";
 import { pairing } from "./filters.js";
 import { frame, landmarksOf, ring, thingAt } from "./overlays.js";
@@ -10,6 +10,7 @@ import { hand, setMode } from "./stage.js";
 import { emit, on, state } from "./state.js";
 
 let picks = []; // the clicks so far: { pane, at, … }
+let pickedOn = ""; // what the panes showed then
 let dragged = null; // { pane, at } or { pane, box }
 
 function need(value, advice) {
@@ -162,9 +163,21 @@ for (const [subject, tools] of Object.entries(TOOLS)) {
   });
   $("tools").append(make("h2", {}, subject), make("div", { className: "row" }, buttons));
 }
+const whyNot = note("");
+$("tools").append(whyNot);
+on("project", () => {
+  const { why_fixed: why, has_own_pairs: hasOwnPairs, has_scans: hasScans } = state.project;
+  const canPair = !why || hasOwnPairs; // samples that were added to imported Rspots
+  const usable = { landmark: canPair, pair: canPair, rspot: !why, region: hasScans };
+  for (const button of $("tools").querySelectorAll("button")) button.disabled = !usable[button.id.split("-")[1]];
+  whyNot.textContent = why ?? (hasScans ? "" : "Only a scan has a window and a wedge.");
+});
 $("stop-tool").onclick = () => use(null);
 addEventListener("keydown", ({ key }) => key === "Escape" && use(null));
 on("layers", ({ isWarped }) => {
-  picks = []; // they were made on what the panes showed before
+  // A click that was made while the last edit was stored must count, or the next ones pair wrongly.
+  const now = String([state.project.results_at, ...state.layers.map((layer) => layer.id)]);
+  if (now !== pickedOn) picks = [];
+  pickedOn = now;
   if (isWarped) use(null);
 });
