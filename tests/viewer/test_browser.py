@@ -2,7 +2,9 @@
 
 import os
 import shutil
+from urllib.request import urlopen
 
+import numpy as np
 import pytest
 from peak_files import mzml, peptides, simulate, write
 from PIL import Image
@@ -197,6 +199,17 @@ def test_the_views_follow_each_other_and_every_control_changes_the_picture(analy
     with page.expect_download() as saved:
         page.click("#save")
     assert Image.open(saved.value.path()).width > 1000
+
+
+def test_a_sample_overlaid_on_itself_is_grey(analysed, view):
+    page = view(analysed)
+    page.select_option("#right", index=0)
+    page.click("button[data-mode=overlay]")
+    page.wait_for_selector("body[data-mode=overlay]")
+    with urlopen(picture(page)) as png:
+        colours = np.array(Image.open(png).convert("RGB"), int)
+    assert colours.min() < 50
+    assert np.ptp(colours, axis=2).max() < 25  # multiplied inks would give about 60
 
 
 def test_a_comparison_is_linked_and_users_text_stays_text(project, view):

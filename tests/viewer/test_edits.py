@@ -9,10 +9,11 @@ import pytest
 from lxml import etree
 from PIL import Image
 
+import o2pdb
 from o2pdb import O2pdbError, O2pdbWarning
 from o2pdb.demo.experiment import write_metadata
 from o2pdb.pipeline.edited_consensus import add_up_parts
-from support import redone, shared
+from support import gaussians, redone, shared
 from tables import imported
 
 SAMPLE = "treated-1"
@@ -182,6 +183,19 @@ def test_rspots_are_not_edited_in_the_coordinates_of_an_rsample_that_they_do_not
     project.run(reference=SAMPLE, until="accession")
     with pytest.raises(O2pdbError, match="Finish the run first"):
         project.edit("remove-rspot", rspot=1)
+
+
+def test_the_pieces_of_a_large_spot_together_measure_what_it_did(tmp_path):
+    small = [(x, y, 2, 2, 300 + x) for x in range(15, 200, 24) for y in (15, 40, 160, 185)]
+    density = gaussians([*small, (100, 100, 8, 7, 400)], (200, 200), noise=2)
+    Image.fromarray((60000 - 20 * density).astype("u2")).save(tmp_path / "gel.tif")
+    (project := o2pdb.open(tmp_path)).run()
+    middle = "from expression where abs(y - 100) < 20"
+    (whole,) = project.sql(middle).itertuples()
+    project.edit("split-rspot", rspot=whole.rspot_id, into=[(95, 100), (105, 100)])
+    project.run()
+    halves = project.sql(middle)["quantity"]
+    assert (len(halves), halves.sum()) == pytest.approx((2, whole.quantity), rel=0.03)
 
 
 def test_merged_ratios_are_the_ratio_of_the_summed_volumes():

@@ -3,7 +3,12 @@
 import { post } from "./server.js";
 
 // The share of red, green and blue that each ink absorbs. Blue and orange together are black.
-export const INKS = { black: [1, 1, 1], blue: [1, 0.55, 0], orange: [0, 0.45, 1] };
+// Orange is drawn as what it absorbs, to be subtracted: multiplying would make equal spots green.
+export const INKS = {
+  black: { absorbs: [1, 1, 1] },
+  blue: { absorbs: [1, 0.55, 0] },
+  orange: { absorbs: [0, 0.45, 1], isNegative: true },
+};
 export const USUAL_CONTRAST = { white: 0, black: 1, gamma: 0.75 };
 
 /** A canvas of `bytes`, which are square roots of darkness. */
@@ -13,7 +18,8 @@ export function shade(bytes, width, height, ink = INKS.black, contrast = USUAL_C
   for (let byte = 0; byte < 256; byte++) {
     const level = ((byte / 255) ** 2 - contrast.white) / range;
     const darkness = Math.max(0, Math.min(1, level)) ** contrast.gamma;
-    palette.set(ink.map((absorbed) => 255 * (1 - darkness * absorbed)), 4 * byte);
+    const absorbed = ink.absorbs.map((share) => 255 * darkness * share);
+    palette.set(ink.isNegative ? absorbed : absorbed.map((value) => 255 - value), 4 * byte);
   }
   const image = new ImageData(width, height);
   const [colours, pixels] = [palette, image.data].map((array) => new Uint32Array(array.buffer));

@@ -111,7 +111,7 @@ function draw(pane, side) {
   const paint = (own, ink) => pictures[own].draw(pen, pane.toScreen(pane.frame.origin), pane.zoom, ink, contrasts[own]);
   if (mode === "overlay") {
     paint(0, INKS.blue);
-    pen.globalCompositeOperation = "multiply";
+    pen.globalCompositeOperation = "difference";
     paint(1, INKS.orange);
     pen.globalCompositeOperation = "source-over";
   } else {
