@@ -9,7 +9,7 @@ from o2pdb.folder import Folder
 from o2pdb.lcms import KIND
 from o2pdb.matching.cloud import Cloud
 from o2pdb.pipeline.edited_pairs import latch, place, reach_at
-from o2pdb.pipeline.edited_rspots import SAME_PLACE
+from o2pdb.pipeline.edited_rspots import SAME_PLACE, lies_as_built
 from o2pdb.pipeline.study import survey
 from o2pdb.store import imports, names
 from o2pdb.store.database import Database
@@ -17,6 +17,12 @@ from o2pdb.store.edits import LANDMARK_KINDS, PAIR_KINDS, Edit, read_edits
 from o2pdb.store.spots import read_spots
 
 Point = list[float]
+_FARTHEST_PIECE = 4  # in SDs of the spot
+# Edits find their spots again by distance, which seconds and m/z do not make.
+_NOT_OF_RUNS = (
+    "The landmarks, pairs and Rspots of LC-MS runs cannot be edited. Change the tolerances under "
+    "[pair] in o2pdb.toml instead. You can annotate and list the Rspots here."
+)
 
 
 def numbers(given: Any, count: int | None, name: str) -> list[float]:
@@ -27,6 +33,16 @@ def numbers(given: Any, count: int | None, name: str) -> list[float]:
     if not values or count not in (None, len(values)) or not all(map(math.isfinite, values)):
         raise O2pdbError(f"{name} is {given!r}. Give {count or 'some'} numbers.")
     return values
+
+
+def why_fixed(db: Database) -> str | None:
+    """Why no Rspot of this project can be edited, if that is so."""
+    if imports.has_imported_build(db):
+        return (
+            "These Rspots were imported, and o2pdb keeps them as they are. Change them in the "
+            "program that made them, and import again. You can annotate and list them here."
+        )
+    return _NOT_OF_RUNS if _has_runs(db) else None
 
 
 def add_landmark(db: Database, folder: Folder, sample: str, r: object, s: object) -> Edit:
@@ -92,6 +108,8 @@ def add_rspot(db: Database, folder: Folder, at: object) -> Edit:
     rsample_id = _rsample_of_own_rspots(db)
     point = _inside(db, rsample_id, at, "at")
     _require_room(db, rsample_id, [point], None)
+    if not db.value("select count(*) from rspot_shapes"):
+        warn("These Rspots are not measured on images, so the new one will have no quantities.")
     return Edit(f"Added an Rspot at {place(point)}", {"at": [], "into": [point]}, None, rsample_id)
 
 
@@ -117,9 +135,14 @@ def split_rspot(db: Database, folder: Folder, rspot: object, into: Any) -> Edit:
         raise O2pdbError("Give two or more positions to split the Rspot into.")
     parts = [_inside(db, rsample_id, each, "each of into") for each in into]
     _require_room(db, rsample_id, parts, ids[0])
+    _require_on_spot(db, ids[0], parts)
     _warn_of_lost_notes(db, ids)
     words = f"Split Rspot {ids[0]} into {' and '.join(map(place, parts))}"
     return Edit(words, {"at": points, "into": parts}, None, rsample_id)
+
+
+def _has_runs(db: Database) -> bool:
+    return bool(db.value("select count(*) from samples where kind = ? and not is_removed", KIND))
 
 
 def _cloud(db: Database, sample_id: int) -> Cloud:
@@ -135,7 +158,8 @@ def _link(db: Database, folder: Folder, sample: str, of_landmarks: bool = False)
     if study.rsample is None:
         raise O2pdbError("There is no Rsample, so there are no landmarks or pairs to edit.")
     link = (study.rsample.id, sample_id)
-    _require_one_unit(db, sample_id)
+    if _has_runs(db):
+        raise O2pdbError(_NOT_OF_RUNS)
     if sample_id == study.rsample.id:
         raise O2pdbError(f"'{sample}' is the Rsample. Name the sample that is set against it.")
     if sample_id in study.settled or {link, link[::-1]} & study.imported_pairs.keys():
@@ -175,25 +199,20 @@ def _spots(db: Database, link: tuple[int, int], r: object, s: object) -> dict[st
 
 
 def _rsample_of_own_rspots(db: Database) -> int:
-    if imports.has_imported_build(db):
-        raise O2pdbError(
-            "These Rspots were imported, and o2pdb keeps them as they are. Change them in the "
-            "program that made them, and import again."
-        )
+    if why := why_fixed(db):
+        raise O2pdbError(why)
     rsample_id: int = db.value("select rsample_id from csd_state")
     if not rsample_id or not db.value("select count(x) from rspots"):
         raise O2pdbError("There are no Rspots with positions yet. Make them with o2pdb run.")
-    _require_one_unit(db, rsample_id)
-    return rsample_id
-
-
-def _require_one_unit(db: Database, sample_id: int) -> None:
-    """Edits find their spots again by distance, which seconds and m/z do not make."""
-    if db.value("select kind from samples where sample_id = ?", sample_id) == KIND:
+    waits = db.value(
+        "select bool_or(code is null) from rspot_members where sample_id = ?", rsample_id
+    )
+    if waits or not lies_as_built(db, rsample_id, _cloud(db, rsample_id).size):
         raise O2pdbError(
-            "The landmarks, pairs and Rspots of LC-MS runs cannot be edited. Change the "
-            "tolerances under [pair] in o2pdb.toml instead."
+            "The Rsample has changed since the Rspots were built. Finish the run first, with "
+            "Apply or o2pdb run."
         )
+    return rsample_id
 
 
 def _pinned(db: Database, rspots: list[object]) -> tuple[int, list[int], list[Point]]:
@@ -229,3 +248,19 @@ def _require_room(db: Database, rsample_id: int, points: list[Point], but: int |
     for index, point in enumerate(points):
         if any(math.dist(point, other) <= gap for other in [*taken, *points[:index]]):
             raise O2pdbError(f"There is an Rspot at {place(point)} already. Choose another place.")
+
+
+def _require_on_spot(db: Database, rspot_id: int, points: list[Point]) -> None:
+    """A piece that lies beside the spot would measure something else, and lose its volume."""
+    shapes = db.rows(
+        "select [x, y], greatest(sx, sy) from (select rspot_id, x, y, sx, sy from rspot_parts "
+        "union select rspot_id, x, y, sx, sy from rspots join rspot_shapes using (rspot_id)) "
+        "where rspot_id = ?",
+        rspot_id,
+    )
+    for point in points if shapes else ():
+        if all(math.dist(point, centre) > _FARTHEST_PIECE * sd for centre, sd in shapes):
+            raise O2pdbError(
+                f"{place(point)} does not lie on Rspot {rspot_id}. Give the centres of its parts, "
+                "or add an Rspot there."
+            )

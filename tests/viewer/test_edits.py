@@ -1,15 +1,19 @@
 """Edits from Python: what each does to the numbers, and that undo takes it back."""
 
+from contextlib import nullcontext
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 import pytest
 from lxml import etree
 from PIL import Image
 
+import o2pdb
 from o2pdb import O2pdbError, O2pdbWarning
 from o2pdb.demo.experiment import write_metadata
 from o2pdb.pipeline.edited_consensus import add_up_parts
-from support import redone, shared
+from support import gaussians, redone, shared
 from tables import imported
 
 SAMPLE = "treated-1"
@@ -57,7 +61,9 @@ def test_landmarks_are_added_moved_and_deleted_and_only_their_sample_is_redone(p
 
 
 def test_pair_edits_change_the_quantities_and_outlive_new_spot_numbers(project):
-    before, (a, b, c, *_) = quantities(project), strong_pairs(project)
+    before, (a, b, c, d, e, *_) = quantities(project), strong_pairs(project)
+    project.edit("merge-rspots", rspots=[d.rspot_id, e.rspot_id])
+    project.edit("unpair", sample=SAMPLE, r=e.r, s=e.s)
     project.edit("pair", sample=SAMPLE, r=a.r, s=b.s)
     project.edit("pair", sample=SAMPLE, r=b.r, s=a.s)
     project.edit("unpair", sample=SAMPLE, r=c.r, s=c.s)
@@ -67,7 +73,7 @@ def test_pair_edits_change_the_quantities_and_outlive_new_spot_numbers(project):
     after = quantities(project)[SAMPLE]
     swapped = before[SAMPLE][[b.rspot_id, a.rspot_id]].tolist()
     assert after[[a.rspot_id, b.rspot_id]].tolist() == pytest.approx(swapped, rel=0.1)
-    assert np.isnan(after[c.rspot_id])
+    assert after[[c.rspot_id, d.rspot_id]].isna().all()
     pairs = project.sql("from spot_pairs where sample = ?", [SAMPLE])
     assert pairs[np.isclose(pairs["r_x"], c.r[0])]["code"].tolist() == ["US"]
     spots = project.status().set_index("sample")["spots"]
@@ -86,7 +92,8 @@ def test_rspots_are_merged_removed_split_and_added_and_undo_restores_all(project
     project.edit("merge-rspots", rspots=[a.rspot_id, b.rspot_id])
     project.edit("remove-rspot", rspot=c.rspot_id)
     project.edit("split-rspot", rspot=d.rspot_id, into=np.add(d.r, [(-1.5, 0), (1.5, 0)]))
-    project.edit("add-rspot", at=(6, 393))
+    with pytest.warns(match="no quantities") if method == "pairs" else nullcontext():
+        project.edit("add-rspot", at=(6, 393))
     assert set(redone(project)) <= {"build", "quantify", "normalize", "picture"}
     after = quantities(project)
     assert len(after) == len(before)
@@ -96,7 +103,7 @@ def test_rspots_are_merged_removed_split_and_added_and_undo_restores_all(project
     near = "select rspot_id from rspots where abs(x - ?) + abs(y - ?) < 2"
     halves = after.loc[project.sql(near, list(d.r))["rspot_id"]]
     assert len(halves) == 2
-    assert halves.sum().tolist() == pytest.approx(before.loc[d.rspot_id].tolist(), rel=0.05)
+    assert halves.sum().tolist() == pytest.approx(before.loc[d.rspot_id].tolist(), rel=0.02)
     (added,) = project.sql(near, [6, 393])["rspot_id"]
     project.annotate(added, {"note": "an annotation must not keep it after the undo"})
     for _ in range(4):
@@ -127,12 +134,68 @@ def test_edits_survive_an_added_sample_and_another_rsample(project):
     assert given.to_numpy().tolist() == [list(d.s)]
 
 
+@pytest.mark.parametrize(("method", "reference"), [("consensus", SAMPLE), ("pairs", "control-2")])
+def test_pairs_and_undo_mean_the_same_under_another_rsample(project, method, reference):
+    before, (a, b, c, d, *_) = quantities(project), strong_pairs(project)
+    project.edit("pair", sample=SAMPLE, r=a.r, s=b.s)
+    project.edit("pair", sample=SAMPLE, r=b.r, s=a.s)
+    project.edit("unpair", sample=SAMPLE, r=c.r, s=c.s)
+    project.edit("remove-rspot", rspot=d.rspot_id)
+    (project.path / "o2pdb.toml").write_text(f'[build]\nmethod = "{method}"')
+    project.run(reference=reference, until="build")
+    project.undo()
+    project.run()
+    rows = project.sql("from expression where sample = ?", [SAMPLE]).set_index("rspot_id")
+    swapped = rows.loc[[a.rspot_id, b.rspot_id]]
+    assert swapped[["x", "y"]].to_numpy().tolist() == [list(b.s), list(a.s)]
+    wanted = before[SAMPLE][[b.rspot_id, a.rspot_id]].tolist()
+    assert swapped["quantity"].tolist() == pytest.approx(wanted, rel=0.2)
+    after = quantities(project)
+    assert after.columns[after.loc[c.rspot_id].isna()].tolist() == [SAMPLE]
+    assert d.rspot_id in after.index
+
+
+def test_edits_do_not_fall_on_other_spots_when_the_scan_is_cropped(project):
+    before, pairs = quantities(project), strong_pairs(project)[:20]
+    rightwards = combinations(sorted(pairs, key=lambda each: each.r[0]), 2)
+    a, b = min(rightwards, key=lambda two: np.hypot(*(two[0].r - two[1].r)))
+    project.edit("remove-rspot", rspot=a.rspot_id)
+    path, (x, y) = project.path / "ppx" / "control-1.tif", np.rint(b.r - a.r).astype(int)
+    # This brings the spot b to where a was.
+    scan = np.array(Image.open(path))
+    padded = np.pad(scan[max(y, 0) :, x:], [(max(-y, 0), 0), (0, 0)], "edge")
+    Image.fromarray(padded).save(path)
+    with pytest.warns(O2pdbWarning, match="not applied: the spots of control-1 have moved"):
+        project.run()
+    after = quantities(project)[SAMPLE]
+    assert after[b.rspot_id] == pytest.approx(before[SAMPLE][b.rspot_id], rel=0.1)
+
+
 def test_an_edit_that_finds_no_spot_any_more_says_so(project):
     pair = min(strong_pairs(project), key=lambda each: each.s[1])
     project.edit("unpair", sample=SAMPLE, r=pair.r, s=pair.s)
     project.edit("window", sample=SAMPLE, box=(0, pair.s[1] + 20, 399, 399))
     with pytest.warns(O2pdbWarning, match="Broke the pair .* is not applied: no spot"):
         project.run(until="pair")
+
+
+def test_rspots_are_not_edited_in_the_coordinates_of_an_rsample_that_they_do_not_have(project):
+    project.run(reference=SAMPLE, until="accession")
+    with pytest.raises(O2pdbError, match="Finish the run first"):
+        project.edit("remove-rspot", rspot=1)
+
+
+def test_the_pieces_of_a_large_spot_together_measure_what_it_did(tmp_path):
+    small = [(x, y, 2, 2, 300 + x) for x in range(15, 200, 24) for y in (15, 40, 160, 185)]
+    density = gaussians([*small, (100, 100, 8, 7, 400)], (200, 200), noise=2)
+    Image.fromarray((60000 - 20 * density).astype("u2")).save(tmp_path / "gel.tif")
+    (project := o2pdb.open(tmp_path)).run()
+    middle = "from expression where abs(y - 100) < 20"
+    (whole,) = project.sql(middle).itertuples()
+    project.edit("split-rspot", rspot=whole.rspot_id, into=[(95, 100), (105, 100)])
+    project.run()
+    halves = project.sql(middle)["quantity"]
+    assert (len(halves), halves.sum()) == pytest.approx((2, whole.quantity), rel=0.03)
 
 
 def test_merged_ratios_are_the_ratio_of_the_summed_volumes():
@@ -201,6 +264,7 @@ def test_bad_edits_are_refused_and_leave_no_trace(project):
         ("wedge", {"sample": SAMPLE, "box": (0, 0, 90, 20)}, "densities .* are not known"),
         ("add-rspot", {"at": a.r}, "an Rspot at .* already"),
         ("add-rspot", {"at": (900, 0)}, "outside the computing window"),
+        ("split-rspot", {"rspot": a.rspot_id, "into": [a.r, (6, 393)]}, "does not lie on"),
         ("merge-rspots", {"rspots": [1, 1]}, "two or more different"),
         ("remove-rspot", {"rspot": 99999}, "no Rspot '99999'"),
         ("condition", {"sample": SAMPLE, "condition": " "}, "no name"),
@@ -222,8 +286,10 @@ def test_an_edit_is_not_made_twice_and_tells_of_the_annotation_that_it_hides(pro
     assert len(project.sql("from edits")) == 1
 
 
-def test_imported_rspots_cannot_be_edited(tmp_path):
-    project = imported(tmp_path, "spot,x,y,a1,b1\n1,10,20,5,6\n2,90,30,7,8")
+def test_imported_rspots_can_only_be_annotated_and_go_by_their_labels(tmp_path):
+    project = imported(tmp_path, "spot,x,y,a1,b1\n1,10,20,5,6\n7b,90,30,7,8")
+    project.edit("annotate", rspot=2, fields={"note": "x"})
+    assert project.undo() == "Annotated Rspot 7b: note = x"
     with pytest.raises(O2pdbError, match="were imported"):
         project.edit("remove-rspot", rspot=1)
 
