@@ -9,7 +9,7 @@ from o2pdb.errors import O2pdbError, collect_warnings, suggest, warn
 from o2pdb.importers.dates import iso_dates
 from o2pdb.importers.peak_formats import name_of_file
 from o2pdb.importers.sdrf import as_sample_sheet, is_sdrf
-from o2pdb.importers.table import Table, has_columns, key, read_table
+from o2pdb.importers.table import Table, has_columns, key, read_table, unguarded
 from o2pdb.sample_fields import FIELD_BY_KEY, parse_options
 
 SAMPLE_COLUMN = ("sample", "sample_name")
@@ -34,7 +34,9 @@ def names_in_sheet(path: Path) -> set[str]:
     """The samples that a sheet names, in lower case. Its own reading gives the warnings."""
     with collect_warnings():
         table = sheet_table(path)
-    return {name.casefold() for name in table.texts(table.require(*SAMPLE_COLUMN)) if name}
+    return {
+        unguarded(name).casefold() for name in table.texts(table.require(*SAMPLE_COLUMN)) if name
+    }
 
 
 def read_sample_sheet(path: Path, samples: Collection[str]) -> SampleSheet:
@@ -57,7 +59,7 @@ def read_sample_sheet(path: Path, samples: Collection[str]) -> SampleSheet:
                     row, column, f"an earlier row gives '{sample}' another value. Keep one."
                 )
         parse_options(attributes, f"{path}, line {table.lines[row]}")
-        if condition_column is not None and (condition := cells[condition_column]):
+        if condition_column is not None and (condition := unguarded(cells[condition_column])):
             _check_spelling(table, row, condition_column, sheet.conditions)
             if sample not in sheet.conditions.setdefault(condition, []):
                 sheet.conditions[condition].append(sample)
@@ -84,7 +86,7 @@ def match_samples(table: Table, column: int, samples: Collection[str]) -> list[s
                 return alike[0]
         return None
 
-    texts = table.texts(column)
+    texts = list(map(unguarded, table.texts(column)))
     matched = [match(text) for text in texts]
     unnamed = set(samples).difference(matched)
     for row, (text, sample) in enumerate(zip(texts, matched, strict=True)):

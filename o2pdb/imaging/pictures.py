@@ -64,7 +64,7 @@ def outlines(preview: Preview, spots: pd.DataFrame) -> Image.Image:
             last = np.append(np.diff(owner) != 0, True)
             following = at[np.where(last, np.searchsorted(owner, owner), np.arange(len(at)) + 1)]
             at = np.vstack([at + share * (following - at) for share in np.arange(zoom) / zoom])
-        x, y = (np.clip(np.rint(at[:, i]).astype(int), 0, grey.shape[1 - i] - 1) for i in range(2))
+        x, y = (np.clip((at[:, i] + 0.5).astype(int), 0, grey.shape[1 - i] - 1) for i in range(2))
         grey[y, x] = _GREYS
     shades = np.repeat(np.linspace(255, 0, _GREYS)[:, None], 3, axis=1)
     return _paletted(grey, np.vstack([shades, _OUTLINE]))

@@ -1018,7 +1018,8 @@ comment on column edits.kind is 'What was done, such as add-landmark.';
 comment on column edits.sample_id is 'The sample that it concerns, if it is one.';
 comment on column edits.rsample_id is 'The Rsample at the time, in whose coordinates positions are.';
 comment on column edits.parameters is 'As JSON. Spots are named by position, as their numbers change.';
-comment on column edits.previous is 'As JSON, what it replaced. Undoing puts that back.';
+comment on column edits.previous is
+    'As JSON, what it replaced, which undoing puts back, and the spots that it was made beside.';
 comment on column edits.description is 'The edit in words.';
 comment on column edits.made_at is 'In UTC.';
 

@@ -198,7 +198,7 @@ def test_a_method_from_another_package(project, monkeypatch):
         ("[segment]\nmin_area = 9\nmax_area = 5", "min_area is above max_area"),
         ("[pair]\nmethod = 'cmpspot'", "Did you mean 'cmpspots'"),
         ("[accession]\npolarity = 'negative'", "polarity cannot be"),
-        ("[pair]\nthr_sp = 1,5", "line 2"),
+        ("[pair]\nthr_sp = = 1", "line 2"),
     ],
 )
 def test_mistakes_in_the_settings(fresh, text, message):
