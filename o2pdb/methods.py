@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from importlib.metadata import entry_points
 from pkgutil import resolve_name
 from typing import Any
 
@@ -113,6 +112,8 @@ def choose(stage: str, section: Mapping[str, Any], place: str, is_lcms: bool = F
 
 
 def _from_package(stage: str, name: str, place: str, built_in: Iterable[str]) -> Method:
+    from importlib.metadata import entry_points
+
     offered = {
         point.name.removeprefix(f"{stage}.").casefold(): point
         for point in entry_points(group=ENTRY_POINT_GROUP)

@@ -1,6 +1,7 @@
 """The nearest points in a plane. For spots, a grid is several times quicker than a k-d tree."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from o2pdb.jit import inlined, kernel
 
@@ -15,10 +16,33 @@ def nearest(targets: np.ndarray, points: np.ndarray, count: int) -> tuple[np.nda
     return np.sqrt(gaps), indices
 
 
-def nearest_one(targets: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def nearest_one(targets: np.ndarray, points: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     """The distance to, and the index of, the nearest of one or more targets."""
-    distances, indices = nearest(targets, points.reshape(-1, 2), 1)
-    return distances.reshape(points.shape[:-1]), indices.reshape(points.shape[:-1])
+    distances, indices = nearest(targets, np.reshape(points, (-1, 2)), 1)
+    return distances.reshape(np.shape(points)[:-1]), indices.reshape(np.shape(points)[:-1])
+
+
+def close_pairs(points: np.ndarray, limit: float) -> np.ndarray:
+    """Two rows of indices: the first and the second of all points within `limit` of each other."""
+    order = np.argsort(points[:, 1], kind="stable")
+    xs, ys = np.array(points[order].T, float, order="C")
+    ends = np.searchsorted(ys, ys + limit, side="right")
+    return np.sort(order[_close_pairs(xs, ys, ends, float(limit))], axis=0)
+
+
+@kernel
+def _close_pairs(xs: np.ndarray, ys: np.ndarray, ends: np.ndarray, limit: float) -> np.ndarray:
+    pairs = np.empty((2, 0), np.intp)
+    for _ in range(2):  # the first pass only counts
+        count = 0
+        for i in range(len(xs)):
+            for j in range(i + 1, ends[i]):
+                if (xs[j] - xs[i]) ** 2 + (ys[j] - ys[i]) ** 2 <= limit**2:
+                    if pairs.size:
+                        pairs[0, count], pairs[1, count] = i, j
+                    count += 1
+        pairs = pairs if pairs.size else np.empty((2, count), np.intp)
+    return pairs
 
 
 @inlined

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy import spatial
 
-from o2pdb.neighbours import nearest
+from o2pdb.neighbours import close_pairs, nearest
 
 # Whole numbers give ties, lines and twins; the others give outliers.
 coordinates = st.one_of(st.integers(0, 30), st.floats(-1e6, 1e6, width=32))
@@ -18,6 +18,15 @@ def test_nearest_are_those_of_all_distances(targets, points, count):
     np.testing.assert_allclose(distances, np.sort(everything, axis=1)[:, :count])
     np.testing.assert_allclose(np.take_along_axis(everything, indices, axis=1), distances)
     assert all(len(set(row)) == len(row) for row in indices)
+
+
+@given(clouds, st.floats(0.1, 20))
+def test_close_pairs_are_those_of_all_distances(points, limit):
+    distances = spatial.distance.cdist(points, points)
+    found = np.zeros(distances.shape, int)
+    np.add.at(found, tuple(close_pairs(points, limit)), 1)
+    is_clear = ~np.isclose(distances, limit)
+    np.testing.assert_array_equal(found[is_clear], np.triu(distances < limit, 1)[is_clear])
 
 
 def test_nearest_among_many_clustered_points_are_those_of_a_tree():

@@ -38,7 +38,8 @@ def _keep_freed_memory() -> None:
     That is a fifth of a run's time. It changes the whole process, so only the command does it.
     """
     if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "mallopt"):
-        trim_threshold, top_pad, mmap_threshold = -1, -2, -3
+        trim_threshold, top_pad, mmap_threshold, arena_max = -1, -2, -3, -8
+        libc.mallopt(arena_max, 1)  # a thread's own arena gives its blocks back regardless
         libc.mallopt(mmap_threshold, 32 << 20)
         libc.mallopt(trim_threshold, 512 << 20)
         libc.mallopt(top_pad, 64 << 20)

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from o2pdb.consensus.plate import Plate
 from o2pdb.imaging.filters import blur, shrink, to_full, to_shrunk, underside
@@ -52,9 +51,19 @@ class Correction:
     factor: int
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
-        at = to_shrunk(points, self.factor).T[::-1]
-        moves = [ndimage.map_coordinates(axis, at, order=1, mode="nearest") for axis in self.moves]
-        return points + np.column_stack(moves)
+        last = np.array(self.moves.shape[:0:-1]) - 1
+        at = np.clip(to_shrunk(points, self.factor), 0, last)
+        low = at.astype(int)
+        (left, top), (right, bottom), (across, down) = (
+            low.T,
+            np.minimum(low + 1, last).T,
+            (at - low).T,
+        )
+        upper, lower = (
+            (1 - across) * self.moves[:, row, left] + across * self.moves[:, row, right]
+            for row in (top, bottom)
+        )
+        return points + ((1 - down) * upper + down * lower).T
 
 
 def flatten(plate: Plate, gain: float = 1.0) -> np.ndarray:

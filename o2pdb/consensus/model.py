@@ -169,13 +169,18 @@ def _differentiate(spot: _Footprint, top: float, free: int, terms: np.ndarray, c
 
 
 @inlined
-def _product(terms: np.ndarray, count: int, one: int, other: int) -> float:
-    """The weighted sum of the products of two of the terms."""
-    sums = filled(0)
+def _products(terms: np.ndarray, count: int, p: int, first: int, system: np.ndarray) -> None:
+    """Set the weighted sums of term `p` times the miss, and times the three terms from `first`."""
+    misses = one = two = three = filled(0)
     for at in range(0, count * _STRIDE, _STRIDE):
-        weighted = load(terms, at + _WEIGHT * LANES) * load(terms, at + one * LANES)
-        sums += weighted * load(terms, at + other * LANES)
-    return total(sums)
+        weighted = load(terms, at + _WEIGHT * LANES) * load(terms, at + p * LANES)
+        misses += weighted * load(terms, at + _MISS * LANES)
+        one += weighted * load(terms, at + first * LANES)
+        two += weighted * load(terms, at + min(first + 1, p) * LANES)
+        three += weighted * load(terms, at + min(first + 2, p) * LANES)
+    system[p, len(system)] = total(misses)
+    for q, sums in ((first, one), (min(first + 1, p), two), (min(first + 2, p), three)):
+        system[p, q] = system[q, p] = total(sums)
 
 
 @inlined
@@ -212,10 +217,9 @@ def _sweep(
         if free > 1:
             _differentiate(spot, before, free, terms, count)
         for p in range(free):
-            pull = (prior[n, p] - spots[n, p]) / prior_sd[n, p] ** 2
-            system[p, free] = _product(terms, count, p, _MISS) + pull
-            for q in range(p + 1):
-                system[p, q] = system[q, p] = _product(terms, count, p, q)
+            for first in range(0, p + 1, 3):
+                _products(terms, count, p, first, system)
+            system[p, free] += (prior[n, p] - spots[n, p]) / prior_sd[n, p] ** 2
         if not system[HEIGHT, HEIGHT] > 0:
             continue
         errors[n] = 1 / np.sqrt(system[HEIGHT, HEIGHT])

@@ -29,7 +29,7 @@ def decide(scan: Scan, options: ImageOptions) -> Reading:
     weights = _channel_weights(values, options.channel) if values.ndim == 3 else ()
     polarity = options.polarity
     if polarity == "auto":
-        rising = scan.holds_signal or _spots_are_high(_mix(values, weights))
+        rising = scan.holds_signal or _spots_are_high(_mix(_thinned(values), weights))
         polarity = "dark-on-light" if rising == scan.high_is_dark else "light-on-dark"
     reading = Reading(window, polarity, weights, page=options.page)
 
@@ -130,6 +130,12 @@ def _mix(values: np.ndarray, weights: tuple[float, ...]) -> np.ndarray:
     for channel, weight in enumerate(weights):
         mixed += np.float32(weight) * values[..., channel]
     return mixed
+
+
+def _thinned(values: np.ndarray) -> np.ndarray:
+    """Enough of a large scan's pixels for a preview."""
+    stride = max(1, min(values.shape[:2]) // (3 * _PREVIEW_SIDE))
+    return values[::stride, ::stride]
 
 
 def _preview(image: np.ndarray) -> np.ndarray:

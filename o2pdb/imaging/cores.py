@@ -3,13 +3,13 @@
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
-from scipy import sparse, spatial
+from scipy import sparse
 
 from o2pdb.imaging.curvature import Curvature
 from o2pdb.imaging.filters import blur, near, shrink, to_full
 from o2pdb.imaging.noise import noise_by_density
 from o2pdb.imaging.saturation import Plateaus
-from o2pdb.neighbours import nearest
+from o2pdb.neighbours import close_pairs, nearest
 
 # Scales of the search, in typical spot SDs. The last ones only resize spots already found.
 _SCALES = (0.5, 0.8, 1.25, 2.0, 3.0, 4.5)
@@ -165,11 +165,7 @@ def _join_flat_tops(
 
     Noise splits a faint peak in two, and a flat top has several peaks around its rim.
     """
-    first, second = (
-        spatial.KDTree(points, balanced_tree=False)
-        .query_pairs(6 * level.scale, output_type="ndarray")
-        .T
-    )
+    first, second = close_pairs(points, 6 * level.scale)
     bend = level.dip(points[first], points[second])
     darkness = np.interp(_at(level.smooth, points), span, (0, 1))
     on_rim, is_dark = (weak < 0.5 * strong) & (darkness > _DARK / 2), darkness > _DARK

@@ -1,7 +1,6 @@
 """The edge of the gel or film, where a scan shows it as a dark line."""
 
 import numpy as np
-from skimage import measure
 
 from o2pdb.imaging.filters import opening
 
@@ -17,11 +16,13 @@ def edge_lines(image: np.ndarray, sigma: float) -> np.ndarray:
     margin_y, margin_x = (round(_MARGIN * side) for side in image.shape)
     dark = image > np.quantile(sparse, 0.05) + contrast
     dark[margin_y:-margin_y, margin_x:-margin_x] = False
-    if np.count_nonzero(dark) < 2 * _LEAST_LENGTH * min(image.shape):
+    if max(_longest_run(dark.any(axis=axis)) for axis in range(2)) < _LEAST_LENGTH / 2:
         return np.zeros_like(dark)
     thin = image - opening(image, round(2.5 * sigma)) > contrast
     if not thin.any():
         return thin
+    from skimage import measure
+
     rows, columns = np.divmod(np.flatnonzero(thin), image.shape[1])
     line = measure.label(thin)[rows, columns] - 1
     places = np.column_stack([columns, rows]) / image.shape[::-1]
@@ -32,3 +33,8 @@ def edge_lines(image: np.ndarray, sigma: float) -> np.ndarray:
     keeps_out = np.bincount(line, outer) > 0.9 * np.bincount(line)
     thin[rows, columns] = (keeps_out & ((most - least).max(axis=1) > _LEAST_LENGTH))[line]
     return thin
+
+
+def _longest_run(flags: np.ndarray) -> float:
+    """As a share of their number."""
+    return (np.diff(np.flatnonzero(~np.pad(flags, 1))).max() - 1) / len(flags)

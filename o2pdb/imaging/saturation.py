@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
-from skimage import measure
 
 SHOULDER = 0.07  # film and silver level off softly, within this share of the darkest density
 _LEAST_PLATEAU = 6  # pixels
@@ -38,10 +37,7 @@ def restore_tops(image: np.ndarray, ceiling: float, sigma: float) -> Plateaus:
     flat = np.zeros(image.shape, bool)
     flat[2:-2, 2:-2] = image[2:-2, 2:-2] >= top - SHOULDER * (top - floor)
     pixels = np.flatnonzero(flat)
-    # Labelling only the rows that have any, each with the one below it to keep them apart.
-    has_any = flat.any(axis=1)
-    rows = flat[has_any | np.roll(has_any, 1)]
-    plateau = measure.label(rows, connectivity=1)[rows] if len(rows) else pixels
+    plateau = _plateaus(pixels, image.shape[1])
     size = np.bincount(plateau)[plateau]
     result.bands.flat[pixels[size > _MOST_PLATEAU * sigma**2]] = True
     fitting = (size >= _LEAST_PLATEAU) & (size <= _MOST_PLATEAU * sigma**2)
@@ -52,6 +48,18 @@ def restore_tops(image: np.ndarray, ceiling: float, sigma: float) -> Plateaus:
         result.bands.flat[pixels[long]] = result.tops.flat[pixels[~long]] = True
         result.restored.flat[pixels[~long]] = np.maximum(image.flat[pixels], dome)[~long]
     return result
+
+
+def _plateaus(pixels: np.ndarray, width: int) -> np.ndarray:
+    """Number the connected pieces of the sorted `pixels`, none of which is on the image's edge."""
+    if not len(pixels):
+        return pixels
+    run = np.cumsum(np.diff(pixels, prepend=pixels[0]) > 1)
+    below = np.minimum(np.searchsorted(pixels, pixels + width), len(pixels) - 1)
+    touch = pixels[below] == pixels + width
+    links = (np.ones(touch.sum()), (run[touch], run[below[touch]]))
+    graph = sparse.coo_array(links, (run[-1] + 1,) * 2)
+    return sparse.csgraph.connected_components(graph, directed=False)[1][run]
 
 
 def _inflate(

@@ -1,7 +1,6 @@
 """Calibration of grey levels by a step wedge."""
 
 import numpy as np
-from scipy import ndimage
 
 from o2pdb.errors import SampleError, warn
 
@@ -20,6 +19,7 @@ def read_steps(region: np.ndarray, count: int) -> np.ndarray:
 
     Steps are equally wide, which places the dark ones whose edges can hardly be seen.
     """
+
     profile = max((np.median(region, axis=axis) for axis in (0, 1)), key=np.std)
     half = len(profile) // 2
     if half and profile[:half].mean() > profile[-half:].mean():
@@ -49,6 +49,8 @@ def read_steps(region: np.ndarray, count: int) -> np.ndarray:
 
 def _edges(profile: np.ndarray) -> np.ndarray:
     """Positions between steps, on a grid fitted to the clear ones."""
+    from scipy import ndimage
+
     if len(profile) < 2 * _LEAST_STEP_WIDTH:
         return np.zeros(0)
     rise = ndimage.gaussian_filter1d(np.diff(profile).astype(float), max(1, len(profile) / 300))

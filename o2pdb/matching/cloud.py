@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy import spatial
 
 from o2pdb.matching.orientation import upright
 from o2pdb.neighbours import nearest
@@ -47,10 +46,6 @@ class Cloud:
     @cached_property
     def size(self) -> float:
         return float(np.median(self.sizes)) if len(self) else 1.0
-
-    @cached_property
-    def tree(self) -> spatial.KDTree:
-        return spatial.KDTree(self.points)
 
     @cached_property
     def crowding(self) -> np.ndarray:

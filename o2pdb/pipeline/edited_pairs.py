@@ -9,6 +9,7 @@ import pandas as pd
 from o2pdb.errors import SampleError, warn
 from o2pdb.matching.cloud import Cloud
 from o2pdb.matching.pspots import CODES, NONE, SP, US, pspot_frame
+from o2pdb.neighbours import nearest_one
 from o2pdb.store.edits import Edit
 
 _LATCH = 2.5  # in SDs of the spot, as for given landmarks
@@ -21,12 +22,12 @@ def place(point: Sequence[float]) -> str:
 
 def reach_at(cloud: Cloud, point: Sequence[float]) -> float:
     """How far a position may be from the spot that it means."""
-    return _LATCH * float(cloud.sizes[cloud.tree.query(point)[1]])
+    return _LATCH * float(cloud.sizes[nearest_one(cloud.points, point)[1]])
 
 
 def latch(cloud: Cloud, point: Sequence[float]) -> int | None:
     """The index of the spot at `point`, if there is one."""
-    distance, spot = cloud.tree.query(point)
+    distance, spot = nearest_one(cloud.points, point)
     return int(spot) if distance <= reach_at(cloud, point) else None
 
 

@@ -1,7 +1,11 @@
 """Doing a later stage's first jobs on the side, while a step that uses one core runs."""
 
+import os
+import sys
+import threading
 from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any
 
 from o2pdb.pipeline.stage import Job
@@ -11,7 +15,7 @@ class HeadStart:
     """Jobs that one extra thread works through, until their own stage comes."""
 
     def __init__(self) -> None:
-        self._thread = ThreadPoolExecutor(1, thread_name_prefix="o2pdb-ahead")
+        self._thread = ThreadPoolExecutor(1, "o2pdb-ahead", _give_way)
         self._begun: list[tuple[Job, Future[Any]]] = []
 
     def begin(self, jobs: Iterable[Job]) -> None:
@@ -24,3 +28,10 @@ class HeadStart:
 
     def close(self) -> None:
         self._thread.shutdown(wait=False, cancel_futures=True)
+
+
+def _give_way() -> None:
+    """Run only when a core is idle. Elsewhere than on Linux, the call would slow every thread."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 19)

@@ -43,6 +43,7 @@ STAGES = (
 )
 STAGE_NAMES = tuple(stage.name for stage in STAGES)
 _BATCH = 12  # steps whose inputs are read, and whose results are written, together
+_LAST_BATCH = 4  # no job runs while this one is written
 _BATCH_SECONDS = 2.0  # slower steps are written sooner
 
 
@@ -133,9 +134,9 @@ def _run_stage(
         if not to_do[0].sample:  # such a job reads the database, so it stays on this thread
             outcomes = (job() for job in jobs)
         finished, due = [], time.monotonic() + _BATCH_SECONDS
-        for step, outcome in zip(to_do, outcomes, strict=True):
+        for left, step, outcome in zip(reversed(range(len(to_do))), to_do, outcomes, strict=True):
             finished.append((step, outcome))
-            if step is to_do[-1] or len(finished) == _BATCH or time.monotonic() > due:
+            if left in (0, _LAST_BATCH) or len(finished) == _BATCH or time.monotonic() > due:
                 commit(study, stage, finished, before)
                 finished, due = [], time.monotonic() + _BATCH_SECONDS
             advance()

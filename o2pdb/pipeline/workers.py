@@ -21,7 +21,7 @@ _preloads: list[threading.Thread] = []
 
 def preload() -> None:
     """Begin to import what a first run will need, while DuckDB makes the database."""
-    names = ("scipy.linalg", "scipy.ndimage", "scipy.spatial", "numba")
+    names = ("scipy.linalg", "scipy.sparse.csgraph", "numba")
     _preloads.append(threading.Thread(target=lambda: [import_module(name) for name in names]))
     _preloads[-1].start()
 

@@ -70,13 +70,15 @@ def moved_samples(db: Database, edits: Sequence[Edit]) -> dict[int, int]:
         import numpy as np
 
         from o2pdb.matching.cloud import Cloud
+        from o2pdb.neighbours import nearest_one
 
         if not witnesses or not len(cloud := Cloud.of(read_spots(db, sample_id))):
             return False
         # A smaller computing window takes spots away, and moves none.
         points = np.array(witnesses)
-        points = points[((points > cloud.tree.mins) & (points < cloud.tree.maxes)).all(axis=1)]
-        return bool(3 * (cloud.tree.query(points)[0] < cloud.size).sum() < len(points))
+        low, high = cloud.points.min(axis=0), cloud.points.max(axis=0)
+        points = points[((points > low) & (points < high)).all(axis=1)]
+        return bool(3 * (nearest_one(cloud.points, points)[0] < cloud.size).sum() < len(points))
 
     return {
         edit.number: sample_id

@@ -57,7 +57,7 @@ def upgrade(connection: duckdb.DuckDBPyConnection) -> None:
     """Apply the missing migrations and renew the views and macros, all or nothing."""
     version = stored_version(connection)
     connection.begin()
-    for name in reversed(_in_order()):
+    for name in reversed(_in_order() if version else []):
         for kind, created in _CREATES.findall(scripts("views")[name]):
             is_table = re.search(rf"{created}\(.*?\) as table", scripts("views")[name], re.DOTALL)
             connection.execute(f"drop {kind} {'table' if is_table else ''} if exists {created}")

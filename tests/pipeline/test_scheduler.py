@@ -183,7 +183,7 @@ def test_a_method_from_another_package(project, monkeypatch):
             return PLUGIN
 
     point = Offered("pair.theirs", "theirs:METHOD", methods.ENTRY_POINT_GROUP)
-    monkeypatch.setattr(methods, "entry_points", lambda group: [point])
+    monkeypatch.setattr("importlib.metadata.entry_points", lambda group: [point])
     (project.path / "o2pdb.toml").write_text("[pair]\nmethod = 'theirs'\nthr_pp = 7\n")
     project.run()
     assert set(project.sql("from pairings")["thr_pp"]) == {7}
