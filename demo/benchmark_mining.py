@@ -1,9 +1,5 @@
-"""Speed and calibration of the statistics, on simulated tables.
+"""Speed and calibration of the statistics, on simulated tables."""
 
-Run it with: python -m o2pdb.demo.benchmark_mining
-"""
-
-import argparse
 import statistics
 import subprocess
 import sys
@@ -21,12 +17,8 @@ _NULL_RSPOTS = 20_000
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=1000)
-    parser.add_argument("--rspots", type=int, default=3000)
-    options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        speed(Path(scratch) / "large", options.samples, options.rspots)
+        speed(Path(scratch) / "large", samples=1000, rspots=3000)
         calibration(Path(scratch), _NULL_RSPOTS)
 
 
@@ -71,7 +63,3 @@ def _seconds(*arguments: object) -> float:
     command = [sys.executable, "-m", "o2pdb", *map(str, arguments)]
     subprocess.run(command, check=True, capture_output=True)
     return time.perf_counter() - start
-
-
-if __name__ == "__main__":
-    main()

@@ -1,7 +1,4 @@
-"""Times the import of simulated spot lists against a bare lxml pass over the same files.
-
-Run it with `python -m o2pdb.demo.benchmark_xml`.
-"""
+"""Times the import of simulated spot lists against a bare lxml pass over the same files."""
 
 import multiprocessing
 import sys
@@ -79,7 +76,3 @@ def _peak_mebibytes() -> float:
 
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak / (2**20 if sys.platform == "darwin" else 2**10)
-
-
-if __name__ == "__main__":
-    main()

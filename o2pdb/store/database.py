@@ -49,7 +49,8 @@ class Database:
 
     def arrays(self, sql: str, *parameters: object) -> dict[str, np.ndarray]:
         """The columns by name. One that holds a null is a masked array."""
-        columns: dict[str, Any] = self.connection.execute(sql, parameters).fetchnumpy()
+        # `execute` would stream a large result through one core.
+        columns: dict[str, Any] = self.connection.sql(sql, params=parameters or None).fetchnumpy()
         return columns
 
     @contextmanager
