@@ -27,7 +27,8 @@ def close_pairs(points: np.ndarray, limit: float) -> np.ndarray:
     order = np.argsort(points[:, 1], kind="stable")
     xs, ys = np.array(points[order].T, float, order="C")
     ends = np.searchsorted(ys, ys + limit, side="right")
-    return np.sort(order[_close_pairs(xs, ys, ends, float(limit))], axis=0)
+    one, other = order[_close_pairs(xs, ys, ends, float(limit))]
+    return np.array([np.minimum(one, other), np.maximum(one, other)])
 
 
 @kernel

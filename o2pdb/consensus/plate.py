@@ -35,7 +35,7 @@ class Plate:
         # A block with a saturated pixel is dark as a whole, unless that pixel is dust.
         low = float(small[::8, ::8].min())
         dark = np.flatnonzero(small.max(axis=1) > (low + image.ceiling) / 2)
-        lines = np.unique(np.minimum(dark[:, None] * factor + np.arange(factor), len(density) - 1))
+        lines = np.minimum(dark[:, None] * factor + np.arange(factor), len(density) - 1).ravel()
         rows, columns = np.divmod(np.flatnonzero(density[lines] >= image.ceiling), density.shape[1])
         clipped[lines[rows] // factor, columns // factor] = 1
 

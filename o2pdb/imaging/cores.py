@@ -1,14 +1,13 @@
 """Central cores: the part of each spot where the image is concave in every direction."""
 
-from dataclasses import dataclass, fields, replace
-
 import numpy as np
-from scipy import sparse
 
+from o2pdb.imaging.core_list import Cores, combine, without_smoothing
 from o2pdb.imaging.curvature import Curvature
 from o2pdb.imaging.filters import blur, near, shrink, to_full
 from o2pdb.imaging.noise import noise_by_density
 from o2pdb.imaging.saturation import Plateaus
+from o2pdb.jit import inlined, kernel
 from o2pdb.neighbours import close_pairs, nearest
 
 # Scales of the search, in typical spot SDs. The last ones only resize spots already found.
@@ -21,52 +20,6 @@ _LEAST_RELIEF = 0.15  # a bump's height along a streak, over the streak's own he
 _LEAST_LOCAL_SIZE = 0.45  # of the size of the strong spots nearby
 _DARK = 0.45  # share of the range above which stains and film begin to flatten spots
 _LEAST_DIP = 0.1  # upward bend between two spots, over their own curvature
-
-# How a core compares in strength with a coarser one at the same place.
-_RIPPLE = 0.2  # weaker than this, it is a ripple on the coarser one
-_BETTER_FIT = 1.5  # the coarser one must be this much stronger to replace it
-_SHARPER = 1.3  # stronger than this, a speck explains the coarser one away
-_NEARBY = 1.4  # in radii of the coarser one
-
-
-@dataclass(frozen=True)
-class Cores:
-    """One row per core. Lengths are in pixels."""
-
-    points: np.ndarray  # (n, 2)
-    angle: np.ndarray  # of the long axis, in radians
-    radii: np.ndarray  # (n, 4), to the inflection at angle + 0°, 90°, 180° and 270°
-    scale: np.ndarray  # the smoothing under which it was measured
-    strength: np.ndarray  # curvature × scale², comparable between scales
-    is_spot: np.ndarray  # False for dust, scratches, edges and streaks
-
-    def __len__(self) -> int:
-        return len(self.points)
-
-    def __getitem__(self, rows: np.ndarray) -> "Cores":
-        return Cores(*(getattr(self, field.name)[rows] for field in fields(self)))
-
-    def __add__(self, other: "Cores") -> "Cores":
-        names = [field.name for field in fields(self)]
-        return Cores(*(np.concatenate([getattr(self, n), getattr(other, n)]) for n in names))
-
-    def enlarged(self, factor: int) -> "Cores":
-        """The same cores on the image that theirs was shrunk from."""
-        # Differencing on coarse pixels smooths too, which the scale has to own up to.
-        scale = np.sqrt((self.scale * factor) ** 2 + (factor**2 - 1) / 6)
-        return replace(
-            self, points=to_full(self.points, factor), radii=self.radii * factor, scale=scale
-        )
-
-    @property
-    def sigmas(self) -> np.ndarray:
-        """The four radii without the smoothing's share: SDs, if the spot is Gaussian."""
-        return _without_smoothing(self.radii, self.scale[:, None])
-
-    @property
-    def widths(self) -> np.ndarray:
-        """SDs along the two axes, (n, 2)."""
-        return _without_smoothing((self.radii[:, :2] + self.radii[:, 2:]) / 2, self.scale[:, None])
 
 
 def find_cores(
@@ -97,10 +50,11 @@ def find_cores(
         cores = _cores_at(level, sigma / factor, threshold, grain, span)
         # The corners of a saturated spot bend like spots, but only its summits are level.
         is_corner = _at(near_top, to_full(cores.points, factor))
-        tilt = level.tilt(cores.points[is_corner])
-        is_corner[is_corner] = tilt >= 0.8 * cores.radii[is_corner].mean(axis=1)
-        cores = cores[~is_corner].enlarged(factor)
-        found = cores if found is None else _combine(found, cores, multiple <= _COARSEST_NEW)
+        if len(on_top := cores[is_corner]):
+            is_corner[is_corner] = level.tilt(on_top.points) >= 0.8 * on_top.radii.mean(axis=1)
+            cores = cores[~is_corner]
+        cores = cores.enlarged(factor) if factor > 1 else cores
+        found = cores if found is None else combine(found, cores, multiple <= _COARSEST_NEW)
     assert found is not None
     return _without_dwarfs(found[found.is_spot & ~_at(near_band, found.points)])
 
@@ -115,18 +69,20 @@ def _cores_at(
     points = level.peaks(threshold)
     noise = level.noise_where(np.interp(_at(level.smooth, points), *grain), grain[1][0])
     weak, strong = level.bends(points)
-    clear = (weak > 0.75 * threshold * noise) & (weak * strong > (threshold * noise) ** 2)
-    peaks = points[clear], weak[clear], strong[clear], noise[clear]
+    least = threshold * noise
+    clear = np.flatnonzero((weak > 0.75 * least) & (weak * strong > least**2))
+    peaks = points.take(clear, axis=0), weak[clear], strong[clear], noise[clear]
     points, strength = _join_flat_tops(level, *peaks, sigma, span)
     weak, strong, angle = level.axes(points)
     radii = level.reach(points, angle)
-    spans = (radii[:, :2] + radii[:, 2:]) / 2
-    thin, long = np.sort(_without_smoothing(spans, level.scale), axis=1).T
+    along, across = (radii[:, 0] + radii[:, 2]) / 2, (radii[:, 1] + radii[:, 3]) / 2
+    thin = without_smoothing(np.minimum(along, across), level.scale)
+    long = without_smoothing(np.maximum(along, across), level.scale)
     is_spot = (
         (thin >= max(LEAST_WIDTH * sigma, 0.5 * level.scale))
         & (long <= _MOST_ELONGATION * thin)
-        & (weak * spans[:, 0] ** 2 >= _LEAST_RELIEF * strong * spans[:, 1] ** 2)
-        & ~level.is_corner(points, spans.mean(axis=1))
+        & (weak * along**2 >= _LEAST_RELIEF * strong * across**2)
+        & ~level.is_corner(points, (along + across) / 2)
     )
     scale = np.full(len(points), level.scale)
     return Cores(points, angle, radii, scale, strength * (level.scale**2 + 1 / 6), is_spot)
@@ -137,10 +93,6 @@ def _at(image: np.ndarray, points: np.ndarray) -> np.ndarray:
     return image[rows, columns]
 
 
-def _without_smoothing(radii: np.ndarray, scale: np.ndarray | float) -> np.ndarray:
-    return np.sqrt(np.maximum(radii**2 - scale**2 - 1 / 6, 0.04))
-
-
 def _without_dwarfs(cores: Cores) -> Cores:
     """Drop what is far smaller than the strong spots near it: diffusion blurs all spots alike."""
     size = np.sqrt(cores.widths.prod(axis=1))
@@ -149,7 +101,7 @@ def _without_dwarfs(cores: Cores) -> Cores:
         return cores
     solid = volume >= np.median(volume)
     _, closest = nearest(cores.points[solid], cores.points, 11)
-    return cores[size >= _LEAST_LOCAL_SIZE * np.median(size[solid][closest], axis=1)]
+    return cores[size >= _LEAST_LOCAL_SIZE * np.sort(size[solid][closest], axis=1)[:, 5]]
 
 
 def _join_flat_tops(
@@ -165,54 +117,50 @@ def _join_flat_tops(
 
     Noise splits a faint peak in two, and a flat top has several peaks around its rim.
     """
-    first, second = close_pairs(points, 6 * level.scale)
-    bend = level.dip(points[first], points[second])
+    pairs = close_pairs(points, 6 * level.scale)
     darkness = np.interp(_at(level.smooth, points), span, (0, 1))
-    on_rim, is_dark = (weak < 0.5 * strong) & (darkness > _DARK / 2), darkness > _DARK
-    close = np.hypot(*(points[first] - points[second]).T) < 3 * sigma
-    flat = bend < _LEAST_DIP * np.minimum(strong[first], strong[second])
-    ends = np.minimum(weak[first], weak[second])
-    joined = bend + ends < 1.5 * noise[first]
-    joined |= flat & ((on_rim[first] & on_rim[second]) | (close & is_dark[first] & is_dark[second]))
-    strength = np.sqrt(weak * strong)
-    links = sparse.coo_array(
-        (np.ones(joined.sum()), (first[joined], second[joined])), shape=(len(points),) * 2
-    )
-    count, group = sparse.csgraph.connected_components(links, directed=False)
-    total = np.bincount(group, strength, count)
-    centres = [np.bincount(group, strength * axis, count) / total for axis in points.T]
-    return np.column_stack(centres), np.bincount(group, strength**2, count) / total
+    return _join(points, pairs, level.dip(points, pairs), weak, strong, noise, darkness, sigma)
 
 
-def _combine(finer: Cores, coarser: Cores, admit_new: bool) -> Cores:
-    """Let a coarse core replace the one finer core in it, if it fits better, or stand alone."""
-    if not len(finer) or not len(coarser):
-        return finer + coarser if admit_new else finer
-    _, closest = nearest(finer.points, coarser.points, 7)
-    distance = _radial(coarser, finer.points[closest])
-    inside = distance < 1
-    share = finer.strength[closest] / coarser.strength[:, None]
-    # Faint finer peaks in a strong core are ripples on it, not spots of their own.
-    rival = finer.is_spot[closest] & (share > _RIPPLE)
-    outdone = share < np.where(finer.is_spot[closest], 1 / _BETTER_FIT, _SHARPER)
-    nearby = distance < _NEARBY
-    replaces = (outdone | ~inside).all(axis=1) & ((inside & rival).sum(axis=1) == 1)
-    covered = _radial(finer[closest[:, 0]], coarser.points[:, None])[:, 0] < 1.2
-    covered &= rival[:, 0] & ~inside[:, 0]
-    new = ((outdone & ~rival) | ~nearby).all(axis=1) & ~covered
-    admitted = coarser.is_spot & (replaces | (new & (admit_new | inside.any(axis=1))))
-    kept = np.ones(len(finer), bool)
-    kept[closest[inside & admitted[:, None]]] = False
-    # What was no spot stays on as evidence against a blurrier view of the same thing.
-    return finer[kept] + coarser[admitted | (new & ~coarser.is_spot)]
+@inlined
+def _leader(leaders: np.ndarray, i: int) -> int:
+    while leaders[i] != i:
+        leaders[i] = leaders[leaders[i]]
+        i = leaders[i]
+    return i
 
 
-def _radial(cores: Cores, points: np.ndarray) -> np.ndarray:
-    """Distance of `points` (n, k, 2) from each of n cores, as a multiple of its radius."""
-    dx, dy = np.moveaxis(points - cores.points[:, None], 2, 0)
-    cos, sin = np.cos(cores.angle)[:, None], np.sin(cores.angle)[:, None]
-    along, across = dx * cos + dy * sin, dy * cos - dx * sin
-    radii = np.maximum(cores.radii, 0.5)
-    along = along / np.where(along > 0, radii[:, 0:1], radii[:, 2:3])
-    across = across / np.where(across > 0, radii[:, 1:2], radii[:, 3:4])
-    return np.hypot(along, across)
+@kernel
+def _join(
+    points: np.ndarray,
+    pairs: np.ndarray,
+    bends: np.ndarray,
+    weak: np.ndarray,
+    strong: np.ndarray,
+    noise: np.ndarray,
+    darkness: np.ndarray,
+    sigma: float,
+) -> tuple[np.ndarray, np.ndarray]:
+    leaders = np.arange(len(points))
+    for k in range(len(bends)):
+        i, j = pairs[0, k], pairs[1, k]
+        dark = min(darkness[i], darkness[j])
+        on_rim = weak[i] < 0.5 * strong[i] and weak[j] < 0.5 * strong[j] and dark > _DARK / 2
+        is_close = np.hypot(points[i, 0] - points[j, 0], points[i, 1] - points[j, 1]) < 3 * sigma
+        is_flat = bends[k] < _LEAST_DIP * min(strong[i], strong[j])
+        if bends[k] + min(weak[i], weak[j]) < 1.5 * noise[i] or (
+            is_flat and (on_rim or (is_close and dark > _DARK))
+        ):
+            i, j = _leader(leaders, i), _leader(leaders, j)
+            leaders[max(i, j)] = min(i, j)
+    sums, count = np.zeros((len(points), 4)), 0
+    for i in range(len(points)):
+        own, strength = _leader(leaders, i), np.sqrt(weak[i] * strong[i])
+        for column, value in enumerate((1.0, points[i, 0], points[i, 1], strength)):
+            sums[own, column] += strength * value
+    centres, strengths = np.empty((len(points), 2)), np.empty(len(points))
+    for i in range(len(points)):
+        if leaders[i] == i:
+            centres[count, 0], centres[count, 1] = sums[i, 1] / sums[i, 0], sums[i, 2] / sums[i, 0]
+            strengths[count], count = sums[i, 3] / sums[i, 0], count + 1
+    return centres[:count], strengths[:count]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from o2pdb.imaging.noise import SAMPLED_SIDE, quiet_sd
+from o2pdb.imaging.noise import quiet_sd, sampling_stride
 from o2pdb.jit import inlined, kernel
 from o2pdb.lanes import LANES, if_positive, load, total
 
@@ -23,7 +23,7 @@ class Curvature:
     @classmethod
     def of(cls, smooth: np.ndarray, scale: float, least_pixel_noise: float = 0.0) -> "Curvature":
         """Differentiate an image that is already smoothed."""
-        stride = max(1, min(smooth.shape) // SAMPLED_SIDE)
+        stride = sampling_stride(smooth.shape)
         roundness, twist = _roundness(smooth, stride)
         # The mixed derivative is blind to streaks; for noise its SD is 1/√3 of the others'.
         white = least_pixel_noise * _WHITE / scale**3
@@ -61,35 +61,19 @@ class Curvature:
 
     def tilt(self, points: np.ndarray) -> np.ndarray:
         """Return about how far each point is from a summit: its slope over its curvature."""
-        x, y = np.rint(points).astype(int).T
-        image = self.smooth
-        slope = np.hypot(image[y, x + 1] - image[y, x - 1], image[y + 1, x] - image[y - 1, x]) / 2
-        weak, strong = self.bends(points)
-        return slope / np.maximum((weak + strong) / 2, 1e-30)
+        return _tilt(self.smooth, points)
 
     def is_corner(self, points: np.ndarray, radii: np.ndarray) -> np.ndarray:
         """Which points lie on the corner of a step, between a drop and a plain."""
-        x, y = np.rint(points).astype(int).T
-        image = self.smooth
-        uphill = np.arctan2(image[y + 1, x] - image[y - 1, x], image[y, x + 1] - image[y, x - 1])
-        along = radii[:, None] * [0, -2, 1.5, 2.5, 4, 6]
-        columns, rows = (
-            np.clip(np.rint(at[:, None] + along * part[:, None]), 0, size - 1).astype(int)
-            for at, part, size in zip(
-                (x, y), (np.cos(uphill), np.sin(uphill)), image.shape[::-1], strict=True
-            )
-        )
-        centre, foot, *plain = image[rows, columns].T
-        least, second, third, _ = np.sort(plain, axis=0)
-        return (least > centre) & ((second + third) / 2 - least < 0.15 * (least - foot))
+        return _is_corner(self.smooth, points, radii)
 
     def reach(self, points: np.ndarray, angles: np.ndarray) -> np.ndarray:
         """Return how far the image stays concave from each point, at its angle + 0° to 270°."""
         return _reach(self.smooth, points, angles, 8 * self.scale)
 
-    def dip(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-        """Return the most upward curvature along each line from a start to its end."""
-        return _dip(self.smooth, starts, ends)
+    def dip(self, points: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+        """Return the most upward curvature on the line between the two points of each pair."""
+        return _dip(self.smooth, points, pairs)
 
 
 @kernel
@@ -210,12 +194,42 @@ def _reach(smooth: np.ndarray, points: np.ndarray, angles: np.ndarray, limit: fl
 
 
 @kernel
-def _dip(smooth: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    most = np.full(len(starts), -np.inf)
-    for i in range(len(starts)):
-        x, y = starts[i, 0], starts[i, 1]
-        length = max(np.hypot(ends[i, 0] - x, ends[i, 1] - y), 1e-9)
-        dx, dy = (ends[i, 0] - x) / length, (ends[i, 1] - y) / length
+def _tilt(smooth: np.ndarray, points: np.ndarray) -> np.ndarray:
+    out = np.empty(len(points))
+    for i in range(len(points)):
+        x, y = round(points[i, 0]), round(points[i, 1])
+        slope = np.hypot(smooth[y, x + 1] - smooth[y, x - 1], smooth[y + 1, x] - smooth[y - 1, x])
+        xx, _, yy = _hessian(smooth, points[i, 0], points[i, 1])
+        out[i] = slope / max(-(xx + yy), 1e-30)
+    return out
+
+
+@kernel
+def _is_corner(smooth: np.ndarray, points: np.ndarray, radii: np.ndarray) -> np.ndarray:
+    (height, width), out = smooth.shape, np.empty(len(points), np.bool_)
+    seen = np.empty(5)  # at the foot, and at four places uphill
+    for i in range(len(points)):
+        x, y = round(points[i, 0]), round(points[i, 1])
+        dx, dy = smooth[y, x + 1] - smooth[y, x - 1], smooth[y + 1, x] - smooth[y - 1, x]
+        unit = radii[i] / max(np.hypot(dx, dy), 1e-30)
+        for k, along in enumerate((-2.0, 1.5, 2.5, 4.0, 6.0)):
+            column, row = round(x + along * unit * dx), round(y + along * unit * dy)
+            seen[k] = smooth[min(max(row, 0), height - 1), min(max(column, 0), width - 1)]
+        foot, a, b, c, d = seen[0], seen[1], seen[2], seen[3], seen[4]
+        least = min(a, b, c, d)
+        median = (a + b + c + d - least - max(a, b, c, d)) / 2
+        out[i] = least > smooth[y, x] and median - least < 0.15 * (least - foot)
+    return out
+
+
+@kernel
+def _dip(smooth: np.ndarray, points: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+    most = np.full(pairs.shape[1], -np.inf)
+    for i in range(len(most)):
+        x, y = points[pairs[0, i], 0], points[pairs[0, i], 1]
+        dx, dy = points[pairs[1, i], 0] - x, points[pairs[1, i], 1] - y
+        length = max(np.hypot(dx, dy), 1e-9)
+        dx, dy = dx / length, dy / length
         steps = int(length) + 3
         for step in range(1, steps):
             along = length * step / steps

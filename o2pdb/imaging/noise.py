@@ -1,5 +1,6 @@
 """How noisy an image is, and the removal of dust."""
 
+import math
 from itertools import pairwise
 
 import numpy as np
@@ -9,7 +10,7 @@ from o2pdb.jit import kernel
 
 _MAD_TO_SD = 1.4826
 _SAMPLES_PER_SIDE = 16  # of a tile
-SAMPLED_SIDE = 10 * _SAMPLES_PER_SIDE  # an image is sampled on a grid about this wide
+_SAMPLED_SIDE = 10 * _SAMPLES_PER_SIDE  # an image is sampled on a grid about this wide
 _LEVELS = 12
 
 
@@ -33,9 +34,14 @@ def quiet_sd(response: np.ndarray, level: np.ndarray) -> float:
     return _MAD_TO_SD * min(_rank(alive, 0.38), 2 * _rank(between, 0.38))
 
 
+def sampling_stride(shape: tuple[int, ...], side: int = _SAMPLED_SIDE) -> int:
+    """The stride that leaves about as many pixels as a square of this side has, or more."""
+    return max(1, min(math.isqrt(shape[0] * shape[1]) // side, min(shape) // (side // 2)))
+
+
 def _tiles(image: np.ndarray) -> np.ndarray:
     """A sample of the image, with one row per tile."""
-    stride = max(1, min(image.shape) // SAMPLED_SIDE)
+    stride = sampling_stride(image.shape)
     sparse = image[::stride, ::stride]
     side = min(_SAMPLES_PER_SIDE, *sparse.shape)
     rows, columns = sparse.shape[0] // side, sparse.shape[1] // side
@@ -45,7 +51,7 @@ def _tiles(image: np.ndarray) -> np.ndarray:
 
 def pixel_noise(image: np.ndarray) -> float:
     """Return the SD of the noise of single pixels in the quieter parts of the image."""
-    return quiet_sd(*_roughness(image, SAMPLED_SIDE))
+    return quiet_sd(*_roughness(image, _SAMPLED_SIDE))
 
 
 def noise_by_density(image: np.ndarray, least_noise: float) -> tuple[np.ndarray, np.ndarray]:
@@ -87,7 +93,7 @@ def _rank(ordered: np.ndarray, share: float) -> float:
 
 
 def _roughness(image: np.ndarray, side: int) -> tuple[np.ndarray, np.ndarray]:
-    return _sample_roughness(image, max(1, min(image.shape) // side))
+    return _sample_roughness(image, sampling_stride(image.shape, side))
 
 
 @kernel

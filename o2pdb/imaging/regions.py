@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from o2pdb.imaging.cores import Cores
+from o2pdb.imaging.core_list import Cores
 from o2pdb.imaging.filters import blur, enlarge, fill_gaps, near, shrink
 from o2pdb.imaging.saturation import Plateaus
 from o2pdb.jit import inlined, kernel

@@ -10,7 +10,8 @@ from o2pdb.errors import SampleError
 from o2pdb.imaging import filters, noise
 from o2pdb.imaging.accession import LEAST_SIDE
 from o2pdb.imaging.boundary import keep_connected
-from o2pdb.imaging.cores import LEAST_WIDTH, Cores, find_cores
+from o2pdb.imaging.core_list import Cores
+from o2pdb.imaging.cores import LEAST_WIDTH, find_cores
 from o2pdb.imaging.edges import edge_lines
 from o2pdb.imaging.features import measure_spots
 from o2pdb.imaging.regions import enlarge_labels, grow

@@ -8,6 +8,11 @@ CODES = np.array(["SP", "PP", "AP", "US"])
 NONE = -1  # in place of a spot's index on the empty side of a US row
 
 
+def all_but(taken: np.ndarray, count: int) -> np.ndarray:
+    """The indices below `count` that are not in `taken`, which may also hold NONE."""
+    return np.flatnonzero(np.bincount(taken - NONE, minlength=count + 1)[1 : count + 1] == 0)
+
+
 def pspot_frame(
     r_spots: pd.DataFrame,
     s_spots: pd.DataFrame,

@@ -10,7 +10,7 @@ from o2pdb.matching.alignment import Alignment, align
 from o2pdb.matching.assignment import take_best
 from o2pdb.matching.cloud import Cloud
 from o2pdb.matching.landmarks import positions
-from o2pdb.matching.pspots import AP, NONE, PP, SP, US, pspot_frame
+from o2pdb.matching.pspots import AP, NONE, PP, SP, US, all_but, pspot_frame
 from o2pdb.neighbours import nearest, nearest_one
 
 _LEAST_ODDS = 0.25  # below this, chance explains a neighbour far better than a partner does
@@ -57,7 +57,8 @@ def pair(
             _leftovers(s_index, alignment.mapped, r.points, thr_pp)[:, [1, 0, 2]],
         ]
     )
-    links = np.unique(links, axis=0)
+    # Two spots that are each other's nearest leftover are listed once.
+    links = links[~pd.Index((links[:, 0] << 32) + links[:, 1]).duplicated()]
 
     r_at = np.where(links[:, :1] == NONE, np.nan, r.points[links[:, 0]])
     s_at = np.where(links[:, 1:2] == NONE, np.nan, alignment.mapped[links[:, 1]])
@@ -104,7 +105,7 @@ def _assign(
 
 def _leftovers(paired: np.ndarray, own: np.ndarray, other: np.ndarray, limit: float) -> np.ndarray:
     """Rows (own index, other index, code) for the unpaired spots of one side."""
-    free = np.setdiff1d(np.arange(len(own)), paired)
+    free = all_but(paired, len(own))
     distance, closest = nearest_one(other, own[free])
     near = distance <= limit
     return np.column_stack([free, np.where(near, closest, NONE), np.where(near, AP, US)])

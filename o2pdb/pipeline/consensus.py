@@ -12,7 +12,7 @@ from o2pdb.consensus.fitting import spots_at
 from o2pdb.consensus.model import LOG_SX, LOG_SY, SKEW_X, X, Y
 from o2pdb.consensus.pattern import find_spots, shape_spots, stand_clear
 from o2pdb.imaging.noise import pixel_noise
-from o2pdb.matching.pspots import NONE
+from o2pdb.matching.pspots import NONE, all_but
 from o2pdb.matching.rspots import Placed, closest, gather
 from o2pdb.matching.spline import Warp
 from o2pdb.neighbours import nearest_one
@@ -165,7 +165,7 @@ def _groups(
         group = np.full(len(member.points), NONE)
         if groups:
             group = np.append(groups[0], NONE)[member.placed.group]
-        free, vacant = np.flatnonzero(group == NONE), np.setdiff1d(np.arange(len(spots)), group)
+        free, vacant = np.flatnonzero(group == NONE), all_but(group, len(spots))
         points = canvas.from_rsample(member.placed.points[free])
         own = closest(points, centres[vacant], reach[vacant])
         group[free[own[own != NONE]]] = vacant[own != NONE]

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from o2pdb.errors import warn
-from o2pdb.matching.pspots import NONE
+from o2pdb.matching.pspots import NONE, all_but
 from o2pdb.matching.rspots import Placed, closest, gather
 from o2pdb.store.database import Database
 
@@ -83,7 +83,7 @@ def gather_linked(
         leads = (own < len(anchors)) | (own == start + np.arange(len(own)))
         group = sample.group[leads]
         if not direct:
-            free, vacant = group == NONE, np.setdiff1d(np.arange(len(anchors)), group)
+            free, vacant = group == NONE, all_but(group, len(anchors))
             near = closest(anchors[vacant], sample.points[leads][free], sample.tolerance)
             group[free] = np.append(vacant, NONE)[near]
         leading.append(leads)
