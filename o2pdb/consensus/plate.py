@@ -9,6 +9,8 @@ from o2pdb.imaging.scan import GelImage
 from o2pdb.imaging.segment import least_noise, working_factor
 from o2pdb.matching.orientation import ORIENTATIONS
 
+_COARSER = 1.35
+
 
 @dataclass(frozen=True)
 class Plate:
@@ -24,10 +26,17 @@ class Plate:
     step: float = 0.0  # the density of one grey level
 
     @classmethod
-    def of(cls, image: GelImage, sigma: float, orientation: str = "upright") -> "Plate":
-        """`sigma` is the SD of a typical spot in the scan."""
+    def of(
+        cls, image: GelImage, sigma: float, orientation: str = "upright", to_measure: bool = False
+    ) -> "Plate":
+        """`sigma` is the SD of a typical spot in the scan.
+
+        It takes fewer pixels `to_measure` known spots than to find them.
+        """
         least = least_noise(image)
         density, factor = image.density, working_factor(sigma, image.density.shape)
+        if to_measure and factor > 1:
+            factor = working_factor(sigma * _COARSER, density.shape)
         small = filters.shrink(density, factor)
         small_noise = max(noise.pixel_noise(small), least)
         small = noise.despeckle(small, small_noise)

@@ -40,10 +40,10 @@ class Channel:
     def content_hash(self) -> str:
         return hash_values(self.source.content_hash, self.orientation, self.guide_id)
 
-    def plate(self) -> Plate:
+    def plate(self, to_measure: bool = False) -> Plate:
         from o2pdb.consensus.plate import Plate
 
-        return Plate.of(self.source.load(), self.sigma, self.orientation)
+        return Plate.of(self.source.load(), self.sigma, self.orientation, to_measure)
 
 
 def channels_of(study: Study, samples: Sequence[Sample]) -> list[Channel]:
@@ -151,9 +151,9 @@ def _quantify(
     from o2pdb.consensus.measure import measure, measure_ratios
     from o2pdb.pipeline.edited_consensus import add_up_parts
 
-    plate = channel.plate()
+    plate = channel.plate(to_measure=True)
     if standard and standard != channel:
-        columns = measure_ratios(plate, standard.plate(), pattern)
+        columns = measure_ratios(plate, standard.plate(to_measure=True), pattern)
     else:
         columns = measure(plate, pattern)
     if standard == channel:
