@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -62,14 +63,17 @@ def run(
       o2pdb run my-gels --reference control-3 --until segment
     """
     opened = o2pdb.open(project, csd)
-    if not opened.database.exists() and opened.path.is_dir():
-        from o2pdb.pipeline.workers import preload
+    with ExitStack() as stack:
+        if not opened.database.exists() and opened.path.is_dir():
+            from o2pdb.pipeline.inputs import input_bytes
+            from o2pdb.pipeline.workers import default_jobs, warming_up
 
-        preload()
-    _summarise(
-        opened,
-        opened.run(reference=reference, jobs=jobs, until=until, scheduler=scheduler, progress=True),
-    )
+            local_jobs = 1 if scheduler else jobs or default_jobs()
+            stack.enter_context(warming_up(input_bytes(opened.path), local_jobs))
+        samples = opened.run(
+            reference=reference, jobs=jobs, until=until, scheduler=scheduler, progress=True
+        )
+    _summarise(opened, samples)
 
 
 @command("status")

@@ -63,6 +63,13 @@ def require_inputs(root: Path, xml_counts: bool = True) -> None:
         )
 
 
+def input_bytes(root: Path) -> int:
+    """About how much there is to read."""
+    with suppress(OSError):
+        return sum(path.stat().st_size for path in _candidates(root))
+    return 0
+
+
 def xml_files(root: Path) -> list[Path]:
     folders = [each for each in root.glob("*") if each.name.casefold() == "xml"]
     found = visible_files(root, [path for each in folders for path in each.glob("*")])

@@ -1,7 +1,8 @@
 """Running jobs side by side.
 
-Threads suffice, because kernels and array libraries release the GIL. They also spare each worker
-the imports and the compiling, and need no `__main__` guard on Windows.
+They run on threads, as kernels and array libraries release the GIL. That spares each worker the
+imports and the compiling, and needs no `__main__` guard on Windows. Handing the GIL to and fro
+still costs time, so the command starts a second process for a large first run.
 """
 
 import os
@@ -9,21 +10,35 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from functools import partial
 from importlib import import_module
 from typing import Any
 
+from o2pdb.errors import warn
+from o2pdb.pipeline.second_process import SecondProcess
 from o2pdb.pipeline.stage import Job, Spread
 
 _MOST_BY_DEFAULT = 8  # each holds a few copies of an image
+_WORTH_A_PROCESS = 50_000_000  # bytes of input
 _preloads: list[threading.Thread] = []
+_second: list[SecondProcess] = []
 
 
-def preload() -> None:
-    """Begin to import what a first run will need, while DuckDB makes the database."""
+@contextmanager
+def warming_up(input_bytes: int, jobs: int) -> Iterator[None]:
+    """Begin what a first run will need, while DuckDB makes the database."""
+    if jobs > 1 and input_bytes >= _WORTH_A_PROCESS:
+        with suppress(OSError):
+            _second.append(SecondProcess())
     names = ("scipy.linalg", "scipy.sparse.csgraph", "numba")
     _preloads.append(threading.Thread(target=lambda: [import_module(name) for name in names]))
     _preloads[-1].start()
+    try:
+        yield
+    finally:
+        if _second and _second.pop().close():
+            warn("A worker process died. Its work was done again, and no result is affected.")
 
 
 def default_jobs() -> int:
@@ -40,9 +55,11 @@ def workers(jobs: int, on_compile: Callable[[], None]) -> Iterator[Spread]:
         def spread(work: Iterable[Job]) -> Iterator[Any]:
             if not pools:
                 stack.enter_context(one_blas_thread())
-                stack.enter_context(_on_compiling(on_compile))
+                stack.enter_context(on_compiling(on_compile))
                 pools.append(ThreadPoolExecutor(jobs, thread_name_prefix="o2pdb"))
                 stack.callback(pools[0].shutdown, wait=False, cancel_futures=True)
+            if _second:
+                work = (partial(_second[0].run, job) for job in work)
             return in_order(pools[0], work, ahead=2 * jobs)
 
         yield spread
@@ -83,7 +100,7 @@ def one_blas_thread() -> AbstractContextManager[object]:
 
 
 @contextmanager
-def _on_compiling(on_compile: Callable[[], None]) -> Iterator[None]:
+def on_compiling(on_compile: Callable[[], None]) -> Iterator[None]:
     from numba.core import event
 
     class Listener(event.Listener):
