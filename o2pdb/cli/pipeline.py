@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -62,6 +63,7 @@ def run(
       o2pdb run my-gels
       o2pdb run my-gels --reference control-3 --until segment
     """
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # a run uses one; idle ones spin at first
     opened = o2pdb.open(project, csd)
     with ExitStack() as stack:
         if not opened.database.exists() and opened.path.is_dir():

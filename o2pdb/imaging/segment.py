@@ -21,6 +21,7 @@ from o2pdb.imaging.sizing import apply_limits
 from o2pdb.imaging.spot_size import typical_sigma
 
 _WORKING_SIGMA = 1.6  # images are shrunk for the search until spots are no smaller than this
+_LARGE, _HALVED_SIGMA = 3_000_000, 2.7  # pixels; so large an image is halved a little sooner
 _ROUNDING_NOISE = 0.3  # in grey levels
 _LEAST_AREA = 1.5  # in σ²
 _NO_SPOTS = (
@@ -98,6 +99,8 @@ def least_noise(image: GelImage) -> float:
 
 def working_factor(sigma: float, shape: tuple[int, ...]) -> int:
     """By how much an image with spots of this SD can be shrunk without losing any."""
+    if shape[0] * shape[1] > _LARGE and sigma >= _HALVED_SIGMA:
+        sigma = max(sigma, 2 * _WORKING_SIGMA)
     return max(1, min(int(sigma / _WORKING_SIGMA), min(shape) // LEAST_SIDE))
 
 
