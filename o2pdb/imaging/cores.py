@@ -101,7 +101,8 @@ def _without_dwarfs(cores: Cores) -> Cores:
         return cores
     solid = volume >= np.median(volume)
     _, closest = nearest(cores.points[solid], cores.points, 11)
-    return cores[size >= _LEAST_LOCAL_SIZE * np.sort(size[solid][closest], axis=1)[:, 5]]
+    median = np.sort(size[solid][closest], axis=1)[:, closest.shape[1] // 2]
+    return cores[size >= _LEAST_LOCAL_SIZE * median]
 
 
 def _join_flat_tops(

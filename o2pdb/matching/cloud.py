@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from o2pdb.matching.orientation import upright
-from o2pdb.neighbours import nearest
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ class Cloud:
 
     @cached_property
     def _nearest(self) -> tuple[np.ndarray, np.ndarray]:
-        return nearest(self.points, self.points, 9)
+        return _nearest_others(self.points, 9)
 
     def strongest(self, count: int) -> np.ndarray:
         """Indices of the `count` spots with the most protein, the strongest first."""
@@ -71,10 +70,16 @@ class Cloud:
         return Cloud(upright(self.points, orientation), self.level, self.sizes)
 
 
+def _nearest_others(points: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    from o2pdb.neighbours import nearest  # late, as an idle run must not import numba
+
+    return nearest(points, points, count)
+
+
 def spacing(points: np.ndarray) -> float:
     """The median distance from a point to its nearest neighbour."""
     places = np.unique(points @ [1, 1j])  # far quicker than unique rows
     distinct = np.column_stack([places.real, places.imag])
     if len(distinct) < 2:
         return 1.0
-    return float(np.median(nearest(distinct, distinct, 2)[0][:, 1]))
+    return float(np.median(_nearest_others(distinct, 2)[0][:, 1]))

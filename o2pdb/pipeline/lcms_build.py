@@ -12,15 +12,16 @@ from o2pdb.matching.pspots import NONE
 from o2pdb.matching.rspots import inherit_ids
 from o2pdb.pipeline.stage import Tables
 from o2pdb.store.database import Database
-from o2pdb.store.spots import BOTH_WAYS, read_codes, read_direct_matches, read_spots
+from o2pdb.store.spots import BOTH_WAYS, read_codes, read_direct_matches, read_spot_lists
 
 _PLACE = ["x", "y", "charge"]
 
 
 def build_from_features(db: Database, sample_ids: Sequence[int]) -> Tables:
     """Return the rows of `rspots` and `rspot_members`. The first sample is the Rsample."""
-    rsample_id, r_spots = sample_ids[0], read_spots(db, sample_ids[0])
-    spots = [r_spots, *(read_spots(db, each) for each in sample_ids[1:])]
+    spot_lists = read_spot_lists(db, sample_ids)
+    spots, best_codes = list(spot_lists.values()), read_codes(db, spot_lists)
+    rsample_id, r_spots = sample_ids[0], spots[0]
     fits = [_alignment(db, rsample_id, each) for each in sample_ids[1:]]
     centres, groups = r_spots[_PLACE].astype(float), [np.arange(len(r_spots))]
     for sample_id, own, fit in zip(sample_ids[1:], spots[1:], fits, strict=True):
@@ -43,7 +44,7 @@ def build_from_features(db: Database, sample_ids: Sequence[int]) -> Tables:
         points = (fits[row - 1].to_sample(centres) if row else centres).to_numpy(copy=True)
         numbers, codes = np.full(len(ids), np.nan), np.full(len(ids), "EP", object)
         points[group], numbers[group] = own[["x", "y"]], own["spot_nbr"]
-        codes[group] = read_codes(db, {sample_id: own})[sample_id]
+        codes[group] = best_codes[sample_id]
         columns = {"rspot_id": ids, "spot_nbr": numbers, "code": codes}
         frame = pd.DataFrame(columns).assign(sample_id=sample_id, x=points[:, 0], y=points[:, 1])
         members.append(frame.sort_values("rspot_id"))

@@ -70,7 +70,6 @@ def moved_samples(db: Database, edits: Sequence[Edit]) -> dict[int, int]:
         import numpy as np
 
         from o2pdb.matching.cloud import Cloud
-        from o2pdb.neighbours import nearest_one
 
         if not witnesses or not len(cloud := Cloud.of(read_spots(db, sample_id))):
             return False
@@ -78,7 +77,8 @@ def moved_samples(db: Database, edits: Sequence[Edit]) -> dict[int, int]:
         points = np.array(witnesses)
         low, high = cloud.points.min(axis=0), cloud.points.max(axis=0)
         points = points[((points > low) & (points < high)).all(axis=1)]
-        return bool(3 * (nearest_one(cloud.points, points)[0] < cloud.size).sum() < len(points))
+        gaps = np.linalg.norm(points[:, None] - cloud.points, axis=2).min(axis=1)  # without numba
+        return bool(3 * (gaps < cloud.size).sum() < len(points))
 
     return {
         edit.number: sample_id

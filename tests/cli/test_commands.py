@@ -90,3 +90,10 @@ def test_light_commands_do_not_import_numba(project, arguments):
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
     assert "numba" not in imported
+
+
+def test_edits_do_not_make_an_idle_run_import_numba(project):
+    pair = project.sql("from spot_pairs where sample = 'treated-1' and code = 'SP'").iloc[0]
+    project.edit("add-landmark", sample="treated-1", r=(pair.r_x, pair.r_y), s=(pair.s_x, pair.s_y))
+    project.run()
+    test_light_commands_do_not_import_numba(project, ["run", "{}"])
