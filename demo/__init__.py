@@ -1,1 +1,1 @@
-"""The gel simulator and the benchmark."""
+"""Simulated experiments, and the benchmarks that measure o2pdb on them."""

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 import o2pdb
-from o2pdb.demo.benchmark import timed_command
 from o2pdb.demo.simulator import GelWarp, draw_proteome, load_sample, run_gel
-from o2pdb.exporters.tabular import write_table
+from o2pdb.demo.timing import timed_command
+from o2pdb.exporters.tables.tabular import write_table
 
 _PROTEINS, _SIZE = 3200, 2048
 _SEEN = 3000  # of them in each list

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import o2pdb
 from o2pdb.demo.experiment import write_experiment
-from o2pdb.folder import Folder
 from o2pdb.viewer.server import Server
+from o2pdb.workspace.folder import Folder
 
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 _PAN = """async (factor) => {

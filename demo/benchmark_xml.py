@@ -13,7 +13,7 @@ import pandas as pd
 from lxml import etree
 
 import o2pdb
-from o2pdb.exporters.xml_writer import write_xml
+from o2pdb.exporters.open2dprot.xml_writer import write_xml
 from o2pdb.importers import dispatch
 from o2pdb.schemas.ssf import SAMPLE_PARAMETERS, SPOT, SSF
 

@@ -10,7 +10,7 @@ import tifffile
 
 from o2pdb.demo.simulator import GelWarp, draw_proteome, load_sample, run_gel, scan
 from o2pdb.errors import O2pdbError
-from o2pdb.metadata import SECTIONS, section_text
+from o2pdb.workspace.metadata import SECTIONS, section_text
 
 _TRUTH = "simulated-truth.csv"
 _METADATA = {

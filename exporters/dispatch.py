@@ -1,28 +1,47 @@
-"""Finding the module that writes a format.
-
-The format `miape-ge` is the module `miape_ge`, if that defines `export(db, folder, out, ...)`. Its
-further, keyword-only parameters are the format's options.
-"""
+"""Handing an export to the function that writes its format."""
 
 import inspect
-import pkgutil
 from collections.abc import Callable
-from importlib import import_module
 from pathlib import Path
 
-from o2pdb import exporters
-from o2pdb.analysis.session import opened
 from o2pdb.errors import O2pdbError
-from o2pdb.folder import Folder
+from o2pdb.study.outputs import check_output
+from o2pdb.study.session import opened
+from o2pdb.workspace.folder import Folder
+from o2pdb.workspace.formats import Formats
 
+# Each takes the database, the folder and the path to write. Its keywords are the format's options.
+FORMATS: Formats[Callable[..., None]] = Formats(
+    "o2pdb.exporters",
+    {
+        "csv": "tables.csv:export",
+        "xlsx": "tables.xlsx:export",
+        "parquet": "tables.parquet:export",
+        "anndata": "tables.anndata:export",
+        "picklist": "tables.picklist:export",
+        "gelml": "standards.gelml:export",
+        "miape-ge": "standards.miape_ge:export",
+        "miape-gi": "standards.miape_gi:export",
+        "omicsdi": "standards.omicsdi:export",
+        "mzdata": "standards.mzdata:export",
+        "proxl": "standards.proxl:export",
+        "accession": "open2dprot.accession:export",
+        "ssf": "open2dprot.ssf:export",
+        "landmark": "open2dprot.landmark:export",
+        "spf": "open2dprot.spf:export",
+        "csd": "open2dprot.csd:export",
+        "open2dprot": "open2dprot.whole_project:export_xml",
+        "open2dprot-txt": "open2dprot.whole_project:export_tabs",
+    },
+)
 _BY_SUFFIX = {".csv": "csv", ".xlsx": "xlsx", ".parquet": "parquet", ".h5ad": "anndata"}
 
 
 def export(folder: Folder, name: str, out: Path, **options: object) -> None:
     wanted = name.strip().lower()
-    write = _writer(wanted)
+    write = FORMATS.get(wanted)
     if write is None:
-        raise O2pdbError(f"There is no format '{name}'. Choose from: {', '.join(formats())}.")
+        raise O2pdbError(f"There is no format '{name}'. Choose from: {', '.join(sorted(FORMATS))}.")
     given = {option: value for option, value in options.items() if value is not None}
     for option in sorted(given.keys() - inspect.signature(write).parameters.keys()):
         raise O2pdbError(f"The format '{name}' has no option '{option}'. Leave it out.")
@@ -30,21 +49,6 @@ def export(folder: Folder, name: str, out: Path, **options: object) -> None:
         raise O2pdbError(
             f"{out.name} would hold {wanted}, but its ending says {other}. Change one of the two."
         )
-    folder.check_output(out)
+    check_output(folder, out)
     with opened(folder) as db:
         write(db, folder, out, **given)
-
-
-def formats() -> list[str]:
-    return [name for name in _modules() if _writer(name)]
-
-
-def _modules() -> list[str]:
-    names = (module.name for module in pkgutil.iter_modules(exporters.__path__))
-    return [name.replace("_", "-") for name in names if name != "dispatch"]
-
-
-def _writer(name: str) -> Callable[..., None] | None:
-    if name not in _modules():
-        return None
-    return getattr(import_module(f"{exporters.__name__}.{name.replace('-', '_')}"), "export", None)

@@ -1,51 +1,38 @@
-"""Telling files by their content, and handing each to the module that reads it.
+"""Telling files by their content, and handing each to the module that reads it."""
 
-A module of this package takes part by defining `IMPORTER`.
-"""
-
-import pkgutil
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cache
-from importlib import import_module
 from pathlib import Path
 
 import pandas as pd
 
-from o2pdb import importers
 from o2pdb.errors import O2pdbError, warn
-from o2pdb.files import visible_files
-from o2pdb.folder import Folder
-from o2pdb.importers.text import read_bytes
+from o2pdb.importers.importer import Importer, listed_files
 from o2pdb.importers.unknown import why_unknown
 from o2pdb.store.database import open_database
+from o2pdb.text.decoding import read_bytes
+from o2pdb.workspace.folder import Folder
+from o2pdb.workspace.formats import Formats
 
+# They are asked in this order whether they know a file, so those that are surest come first.
+FORMATS: Formats[Importer] = Formats(
+    "o2pdb.importers",
+    {
+        "scan": "scans.copying:IMPORTER",
+        "open2dprot": "open2dprot.loading:IMPORTER",
+        "reference map": "identifications.reference_map:IMPORTER",
+        "peak list": "lcms.runs:IMPORTER",
+        "proteins": "identifications.proteins:IMPORTER",
+        "cross-links": "identifications.proxl:IMPORTER",
+        "genepix": "arrays.genepix:IMPORTER",
+        "gel software": "tables.gel_software:IMPORTER",
+        "feature list": "lcms.feature_lists:IMPORTER",
+        "sample sheet": "tables.sheet_import:IMPORTER",
+        "spot table": "tables.spot_table:IMPORTER",
+    },
+)
 _HEAD_BYTES = 1 << 16
 _UNKNOWN = "is in no format that o2pdb imports"
-
-
-@dataclass(frozen=True)
-class Imported:
-    """What one file brought."""
-
-    file: Path
-    format: str
-    content: str  # such as "37 spots", or "unchanged"
-
-
-@dataclass(frozen=True)
-class Importer:
-    """`recognises` gets a file and its first bytes, and is asked from the lowest `specificity`
-    rank up. `load` gets all the files that it recognised, inside the import's one transaction,
-    from the lowest `order` up. It also gets, as keywords, those of `options` that were given.
-    """
-
-    recognises: Callable[[Path, bytes], bool]
-    load: Callable[..., Iterable[Imported]]
-    specificity: int = 50
-    order: int = 50
-    options: tuple[str, ...] = ()
 
 
 def import_files(folder: Folder, paths: Sequence[Path], **options: str | None) -> pd.DataFrame:
@@ -83,7 +70,7 @@ def import_files(folder: Folder, paths: Sequence[Path], **options: str | None) -
 
 def importer_of(path: Path) -> Importer | None:
     head = read_bytes(path, _HEAD_BYTES)
-    return next((each for each in _importers() if each.recognises(path, head)), None)
+    return next((each for each in FORMATS.values() if each.recognises(path, head)), None)
 
 
 def _remove_if_empty(folder: Folder) -> None:
@@ -108,25 +95,3 @@ def _sorted_by_importer(paths: Sequence[Path]) -> dict[Importer, list[Path]]:
     if not files:
         raise O2pdbError(f"There is nothing to import in {', '.join(map(str, paths))}.")
     return files
-
-
-def listed_files(paths: Sequence[Path]) -> Iterator[tuple[Path, bool]]:
-    """Each file, and whether the user named it or only its folder."""
-    for path in paths:
-        if path.is_dir():
-            for file in visible_files(path, path.rglob("*")):
-                if file.relative_to(path).parts[0] not in ("rdbms", "tmp", "cache", "batch"):
-                    yield file, False
-        elif path.exists():
-            yield path, True
-        else:
-            raise O2pdbError(f"There is no file or folder {path}. Check the path.")
-
-
-@cache
-def _importers() -> list[Importer]:
-    names = [
-        f"{importers.__name__}.{each.name}" for each in pkgutil.iter_modules(importers.__path__)
-    ]
-    found = [module.IMPORTER for module in map(import_module, names) if hasattr(module, "IMPORTER")]
-    return sorted(found, key=lambda each: each.specificity)

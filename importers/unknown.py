@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from o2pdb.errors import O2pdbError
-from o2pdb.importers import spreadsheet
-from o2pdb.importers.table import first_rows
-from o2pdb.importers.text import read_bytes
-from o2pdb.importers.xml_text import root_tag
+from o2pdb.importers.reading import spreadsheet
+from o2pdb.importers.reading.table import first_rows
+from o2pdb.importers.reading.xml_text import root_tag
+from o2pdb.text.decoding import read_bytes
 
 
 def why_unknown(path: Path) -> str:

@@ -5,8 +5,8 @@ from pathlib import Path as _Path
 
 from o2pdb._version import VERSION as __version__
 from o2pdb.errors import O2pdbError, O2pdbWarning, SampleError
-from o2pdb.methods import Method
 from o2pdb.project import Project
+from o2pdb.workspace.methods import Method
 
 __all__ = ["Method", "O2pdbError", "O2pdbWarning", "Project", "SampleError", "__version__", "open"]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from o2pdb.errors import O2pdbError, warn
-from o2pdb.folder import Folder
+from o2pdb.workspace.folder import Folder
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,13 +61,13 @@ class Project:
         is the last stage to do. `scheduler` is the address of a Dask cluster to do the work. A
         sample that fails is left out with a warning, and has the state "failed".
         """
-        from o2pdb.pipeline.inputs import require_inputs
+        from o2pdb.importers.inputs import require_inputs
+        from o2pdb.pipeline.executors.threads import default_jobs
         from o2pdb.pipeline.progress import ConsoleProgress, Progress
         from o2pdb.pipeline.scheduler import run
         from o2pdb.pipeline.status import status_frame
-        from o2pdb.pipeline.study import survey
-        from o2pdb.pipeline.workers import default_jobs
         from o2pdb.store.database import open_database
+        from o2pdb.study.survey import survey
 
         if jobs is not None and jobs < 1:
             raise O2pdbError(f"jobs is {jobs}. Give 1 or more.")
@@ -93,8 +93,8 @@ class Project:
         """
         from o2pdb.pipeline import scheduler
         from o2pdb.pipeline.status import status_frame
-        from o2pdb.pipeline.study import survey
         from o2pdb.store.database import empty_database, open_database
+        from o2pdb.study.survey import survey
 
         self._folder.require()
         with open_database(self.database) if self.database.exists() else empty_database() as db:
@@ -106,9 +106,9 @@ class Project:
         self, query: str, parameters: Sequence[object] = (), *, write: bool = False
     ) -> pd.DataFrame:
         """Run a query, which may only read unless `write`. Each `?` takes the next parameter."""
-        from o2pdb.analysis.session import warn_if_sheet_changed
         from o2pdb.store.database import open_database
         from o2pdb.store.query import run_query
+        from o2pdb.study.session import warn_if_sheet_changed
 
         self._folder.require()
         with open_database(self.database, write=write) as db:
@@ -126,10 +126,10 @@ class Project:
 
     def engine(self) -> sqlalchemy.Engine:
         """A read-only SQLAlchemy engine, which holds the database only while it is connected."""
-        from o2pdb.analysis.session import warn_if_sheet_changed
         from o2pdb.store.database import open_database
         from o2pdb.store.engine import read_only_engine
         from o2pdb.store.query import warn_if_behind
+        from o2pdb.study.session import warn_if_sheet_changed
 
         self._folder.require()
         with open_database(self.database) as db:  # brings it to the current schema
@@ -142,7 +142,7 @@ class Project:
     ) -> pd.DataFrame:
         """Normalised quantities, Rspots × samples, of some conditions or of all samples in use."""
         from o2pdb.analysis.selection import select
-        from o2pdb.analysis.session import opened
+        from o2pdb.study.session import opened
 
         with opened(self._folder) as db:
             return select(db, conditions, normalize, filters).matrix.frame()
@@ -160,38 +160,38 @@ class Project:
 
         With `combine` (union, intersection or difference), the members are Rspot lists.
         """
-        from o2pdb.analysis import edits
+        from o2pdb.editing import definitions
 
-        return edits.define(self._folder, kind, name, _listed(members), title, combine)
+        return definitions.define(self._folder, kind, name, _listed(members), title, combine)
 
     def undefine(self, kind: str, name: str) -> None:
         """Remove what `define` made."""
-        from o2pdb.analysis import edits
+        from o2pdb.editing import definitions
 
-        edits.undefine(self._folder, kind, name)
+        definitions.undefine(self._folder, kind, name)
 
     def exclude(self, *samples: str, reason: str | None = None, undo: bool = False) -> pd.DataFrame:
         """Leave samples out of normalisation and statistics, and return all that are left out."""
-        from o2pdb.analysis import edits
+        from o2pdb.editing import definitions
 
-        return edits.exclude(self._folder, samples, reason, undo)
+        return definitions.exclude(self._folder, samples, reason, undo)
 
     def normalize(self, method: str | None = None) -> pd.DataFrame:
         """Switch to none, total, median-ratio, quantile, loess or reference:LIST, if one is given.
 
         Returns each sample's factor.
         """
-        from o2pdb.analysis import edits
+        from o2pdb.editing import definitions
 
-        return edits.normalize(self._folder, method)
+        return definitions.normalize(self._folder, method)
 
     def annotate(
         self, rspot: int | str, fields: Mapping[str, object], *, number: int = 1
     ) -> pd.DataFrame:
         """Set fields of an Rspot's annotation `number`, and return all of its annotations."""
-        from o2pdb.analysis import edits
+        from o2pdb.editing import definitions
 
-        return edits.annotate(self._folder, rspot, fields, number)
+        return definitions.annotate(self._folder, rspot, fields, number)
 
     def calibrate(
         self,
@@ -202,9 +202,9 @@ class Project:
         undo: bool = False,
     ) -> pd.DataFrame:
         """Give an Rspot's known pI or molecular weight, and return all known points."""
-        from o2pdb.analysis import edits
+        from o2pdb.editing import definitions
 
-        return edits.calibrate(self._folder, rspot, pi, mw_kda, undo)
+        return definitions.calibrate(self._folder, rspot, pi, mw_kda, undo)
 
     def edit(self, kind: str, **values: object) -> int:
         """Record a correction, and return its number. `run` applies it, now and ever after.
@@ -219,13 +219,13 @@ class Project:
             merge-rspots(rspots)            split-rspot(rspot, into)
             annotate(rspot, fields)         collect(rspot, name), uncollect(rspot, name)
         """
-        from o2pdb.pipeline.editing import make_edit
+        from o2pdb.editing.making import make_edit
 
         return make_edit(self._folder, kind, values)
 
     def undo(self, edit: int | None = None) -> str:
         """Take back the last edit, or the one with this number, and return its description."""
-        from o2pdb.pipeline.editing import undo_edit
+        from o2pdb.editing.making import undo_edit
 
         return undo_edit(self._folder, edit)
 
@@ -255,7 +255,7 @@ class Project:
         """
         from o2pdb.analysis.compare import Request, compare
         from o2pdb.analysis.covariates import Adjustments
-        from o2pdb.analysis.session import analyse
+        from o2pdb.study.session import analyse
 
         adjustments = Adjustments(paired, _listed(batch), _listed(covariate), not ignore_dye)
         request = Request(conditions, test, normalize, adjustments, filters, by_protein)
@@ -267,7 +267,7 @@ class Project:
         """Each sample's principal components. `attrs["parameters"]["explained"]` has the shares."""
         from o2pdb.analysis.explore import pca
         from o2pdb.analysis.selection import select
-        from o2pdb.analysis.session import analyse
+        from o2pdb.study.session import analyse
 
         return analyse(self._folder, lambda db: pca(select(db, conditions, normalize, filters)))
 
@@ -282,7 +282,7 @@ class Project:
         """Cluster "samples", or "rspots" by their profiles over the conditions or all samples."""
         from o2pdb.analysis.explore import cluster
         from o2pdb.analysis.selection import select
-        from o2pdb.analysis.session import analyse
+        from o2pdb.study.session import analyse
 
         return analyse(
             self._folder,
@@ -299,7 +299,7 @@ class Project:
         """The other Rspots by the likeness of their profiles over the conditions or all samples."""
         from o2pdb.analysis.explore import similar
         from o2pdb.analysis.selection import select
-        from o2pdb.analysis.session import analyse
+        from o2pdb.study.session import analyse
 
         return analyse(
             self._folder, lambda db: similar(db, select(db, conditions, normalize, filters), rspot)
@@ -317,7 +317,7 @@ class Project:
         """By sample size, the share of `fold` changes found if the share `changed` of spots do."""
         from o2pdb.analysis.power import power
         from o2pdb.analysis.selection import select
-        from o2pdb.analysis.session import analyse
+        from o2pdb.study.session import analyse
 
         return analyse(
             self._folder,
@@ -339,8 +339,9 @@ class Project:
     def report(self, out: str | os.PathLike[str]) -> None:
         """Write the report as one HTML file."""
         from o2pdb.report.page import write_report
+        from o2pdb.study.outputs import check_output
 
-        self._folder.check_output(Path(out))
+        check_output(self._folder, Path(out))
         write_report(self._folder, Path(out), self.status)
 
     def import_files(

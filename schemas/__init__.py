@@ -1,1 +1,1 @@
-"""XML schemas of the Open2Dprot formats."""
+"""The layouts of Open2Dprot's formats: the tables of fields, and the XSDs made from them."""

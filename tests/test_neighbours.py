@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy import spatial
 
-from o2pdb.neighbours import close_pairs, nearest
+from o2pdb.kernels.neighbours import close_pairs, nearest
 
 # Whole numbers give ties, lines and twins; the others give outliers.
 coordinates = st.one_of(st.integers(0, 30), st.floats(-1e6, 1e6, width=32))

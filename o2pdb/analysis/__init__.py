@@ -1,1 +1,4 @@
-"""Mining the composite sample database."""
+"""Statistics on the composite database: normalising, comparing and exploring.
+
+The arithmetic works on arrays and frames. Nothing here opens a project or reads a file.
+"""

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,9 +9,11 @@ import numpy as np
 from o2pdb.analysis.linear import Model, fit
 from o2pdb.analysis.selection import Selection
 from o2pdb.errors import O2pdbError, warn
-from o2pdb.importers.table import Table, is_blank
 from o2pdb.store import names
 from o2pdb.store.database import Database
+from o2pdb.text.cells import is_blank
+from o2pdb.text.decimal_marks import proofs
+from o2pdb.text.numbers import NotANumber, read_numbers
 
 
 @dataclass(frozen=True)
@@ -144,10 +145,9 @@ class _Sheet:
 
     def numbers(self, column: str) -> np.ndarray:
         texts = self._texts(column)
-        table = Table(Path(), [column], [[text] for text in texts], [0] * len(texts), "\t")
         try:
-            numbers = table.numbers(0)
-        except O2pdbError:
+            numbers = read_numbers(texts, "\t", lambda: proofs(texts))
+        except NotANumber:
             numbers = np.array([np.nan])
         if np.isnan(numbers).any():
             raise O2pdbError(

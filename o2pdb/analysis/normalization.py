@@ -9,6 +9,7 @@ from o2pdb.analysis import scaling
 from o2pdb.errors import O2pdbError, warn
 from o2pdb.store import ledger, normalization
 from o2pdb.store.database import Database
+from o2pdb.store.invalidation import clear_normalized
 from o2pdb.store.matrix import Matrix, log2_or_nan, read_matrix
 from o2pdb.store.wide import renew_expression_matrix
 
@@ -28,11 +29,10 @@ def renormalize(db: Database, *, strict: bool = False) -> None:
     A sample that cannot be normalised is an error if `strict`, and else a warning.
     """
     tables = normalization_tables(db, strict)
-    normalization.clear(db)
+    clear_normalized(db)
     for table, frame in tables.items():
         db.insert(table, frame)
     renew_expression_matrix(db.connection)
-    ledger.forget(db, "normalize", [ledger.ALL_SAMPLES])
     if built := db.value("select output_hash from steps where stage = 'build'"):
         method, version, parameters = normalization.described(db)
         step = (method, version, ledger.as_json(parameters), built, ledger.hash_tables(tables))

@@ -7,7 +7,7 @@ import sys
 from importlib import import_module
 
 from o2pdb.cli.app import INTERRUPTED, app
-from o2pdb.process import tune_process
+from o2pdb.pipeline.executors.tuning import tune_process
 
 for _module in pkgutil.iter_modules(__path__):
     import_module(f"{__name__}.{_module.name}")  # each registers its commands

@@ -110,7 +110,7 @@ def assignments(words: Sequence[str] | None, example: str) -> dict[str, str]:
 
 
 def show(frame: pd.DataFrame, style: Format) -> None:
-    from o2pdb.exporters import tabular
+    from o2pdb.exporters.tables import tabular
 
     writers = {"table": tabular.write_table, "csv": tabular.write_csv, "json": tabular.write_json}
     writers[style](frame, sys.stdout)

@@ -20,9 +20,9 @@ def validate(
     Example:
       o2pdb validate old-project/xml/gel-1-SSF.xml
     """
-    from o2pdb.importers import open2dprot
+    from o2pdb.importers.open2dprot import loading
 
-    files = open2dprot.validate(paths)
+    files = loading.validate(paths)
     is_sound = files["problem"] == ""
     if is_sound.any():
         show(files[is_sound].drop(columns="problem"), Format.table)
@@ -42,8 +42,8 @@ def metadata(project: ProjectPath) -> None:
     Example:
       o2pdb metadata my-gels
     """
-    from o2pdb.folder import Folder
-    from o2pdb.metadata import write_template
+    from o2pdb.workspace.folder import Folder
+    from o2pdb.workspace.metadata import write_template
 
     path, added = write_template(Folder.at(project, "csd"))
     say(f"Added {', '.join(added)} to {path}" if added else f"{path} has all sections already.")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -20,7 +19,7 @@ from o2pdb.cli.app import (
     say,
     show,
 )
-from o2pdb.folder import Folder
+from o2pdb.workspace.folder import Folder
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,16 +64,9 @@ def run(
     """
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # a run uses one; idle ones spin at first
     opened = o2pdb.open(project, csd)
-    with ExitStack() as stack:
-        if not opened.database.exists() and opened.path.is_dir():
-            from o2pdb.pipeline.inputs import input_bytes
-            from o2pdb.pipeline.workers import default_jobs, warming_up
-
-            local_jobs = 1 if scheduler else jobs or default_jobs()
-            stack.enter_context(warming_up(input_bytes(opened.path), local_jobs))
-        samples = opened.run(
-            reference=reference, jobs=jobs, until=until, scheduler=scheduler, progress=True
-        )
+    samples = opened.run(
+        reference=reference, jobs=jobs, until=until, scheduler=scheduler, progress=True
+    )
     _summarise(opened, samples)
 
 

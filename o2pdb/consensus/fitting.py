@@ -7,7 +7,7 @@ from o2pdb.consensus.background import subtract_background
 from o2pdb.consensus.model import HEIGHT, LOG_SX, LOG_SY, X, Y
 from o2pdb.consensus.plate import Plate
 from o2pdb.imaging.filters import blur, underside
-from o2pdb.jit import kernel
+from o2pdb.kernels.jit import kernel
 
 _SHAPE_ERROR = 0.07  # of a spot's own density: how far real spots differ from the model
 _UNDER_SPOTS = 5.0  # in noise SDs; where the model is higher, pixels belong to spots

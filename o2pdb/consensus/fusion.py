@@ -9,7 +9,7 @@ from o2pdb.consensus.plate import Plate
 from o2pdb.imaging.filters import blur, shrink, to_full, to_shrunk, underside
 from o2pdb.imaging.resample import warp_image
 from o2pdb.imaging.saturation import restore_tops
-from o2pdb.jit import kernel
+from o2pdb.kernels.jit import kernel
 
 Mapping = Callable[[np.ndarray], np.ndarray]
 

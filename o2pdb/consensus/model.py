@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from o2pdb.jit import inlined, kernel
-from o2pdb.lanes import LANES, filled, if_positive, load, ramp, store, total
+from o2pdb.kernels.jit import inlined, kernel
+from o2pdb.kernels.lanes import LANES, filled, if_positive, load, ramp, store, total
 
 HEIGHT, X, Y, LOG_SX, LOG_SY, SKEW_X, SKEW_Y, SHEAR = range(8)
 PARAMETERS = 8

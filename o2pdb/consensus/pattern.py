@@ -9,7 +9,7 @@ from o2pdb.errors import SampleError
 from o2pdb.imaging.noise import pixel_noise
 from o2pdb.imaging.scan import GelImage
 from o2pdb.imaging.segment import least_noise, search
-from o2pdb.neighbours import nearest
+from o2pdb.kernels.neighbours import nearest
 
 
 def find_spots(

@@ -7,10 +7,9 @@ import numpy as np
 from o2pdb.errors import SampleError, warn
 from o2pdb.imaging.curvature import Curvature
 from o2pdb.imaging.filters import blur, shrink
-from o2pdb.imaging.scan import GelImage, Reading, Scan, Window
+from o2pdb.imaging.scan import GelImage, ImageOptions, Reading, Scan, Window
 from o2pdb.imaging.wedge import calibrate, read_steps
-from o2pdb.jit import kernel
-from o2pdb.sample_fields import ImageOptions
+from o2pdb.kernels.jit import kernel
 
 _CHANNELS = ("red", "green", "blue")
 _PREVIEW_SIDE = 330

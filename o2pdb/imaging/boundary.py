@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from o2pdb.jit import kernel
+from o2pdb.kernels.jit import kernel
 
 _STEPS = np.array([(1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1), (0, 1), (1, 1)])
 

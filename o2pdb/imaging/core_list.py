@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from o2pdb.imaging.filters import to_full
-from o2pdb.jit import inlined, kernel
-from o2pdb.neighbours import nearest
+from o2pdb.kernels.jit import inlined, kernel
+from o2pdb.kernels.neighbours import nearest
 
 # How a core compares in strength with a coarser one at the same place.
 _RIPPLE = 0.2  # weaker than this, it is a ripple on the coarser one

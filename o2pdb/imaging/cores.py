@@ -7,8 +7,8 @@ from o2pdb.imaging.curvature import Curvature
 from o2pdb.imaging.filters import blur, near, shrink, to_full
 from o2pdb.imaging.noise import noise_by_density
 from o2pdb.imaging.saturation import Plateaus
-from o2pdb.jit import inlined, kernel
-from o2pdb.neighbours import close_pairs, nearest
+from o2pdb.kernels.jit import inlined, kernel
+from o2pdb.kernels.neighbours import close_pairs, nearest
 
 # Scales of the search, in typical spot SDs. The last ones only resize spots already found.
 _SCALES = (0.5, 0.8, 1.25, 2.0, 3.0, 4.5)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from o2pdb.imaging.noise import quiet_sd, sampling_stride
-from o2pdb.jit import inlined, kernel
-from o2pdb.lanes import LANES, if_positive, load, total
+from o2pdb.kernels.jit import inlined, kernel
+from o2pdb.kernels.lanes import LANES, if_positive, load, total
 
 _WHITE = np.sqrt(3 / (16 * np.pi))  # the response to white noise of SD 1, at a scale of 1
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from o2pdb.imaging.boundary import trace
-from o2pdb.jit import kernel
+from o2pdb.kernels.jit import kernel
 
 _SUMS = ("area", "density", "background", "clipped", "w", "wx", "wy", "wxx", "wyy", "wxy")
 _LEAST = ("min_density", "mer_x1", "mer_y1", "first_pixel")

@@ -5,8 +5,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from o2pdb.jit import inlined, kernel
-from o2pdb.lanes import LANES, filled, if_positive, load, ramp, store, total
+from o2pdb.kernels.jit import inlined, kernel
+from o2pdb.kernels.lanes import LANES, filled, if_positive, load, ramp, store, total
 
 Both = TypeVar("Both", int, float)
 

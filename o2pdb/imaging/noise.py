@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from o2pdb.imaging.filters import as_image, opening
-from o2pdb.jit import kernel
+from o2pdb.kernels.jit import kernel
 
 _MAD_TO_SD = 1.4826
 _SAMPLES_PER_SIDE = 16  # of a tile

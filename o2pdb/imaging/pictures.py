@@ -15,7 +15,7 @@ from o2pdb.imaging import filters
 from o2pdb.imaging.boundary import decode
 from o2pdb.imaging.resample import warp_image
 from o2pdb.imaging.scan import GelImage
-from o2pdb.jit import inlined, kernel
+from o2pdb.kernels.jit import inlined, kernel
 
 _LONGEST_SIDE = 1300
 _LEAST_SIDE = 900  # smaller pictures are magnified, so that outlines stay thin

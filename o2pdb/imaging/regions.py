@@ -5,7 +5,7 @@ import numpy as np
 from o2pdb.imaging.core_list import Cores
 from o2pdb.imaging.filters import blur, enlarge, fill_gaps, near, shrink
 from o2pdb.imaging.saturation import Plateaus
-from o2pdb.jit import inlined, kernel
+from o2pdb.kernels.jit import inlined, kernel
 
 _SEED = 0.6  # this much of a core's radius belongs to its spot, whatever lies beside it
 _EXTENT = 2.6  # spots end at this many SDs

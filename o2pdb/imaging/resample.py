@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from o2pdb.imaging.filters import as_image
-from o2pdb.jit import inlined, kernel
-from o2pdb.lanes import LANES, Lanes, gather, if_positive, ramp, store, truncated
+from o2pdb.kernels.jit import inlined, kernel
+from o2pdb.kernels.lanes import LANES, Lanes, gather, if_positive, ramp, store, truncated
 
 _GRID_NODES = 48  # along the longer side; between them a warp is as good as linear
 

@@ -45,3 +45,18 @@ class GelImage:
     origin: tuple[int, int] = (0, 0)  # where density[0, 0] lies in the scan, as (x, y)
     ceiling: float = float("inf")  # pixels at or above this density are saturated
     step: float = 0.0  # the density of one grey level near the background
+
+
+@dataclass(frozen=True)
+class ImageOptions:
+    """How to read one sample's image. What is left open is taken from the file, or detected."""
+
+    polarity: str = "auto"
+    channel: str = "auto"
+    window: Window | None = None
+    wedge_region: Window | None = None
+    wedge_densities: tuple[float, ...] = ()
+    wedge_greys: tuple[float, ...] = ()
+    density_units: str | None = None
+    pixel_size_microns: float | None = None
+    page: int | None = None  # of a multi-page TIFF, from 1

@@ -7,8 +7,8 @@ import pandas as pd
 
 from o2pdb.errors import SampleError
 from o2pdb.lcms.isotopes import group_isotopes
+from o2pdb.lcms.scans import Scans
 from o2pdb.lcms.traces import Peaks, centroids, find_hills, tolerance_ppm
-from o2pdb.store.peaks import Scans
 
 _LEAST_PEAKS = 3  # of a hill that may be an isotope
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from o2pdb.jit import kernel
+from o2pdb.kernels.jit import kernel
 from o2pdb.lcms.traces import Hills
 
 _NEUTRON = 1.00335  # 13C less 12C

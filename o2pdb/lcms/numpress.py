@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from o2pdb.jit import kernel
+from o2pdb.kernels.jit import kernel
 
 
 def unpack(data: bytes, scheme: str) -> np.ndarray:

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import ndimage
 
-from o2pdb.jit import kernel
+from o2pdb.kernels.jit import kernel
 
 _MOST_MISSING = 2  # scans in a row
 _LEAST_PPM, _MOST_MZ = 8.0, 0.24  # bounds of the tolerance

@@ -3,36 +3,12 @@
 import numpy as np
 from scipy import ndimage
 
-from o2pdb.errors import O2pdbError
-from o2pdb.lcms import KIND
-from o2pdb.store.database import Database
-from o2pdb.store.peaks import Scans, read_scans
+from o2pdb.lcms.scans import Scans
 
 Extent = tuple[float, float, float, float]  # x_first, x_last, y_first, y_last
 
 _SIDE = 1000  # pixels
 _MARGIN = 0.03
-
-
-def virtual_image(db: Database, sample_id: int) -> tuple[np.ndarray, Extent]:
-    """Return float32 rows × columns, 0 for nothing, and where the outer pixel centres lie.
-
-    x rises along a row and y from row to row. Values are square roots of intensities, which span
-    too many decades to be seen otherwise.
-    """
-    scans = read_scans(db, sample_id)
-    if len(set(scans.seconds)) > 1 and any(np.isfinite(each).any() for each in scans.mz):
-        return from_peaks(scans)
-    spots = db.frame(
-        "select x, y, greatest(density_prime, 0) as quantity from spots "
-        "where sample_id = ? and isfinite(x + y) order by spot_nbr",
-        sample_id,
-    )
-    name, kind = db.rows("select name, kind from samples where sample_id = ?", sample_id)[0]
-    if spots.empty:
-        raise O2pdbError(f"'{name}' has no scan and no positions, so there is nothing to show.")
-    x, y, quantity = spots.to_numpy(float).T
-    return _from_spots(x, y, quantity, has_one_unit=kind != KIND)
 
 
 def from_peaks(scans: Scans) -> tuple[np.ndarray, Extent]:
@@ -56,7 +32,7 @@ def from_peaks(scans: Scans) -> tuple[np.ndarray, Extent]:
     return np.ascontiguousarray(image), (float(first), float(last), y_first, y_last)
 
 
-def _from_spots(
+def from_spots(
     x: np.ndarray, y: np.ndarray, quantity: np.ndarray, has_one_unit: bool
 ) -> tuple[np.ndarray, Extent]:
     (x_first, x_last), (y_first, y_last) = _padded(x), _padded(y)

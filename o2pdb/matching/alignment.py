@@ -9,10 +9,10 @@ from functools import partial
 
 import numpy as np
 
+from o2pdb.kernels.neighbours import nearest
 from o2pdb.matching import spline
 from o2pdb.matching.cloud import Cloud
 from o2pdb.matching.rescue import rescue
-from o2pdb.neighbours import nearest
 
 _CANDIDATES = 3
 _MOST_ROUNDS = 25

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from o2pdb.jit import kernel
+from o2pdb.kernels.jit import kernel
 
 
 def take_best(r_index: np.ndarray, s_index: np.ndarray, cost: np.ndarray) -> np.ndarray:

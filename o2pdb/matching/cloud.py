@@ -71,7 +71,7 @@ class Cloud:
 
 
 def _nearest_others(points: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    from o2pdb.neighbours import nearest  # late, as an idle run must not import numba
+    from o2pdb.kernels.neighbours import nearest
 
     return nearest(points, points, count)
 

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from o2pdb.jit import kernel
+from o2pdb.kernels.jit import kernel
+from o2pdb.kernels.neighbours import nearest
 from o2pdb.matching.assignment import take_best
 from o2pdb.matching.landmarks import positions
 from o2pdb.matching.pspots import AP, NONE, PP, SP, US, pass_counts, pspot_frame
-from o2pdb.neighbours import nearest
 
 
 def pair(

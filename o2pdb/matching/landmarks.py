@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from o2pdb.errors import SampleError, warn
+from o2pdb.kernels.neighbours import nearest_one
 from o2pdb.matching import spline
 from o2pdb.matching.alignment import align
 from o2pdb.matching.cloud import Cloud, spacing
 from o2pdb.matching.orientation import ORIENTATIONS
 from o2pdb.matching.patterns import seed_matches
-from o2pdb.neighbours import nearest_one
 
 _LEAST_SPOTS = 8
 # How many of the strongest spots of the Rsample and of the sample to match, cheapest first.

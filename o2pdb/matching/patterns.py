@@ -6,10 +6,10 @@ Positions are complex numbers here, so that a turn with a change of scale is one
 import numpy as np
 from scipy import sparse
 
-from o2pdb.jit import kernel
-from o2pdb.lanes import LANES, filled, if_positive, least, load
+from o2pdb.kernels.jit import kernel
+from o2pdb.kernels.lanes import LANES, filled, if_positive, least, load
+from o2pdb.kernels.neighbours import nearest
 from o2pdb.matching.cloud import Cloud
-from o2pdb.neighbours import nearest
 
 _PATTERN = 14  # neighbours that describe a spot of the sample
 _SURROUNDINGS = 32  # neighbours in the Rsample among which they are sought; whole lanes

@@ -6,8 +6,8 @@ spots are still displaced alike, which several of them can show together though 
 
 import numpy as np
 
+from o2pdb.kernels.neighbours import nearest, nearest_one
 from o2pdb.matching.cloud import Cloud
-from o2pdb.neighbours import nearest, nearest_one
 
 _NEIGHBOURS = 7
 _SHIFTS = 10  # tried for each spot

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from o2pdb.kernels.neighbours import nearest
 from o2pdb.matching.assignment import take_best
 from o2pdb.matching.pspots import NONE
-from o2pdb.neighbours import nearest
 
 
 @dataclass(frozen=True)

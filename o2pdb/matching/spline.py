@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 from scipy import linalg
 
-from o2pdb.jit import kernel
-from o2pdb.lanes import LANES, filled, if_positive, least, load, ramp, store
+from o2pdb.kernels.jit import kernel
+from o2pdb.kernels.lanes import LANES, filled, if_positive, least, load, ramp, store
 
 MOST_KNOTS = 128
 # Prior SDs of the bending, as shares of the spread of the targets. No gel is free of it.

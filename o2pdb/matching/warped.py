@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from o2pdb.kernels.neighbours import nearest, nearest_one
 from o2pdb.matching import spline
 from o2pdb.matching.alignment import Alignment, align
 from o2pdb.matching.assignment import take_best
 from o2pdb.matching.cloud import Cloud
 from o2pdb.matching.landmarks import positions
 from o2pdb.matching.pspots import AP, NONE, PP, SP, US, all_but, pspot_frame
-from o2pdb.neighbours import nearest, nearest_one
 
 _LEAST_ODDS = 0.25  # below this, chance explains a neighbour far better than a partner does
 _BLEND = 0.015  # this far below the usual odds, one end is likely a blend of two spots

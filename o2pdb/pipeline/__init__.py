@@ -1,1 +1,1 @@
-"""The stages from files to the composite sample database, and their scheduler."""
+"""What is stale, in what order it is done, and where it runs. No algorithm belongs here."""

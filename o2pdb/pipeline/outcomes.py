@@ -7,9 +7,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from o2pdb.errors import SampleError, collect_warnings
-from o2pdb.pipeline.stage import Job, Stage, Step, Tables
-from o2pdb.pipeline.study import Study
+from o2pdb.pipeline.stages.stage import Job, Stage, Step
 from o2pdb.store import ledger
+from o2pdb.store.database import Tables
+from o2pdb.study.survey import Study
 
 
 @dataclass(frozen=True)

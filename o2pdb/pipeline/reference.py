@@ -1,20 +1,22 @@
 """Choosing the Rsample. Once chosen it stays, so that coordinates and ids do."""
 
+from collections.abc import Callable
+from concurrent.futures import Executor
 from functools import partial
 
 from o2pdb.errors import O2pdbError, warn
 from o2pdb.lcms import KIND
-from o2pdb.pipeline.links import most_referred_to
-from o2pdb.pipeline.stage import Spread
-from o2pdb.pipeline.study import Sample, Study
 from o2pdb.store.imports import read_entries
 from o2pdb.store.spots import read_spots
+from o2pdb.study.links import most_referred_to
+from o2pdb.study.sample import Sample
+from o2pdb.study.survey import Study
 
 _CANDIDATES = 4
 _PROBES = 3
 
 
-def settle_rsample(study: Study, named: Sample | None, spread: Spread) -> None:
+def settle_rsample(study: Study, named: Sample | None, workers: Callable[[], Executor]) -> None:
     """Make `named` the Rsample; else keep the stored one if it has spots; else choose one."""
     if study.settled:
         if named and named != study.rsample:
@@ -37,7 +39,7 @@ def settle_rsample(study: Study, named: Sample | None, spread: Spread) -> None:
             "another Rsample with --reference."
         )
     if wanted is None and usable:
-        wanted = _as_imported(study, usable) or _most_typical(study, usable, spread)
+        wanted = _as_imported(study, usable) or _most_typical(study, usable, workers())
         if stored:
             warn(f"The Rsample has left the project. '{wanted.name}' takes its place.")
     study.rsample = wanted
@@ -60,7 +62,7 @@ def _as_imported(study: Study, usable: list[Sample]) -> Sample | None:
     return None
 
 
-def _most_typical(study: Study, usable: list[Sample], spread: Spread) -> Sample:
+def _most_typical(study: Study, usable: list[Sample], executor: Executor) -> Sample:
     """A sample rich in spots, that most others align with; the very richest may be so by noise."""
     from o2pdb.lcms.alignment import can_align as can_align_runs
     from o2pdb.matching.landmarks import can_align
@@ -81,8 +83,8 @@ def _most_typical(study: Study, usable: list[Sample], spread: Spread) -> Sample:
         others = [sample for sample in by_count if sample != candidate]
         probes = others[:: max(1, len(others) // _PROBES)][:_PROBES]
         r_spots = read_spots(study.db, candidate.id)
-        jobs = (partial(aligns, r_spots, read_spots(study.db, probe.id)) for probe in probes)
-        aligned = sum(spread(jobs))
+        s_spots = (read_spots(study.db, probe.id) for probe in probes)
+        aligned = sum(executor.map(partial(aligns, r_spots), s_spots))
         if aligned > most:
             best, most = candidate, aligned
         if 2 * aligned >= len(probes):

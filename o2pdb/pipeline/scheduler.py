@@ -9,27 +9,30 @@ transaction.
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
-from functools import partial
-from itertools import chain
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextlib import ExitStack, contextmanager
+from functools import cache, partial
+from operator import call
 
 from o2pdb.errors import O2pdbError, suggest
-from o2pdb.pipeline.build_stage import BuildStage, JoinStage
-from o2pdb.pipeline.cluster import cluster
-from o2pdb.pipeline.head_start import HeadStart
-from o2pdb.pipeline.image_stages import AccessionStage, SegmentStage
-from o2pdb.pipeline.normalize_stage import NormalizeStage
+from o2pdb.pipeline.executors.cluster import cluster
+from o2pdb.pipeline.executors.threads import threads
 from o2pdb.pipeline.outcomes import attempt, commit, mark_behind
-from o2pdb.pipeline.pair_stages import LandmarkStage, PairStage
-from o2pdb.pipeline.picture_stage import PictureStage
 from o2pdb.pipeline.progress import Progress
-from o2pdb.pipeline.quantify_stage import QuantifyStage
 from o2pdb.pipeline.reference import settle_rsample
-from o2pdb.pipeline.stage import Job, Spread, Stage, Step
-from o2pdb.pipeline.study import Study, register
-from o2pdb.pipeline.workers import workers
+from o2pdb.pipeline.stages.accession import AccessionStage
+from o2pdb.pipeline.stages.build import BuildStage
+from o2pdb.pipeline.stages.join import JoinStage
+from o2pdb.pipeline.stages.landmark import LandmarkStage
+from o2pdb.pipeline.stages.normalize import NormalizeStage
+from o2pdb.pipeline.stages.pair import PairStage
+from o2pdb.pipeline.stages.picture import PictureStage
+from o2pdb.pipeline.stages.quantify import QuantifyStage
+from o2pdb.pipeline.stages.segment import SegmentStage
+from o2pdb.pipeline.stages.stage import Job, Stage, Step
 from o2pdb.store import ledger
+from o2pdb.study.survey import Study, register
 
 STAGES = (
     AccessionStage,
@@ -65,15 +68,15 @@ def run(
     last = STAGE_NAMES.index("join" if until == "build" else until or STAGE_NAMES[-1])
     register(study)
     done = 0
-    pool = cluster(address, study.folder.root) if address else workers(jobs, progress.compiling)
-    with pool as spread, closing(HeadStart()) as pictures:
+    pool = cluster(address, study.folder.root) if address else threads(jobs, progress.compiling)
+    with ExitStack() as stack:
+        # Started by the first job, so that a run with nothing to do imports little.
+        workers = cache(lambda: stack.enter_context(pool))
         for index, stage in enumerate(STAGES):
             if stage is LandmarkStage and (index <= last or named):
-                settle_rsample(study, named, spread)
-            if stage is BuildStage and index <= last and jobs > 1 and not address:
-                _begin_pictures(study, pictures, spread)
+                settle_rsample(study, named, workers)
             if index <= last:
-                done += _run_stage(study, stage(), spread, progress)
+                done += _run_stage(study, stage(), workers, progress)
             else:
                 outstanding(study, stage())
         if until in (None, STAGE_NAMES[-1]) and not study.db.value(
@@ -81,7 +84,7 @@ def run(
         ):
             study.db.execute("update csd_state set is_current = true")
         if last > 0:
-            done += _run_stage(study, PictureStage(), spread, progress, pictures.hand_over())
+            done += _run_stage(study, PictureStage(), workers, progress)
     return done
 
 
@@ -107,19 +110,9 @@ def outstanding(study: Study, stage: Stage) -> tuple[list[Step], list[int]]:
     return to_do, sorted(records.keys() - current.keys() - {s.plan.sample_id for s in steps})
 
 
-def _begin_pictures(study: Study, pictures: HeadStart, spread: Spread) -> None:
-    """Pictures need the build only where pairs were imported."""
-    if not study.imported_pairs and not study.settled:
-        stage = PictureStage()
-        if first := outstanding(study, stage)[0][: 2 * _BATCH]:
-            list(spread([]))  # which limits BLAS to one thread
-            pictures.begin(_jobs(study, stage, first, spread))
-
-
 def _run_stage(
-    study: Study, stage: Stage, spread: Spread, progress: Progress, begun: Sequence[Job] = ()
+    study: Study, stage: Stage, workers: Callable[[], Executor], progress: Progress
 ) -> int:
-    """`begun` are the jobs of the first steps to do, if they had a head start."""
     to_do, unwanted = outstanding(study, stage)
     if unwanted:
         with study.db.transaction():
@@ -129,10 +122,10 @@ def _run_stage(
         return 0
     before = ledger.read_records(study.db, stage.name)
     with progress.stage(stage.name, len(to_do)) as advance, _one_thread(study, to_do):
-        jobs = chain(begun, _jobs(study, stage, to_do[len(begun) :], spread))
-        outcomes = spread(jobs if to_do[0].sample else [])
-        if not to_do[0].sample:  # such a job reads the database, so it stays on this thread
-            outcomes = (job() for job in jobs)
+        executor = workers()
+        jobs = _jobs(study, stage, to_do, executor)
+        # A job over all samples reads the database, so it stays on this thread.
+        outcomes = executor.map(call, jobs) if to_do[0].sample else map(call, jobs)
         finished, due = [], time.monotonic() + _BATCH_SECONDS
         for left, step, outcome in zip(reversed(range(len(to_do))), to_do, outcomes, strict=True):
             finished.append((step, outcome))
@@ -143,12 +136,12 @@ def _run_stage(
     return len(to_do)
 
 
-def _jobs(study: Study, stage: Stage, steps: list[Step], spread: Spread) -> Iterator[Job]:
+def _jobs(study: Study, stage: Stage, steps: list[Step], executor: Executor) -> Iterator[Job]:
     for start in range(0, len(steps), _BATCH):
         batch = steps[start : start + _BATCH]
         stage.fetch(study, [step.plan.sample_id for step in batch])
         for step in batch:
-            yield partial(attempt, stage.job(study, step, spread), bool(step.sample))
+            yield partial(attempt, stage.job(study, step, executor), bool(step.sample))
 
 
 @contextmanager

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from o2pdb.pipeline.quantify_stage import is_consensus
 from o2pdb.pipeline.scheduler import STAGE_NAMES
-from o2pdb.pipeline.study import Sample, Study
+from o2pdb.pipeline.stages.quantify import is_consensus
 from o2pdb.store import design
 from o2pdb.store.ledger import ALL_SAMPLES
+from o2pdb.study.sample import Sample
+from o2pdb.study.survey import Study
 
 if TYPE_CHECKING:
     import pandas as pd

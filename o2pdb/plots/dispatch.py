@@ -9,15 +9,16 @@ import pandas as pd
 from o2pdb.analysis import explore
 from o2pdb.analysis.compare import Request, compare, usual_requests
 from o2pdb.analysis.selection import Selection, resolve_conditions, select, with_names
-from o2pdb.analysis.session import opened
 from o2pdb.errors import O2pdbError
-from o2pdb.folder import Folder
 from o2pdb.plots import charts, gels, style
 from o2pdb.plots.scans import Scans
 from o2pdb.plots.style import Plot
 from o2pdb.store import names
 from o2pdb.store.database import Database
 from o2pdb.store.results import Result
+from o2pdb.study.outputs import check_output
+from o2pdb.study.session import opened
+from o2pdb.workspace.folder import Folder
 
 Subjects = Sequence[Any]
 _MOST_TILES = 240
@@ -27,7 +28,7 @@ def plot(folder: Folder, kind: str, subjects: Subjects, out: Path | None) -> Plo
     draw = _KINDS[names.choose("kind of plot", kind, _KINDS)]
     if out:
         style.file_format(out)
-        folder.check_output(out)
+        check_output(folder, out)
     with opened(folder) as db, style.styled():
         figure = draw(db, folder, subjects)
     if out:

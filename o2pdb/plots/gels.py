@@ -13,6 +13,7 @@ from o2pdb.analysis.compare import SIGNIFICANT
 from o2pdb.analysis.selection import Selection
 from o2pdb.errors import O2pdbError
 from o2pdb.lcms import KIND
+from o2pdb.matching.overlays import warp_for_pictures
 from o2pdb.plots.charts import leading, legend_below, rspot_names, verdicts
 from o2pdb.plots.scans import Scans, Tile
 from o2pdb.plots.style import BLUE, GREY, ORANGE, Plot, label_points, new_plot, short
@@ -24,7 +25,7 @@ _LABELLED = 20  # Rspots on a map
 _TILES_ACROSS = 8
 _TILE_INCHES = 0.85
 _CAPTION = 0.24  # the room under a tile, as a share of its side
-_LEAST_MATCHES, _ENOUGH_MATCHES = 3, 900
+_LEAST_MATCHES = 3
 
 
 def has_positions(db: Database) -> bool:
@@ -98,9 +99,6 @@ def mosaic(selection: Selection, tiles: Mapping[int, Tile], title: str) -> Plot:
 def overlay(db: Database, scans: Scans, sample_id: int) -> Plot:
     """The sample warped onto the Rsample, in two colours."""
     from o2pdb.imaging import pictures
-    from o2pdb.matching.cloud import spacing
-    from o2pdb.matching.landmarks import positions
-    from o2pdb.matching.spline import Warp
 
     rsample_id = db.value("select rsample_id from csd_state")
     names = dict(db.rows("select sample_id, name from samples"))
@@ -116,10 +114,8 @@ def overlay(db: Database, scans: Scans, sample_id: int) -> Plot:
             f"An overlay takes the scans of '{names[sample_id]}' and of the Rsample, and their "
             "pairs. See o2pdb status."
         )
-    r_points, s_points = positions(matches.iloc[:: 1 + len(matches) // _ENOUGH_MATCHES])
     preview = pictures.Preview.of(under)
-    warp = Warp(r_points, s_points, spacing(s_points) / 6)
-    picture = pictures.overlay(preview, pictures.Preview.of(over), warp)
+    picture = pictures.overlay(preview, pictures.Preview.of(over), warp_for_pictures(matches))
     figure, axes = new_plot(5.6, 5.6)
     axes.imshow(np.asarray(picture.convert("RGB")), extent=_extent(preview))
     for colour, label in ((BLUE, names[rsample_id]), (ORANGE, names[sample_id]), ("black", "both")):

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from o2pdb.errors import SampleError, warn
-from o2pdb.folder import Folder
 from o2pdb.imaging.scan import GelImage
-from o2pdb.pipeline.image_stages import ImageSource, read_readings
-from o2pdb.pipeline.inputs import hash_file
 from o2pdb.store.database import Database
+from o2pdb.study.images import ImageSource, read_readings
+from o2pdb.workspace.files import hash_file
+from o2pdb.workspace.folder import Folder
 
 _REACH = 7  # from the middle of a tile to its edge, in SDs of a typical spot
 _OWN_REACH = 4  # and in SDs of the spot itself, if that is more

@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from o2pdb.errors import O2pdbError, warn
-from o2pdb.files import replacing
+from o2pdb.workspace.files import replacing
 
 # Okabe and Ito's palette. Shapes repeat what colours say, for print in grey.
 BLUE, ORANGE, GREY = "#0072B2", "#D55E00", "#A0A0A0"

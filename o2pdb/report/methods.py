@@ -7,8 +7,9 @@ from typing import Any
 
 from o2pdb.analysis import filters
 from o2pdb.analysis.compare import SIGNIFICANT
+from o2pdb.editing.catalogue import KINDS
+from o2pdb.editing.log import read_edits
 from o2pdb.store.database import Database
-from o2pdb.store.edits import LANDMARK_KINDS, PAIR_KINDS, RSPOT_KINDS, read_edits
 from o2pdb.store.results import Result
 
 # A stage or method that is not listed here is named as it is recorded.
@@ -51,14 +52,6 @@ _NORMALIZATIONS = {
     "quantile": "quantile-normalised on the log scale",
     "loess": "normalised by loess against the spots' mean log quantities",
     "reference": "normalised by each sample's median ratio over the reference spots",
-}
-_CORRECTED = {
-    "computing windows": ("window",),
-    "wedge regions": ("wedge",),
-    "samples' conditions": ("condition",),
-    "landmarks": LANDMARK_KINDS,
-    "pairs of spots": PAIR_KINDS,
-    "the set of spots": RSPOT_KINDS,
 }
 _PEAK_LISTS = ("peaks", "mzML", "mzXML", "mzData", "AnIML")  # reading one is no method
 _ROUTINE = ("picture", "normalize")  # not part of the result; told with each analysis
@@ -219,8 +212,8 @@ def _left_out(db: Database) -> Iterator[str]:
 
 def _corrections(db: Database) -> Iterator[str]:
     """Those that bear on the numbers. An annotation or a list is none."""
-    kinds = Counter(edit.kind for edit in read_edits(db))
-    counts = {what: sum(kinds[kind] for kind in own) for what, own in _CORRECTED.items()}
+    made = Counter(KINDS[edit.kind].corrects for edit in read_edits(db))
+    counts = {kind.corrects: made[kind.corrects] for kind in KINDS.values() if kind.corrects}
     if parts := [f"{what} ({count})" for what, count in counts.items() if count]:
         yield f"Manual corrections were made to {_listed(parts)}."
         if not db.value("select is_current from csd_state"):

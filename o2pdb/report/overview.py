@@ -1,9 +1,9 @@
 """What a notebook shows of a project."""
 
 from o2pdb.errors import O2pdbError
-from o2pdb.folder import Folder
 from o2pdb.report.templates import records, render
 from o2pdb.store.database import open_database
+from o2pdb.workspace.folder import Folder
 
 
 def overview(folder: Folder) -> str:

@@ -14,10 +14,7 @@ from o2pdb._version import VERSION
 from o2pdb.analysis import explore
 from o2pdb.analysis.compare import SIGNIFICANT, Request, compare, usual_requests
 from o2pdb.analysis.selection import Selection, require_rspots, select
-from o2pdb.analysis.session import opened
 from o2pdb.errors import O2pdbError, collect_warnings, warn
-from o2pdb.files import replacing
-from o2pdb.folder import Folder
 from o2pdb.plots import charts, gels, style
 from o2pdb.plots.dispatch import selection_of
 from o2pdb.plots.scans import Scans
@@ -25,6 +22,9 @@ from o2pdb.report import methods
 from o2pdb.report.templates import records, render
 from o2pdb.store import normalization
 from o2pdb.store.database import Database, utc_now
+from o2pdb.study.session import opened
+from o2pdb.workspace.files import replacing
+from o2pdb.workspace.folder import Folder
 
 _MOST_COMPARISONS = 6
 _TABLE_ROWS = 25

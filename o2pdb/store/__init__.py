@@ -1,1 +1,1 @@
-"""The database file: opening, migrating, reading and writing it."""
+"""The database file: opening, migrating, reading and writing it. It computes nothing but SQL."""

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 import pandas as pd
 
 from o2pdb.errors import O2pdbError, warn
-from o2pdb.importers.table import key
 from o2pdb.store import names
 from o2pdb.store.database import Database
+from o2pdb.text.cells import key
 
 Fields = dict[str, str]
 Annotations = dict[int, dict[int, Fields]]  # by rspot_id and annotation_nbr

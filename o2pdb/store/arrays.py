@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from o2pdb.analysis.normalization import renormalize
 from o2pdb.errors import O2pdbError
 from o2pdb.store.annotations import add_annotations
 from o2pdb.store.database import Database
@@ -72,7 +71,6 @@ def write_features(db: Database, source: Path, slides: Mapping[str, pd.DataFrame
         return False
     if earlier != (now := _annotated(db)):
         _annotate(db, earlier, now)
-    renormalize(db)
     return True
 
 

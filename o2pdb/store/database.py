@@ -14,12 +14,14 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from o2pdb.errors import O2pdbError, warn
-from o2pdb.files import replacing
 from o2pdb.store import schema
+from o2pdb.workspace.files import replacing
 
 if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
+
+Tables = dict[str, "pd.DataFrame"]  # rows to insert, by name of table
 
 STORAGE_VERSION = "v1.0.0"  # tried: DuckDB 1.1 opens the file, and 1.0 does not
 LOCK_WAIT_SECONDS = 5.0

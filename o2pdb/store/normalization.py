@@ -41,7 +41,3 @@ def described(db: Database) -> tuple[str, int, dict[str, Any]]:
         rows = db.rows("select rspot_id from listed_rspots where rspot_list = ? order by 1", listed)
         parameters |= {"rspot_list": listed, "rspots": [rspot_id for (rspot_id,) in rows]}
     return method, _VERSION, parameters
-
-
-def clear(db: Database) -> None:
-    db.execute("delete from normalization_factors; delete from normalized_quantities")

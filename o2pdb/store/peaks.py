@@ -1,29 +1,18 @@
 """Writing and reading the spectra of LC-MS runs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from o2pdb.lcms.scans import Scans
 from o2pdb.store.database import Database
 
 _BATCH_BYTES = 1 << 24
 
 
-@dataclass(frozen=True)
-class Scans:
-    """The MS1 spectra that have a time, in its order."""
-
-    seconds: np.ndarray
-    types: list[str]
-    polarities: list[str | None]
-    mz: list[np.ndarray]
-    intensity: list[np.ndarray]
-
-
 def write_run(db: Database, sample_id: int, tables: Mapping[str, pd.DataFrame]) -> None:
-    """Store what `importers.peak_lists.read_run` returned."""
+    """Store what `read_run` of the importers returned."""
     for name, frame in tables.items():
         frame = frame.assign(sample_id=sample_id)
         if name != "spectrum_arrays":

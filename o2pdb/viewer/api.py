@@ -8,17 +8,17 @@ from contextlib import contextmanager, nullcontext
 from functools import partial
 from typing import Any
 
-from o2pdb.analysis.session import opened
+from o2pdb.editing.making import make_edit, undo_edit
 from o2pdb.errors import O2pdbError, collect_warnings
-from o2pdb.folder import Folder
 from o2pdb.pipeline import scheduler
-from o2pdb.pipeline.editing import make_edit, undo_edit
+from o2pdb.pipeline.executors.threads import default_jobs
 from o2pdb.pipeline.progress import Progress
-from o2pdb.pipeline.study import survey
-from o2pdb.pipeline.workers import default_jobs
 from o2pdb.store.database import open_database
+from o2pdb.study.session import opened
+from o2pdb.study.survey import survey
 from o2pdb.viewer import queries, sql_box
 from o2pdb.viewer.pictures import Pictures
+from o2pdb.workspace.folder import Folder
 
 Starter = Callable[[Callable[[], object]], None]
 

@@ -10,16 +10,16 @@ from typing import Any, TypeVar
 import numpy as np
 
 from o2pdb.errors import O2pdbError, SampleError, warn
-from o2pdb.folder import Folder
 from o2pdb.imaging import filters
 from o2pdb.imaging.resample import warp_image
 from o2pdb.imaging.scan import GelImage
-from o2pdb.pipeline.image_stages import ImageSource, read_readings
-from o2pdb.pipeline.inputs import hash_file
 from o2pdb.plots.scans import Scans
 from o2pdb.store import names
 from o2pdb.store.database import Database
+from o2pdb.study.images import ImageSource, read_readings
 from o2pdb.viewer import warps
+from o2pdb.workspace.files import hash_file
+from o2pdb.workspace.folder import Folder
 
 _LONGEST_SIDE, _LONGEST_WARPED_SIDE = 4096, 2000
 _CACHE_BYTES = 600 << 20
@@ -207,7 +207,7 @@ class _KeptScans(Scans):
 
 
 def _virtual(db: Database, sample_id: int) -> _Picture | None:
-    from o2pdb.lcms.virtual import virtual_image
+    from o2pdb.study.virtual_image import virtual_image
 
     if not db.value("select count(x + y) from spots where sample_id = ?", sample_id):
         return None

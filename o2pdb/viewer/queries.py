@@ -9,21 +9,22 @@ import pandas as pd
 
 from o2pdb.analysis.compare import SIGNIFICANT, Request, compare, usual_requests
 from o2pdb.analysis.differences import TESTS
-from o2pdb.exporters.tabular import plain_rows
-from o2pdb.folder import Folder
+from o2pdb.editing.catalogue import applied_by
+from o2pdb.editing.kinds.rspots import why_fixed
+from o2pdb.editing.log import Edit, read_edits
+from o2pdb.exporters.tables.tabular import plain_rows
 from o2pdb.lcms import KIND
 from o2pdb.pipeline import scheduler
-from o2pdb.pipeline.edit_spots import why_fixed
 from o2pdb.pipeline.status import status_frame
-from o2pdb.pipeline.study import survey
 from o2pdb.store import names
 from o2pdb.store.database import Database
-from o2pdb.store.edits import LANDMARK_KINDS, PAIR_KINDS, RSPOT_KINDS, Edit, read_edits
 from o2pdb.store.ledger import ALL_SAMPLES
+from o2pdb.study.survey import survey
 from o2pdb.viewer.warps import grids
+from o2pdb.workspace.folder import Folder
 
 Answer = dict[str, Any]
-_DRAWN_KINDS = (*LANDMARK_KINDS, "window", "wedge")  # which show before they are applied
+_DRAWN_KINDS = applied_by("accession", "landmark")  # which show before they are applied
 _MOST_DOUBTS = 25  # of each sort
 
 
@@ -59,7 +60,7 @@ def project(folder: Folder, db: Database) -> Answer:
         "drawn_edits": [edit.description for edit in read_edits(db, _DRAWN_KINDS)],
         "waiting": [
             {"kind": edit.kind, "sample_id": edit.sample_id, **edit.parameters}
-            for edit in _waiting(db, (*PAIR_KINDS, *RSPOT_KINDS), "build", ALL_SAMPLES)
+            for edit in _waiting(db, applied_by("pair", "build"), "build", ALL_SAMPLES)
             if edit.rsample_id == rsample_id
         ],
         "why_fixed": why_fixed(db),
@@ -111,7 +112,7 @@ def sample(db: Database, sample_id: int) -> Answer:
         "landmarks": table(db.frame(marks, *link)),
         "waiting": [
             edit.parameters
-            for edit in _waiting(db, LANDMARK_KINDS, "landmark", sample_id)
+            for edit in _waiting(db, applied_by("landmark"), "landmark", sample_id)
             if (edit.rsample_id, edit.sample_id) == link
         ],
         "window": [value for (value,) in db.rows(corners, sample_id, "cw")]

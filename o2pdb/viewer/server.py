@@ -17,8 +17,8 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from o2pdb.errors import O2pdbError
-from o2pdb.folder import Folder
 from o2pdb.viewer.api import Api, Starter, in_background
+from o2pdb.workspace.folder import Folder
 
 _HOST = "127.0.0.1"
 _MOST_BODY_BYTES = 1 << 20

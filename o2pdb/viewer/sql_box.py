@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from o2pdb.errors import O2pdbError
-from o2pdb.exporters.tabular import as_text_not_formula
+from o2pdb.exporters.tables.tabular import as_text_not_formula
 
 SECONDS = 15.0
 _SHOWN_ROWS, _CSV_ROWS = 500, 500_000

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from o2pdb.matching.cloud import spacing
+from o2pdb.matching.overlays import spot_size, thinned
 from o2pdb.matching.spline import Warp
 from o2pdb.store.database import Database
 from o2pdb.store.spots import read_direct_matches
 
 _NODES = 33  # along each side of a grid
-_ENOUGH_MATCHES = 900
+_SIDE = 1000  # to which both axes are scaled for the fit
+_MARGIN = 0.15  # of a grid beyond the matches, as a share of their extent
 
 Mapper = Callable[[np.ndarray], np.ndarray]
 
@@ -30,14 +32,14 @@ def matches(db: Database, sample_id: int) -> list[np.ndarray] | None:
     )
     if rows.empty and rsample_id:
         rows = read_direct_matches(db, rsample_id, sample_id)
-    points = rows.to_numpy(float)[:: 1 + len(rows) // _ENOUGH_MATCHES]
+    points = thinned(rows).to_numpy(float)
     return np.hsplit(points, 2) if len(points) >= 3 else None
 
 
 def warp(sources: np.ndarray, targets: np.ndarray) -> Mapper:
     """Fitted with both axes on one scale, which seconds and m/z are not."""
-    unit = np.maximum(np.ptp(targets, axis=0), 1e-9) / 1000
-    fitted = Warp(sources / unit, targets / unit, max(spacing(targets / unit), 1.0) / 6)
+    unit = np.maximum(np.ptp(targets, axis=0), 1e-9) / _SIDE
+    fitted = Warp(sources / unit, targets / unit, spot_size(max(spacing(targets / unit), 1.0)))
     return lambda points: fitted(points / unit) * unit
 
 
@@ -56,7 +58,7 @@ def _grids(ends: bytes) -> dict[str, Any]:
 
 
 def _grid(sources: np.ndarray, targets: np.ndarray) -> dict[str, Any]:
-    margin = np.maximum(0.15 * np.ptp(sources, axis=0), 1)
+    margin = np.maximum(_MARGIN * np.ptp(sources, axis=0), 1)
     axes = np.linspace(sources.min(axis=0) - margin, sources.max(axis=0) + margin, _NODES)
     nodes = np.stack(np.meshgrid(*axes.T), axis=-1).reshape(-1, 2)
     return {

@@ -21,11 +21,11 @@ from old_files import (
 
 import o2pdb
 from o2pdb import O2pdbError, O2pdbWarning
-from o2pdb.exporters.xml_writer import write_xml
-from o2pdb.importers.open2dprot import source_of
-from o2pdb.importers.tab_reader import read_tabs
-from o2pdb.importers.xml_reader import read_xml
-from o2pdb.importers.xml_text import MOST_DEPTH, MOST_TEXT_BYTES
+from o2pdb.exporters.open2dprot.xml_writer import write_xml
+from o2pdb.importers.open2dprot.loading import source_of
+from o2pdb.importers.open2dprot.tab_reader import read_tabs
+from o2pdb.importers.open2dprot.xml_reader import read_xml
+from o2pdb.importers.reading.xml_text import MOST_DEPTH, MOST_TEXT_BYTES
 from o2pdb.schemas.fields import OTHER, Record
 from o2pdb.schemas.forms import ROOTS
 from o2pdb.schemas.spf import PSPOT, SPF

@@ -30,10 +30,10 @@ from old_files import (
 
 import tables
 from o2pdb import O2pdbError, O2pdbWarning
-from o2pdb.exporters.tab_writer import write_tabs
-from o2pdb.exporters.xml_writer import write_xml
-from o2pdb.importers.tab_reader import read_tabs
-from o2pdb.importers.xml_reader import read_xml
+from o2pdb.exporters.open2dprot.tab_writer import write_tabs
+from o2pdb.exporters.open2dprot.xml_writer import write_xml
+from o2pdb.importers.open2dprot.tab_reader import read_tabs
+from o2pdb.importers.open2dprot.xml_reader import read_xml
 from o2pdb.schemas import csd
 from o2pdb.schemas.accession import ACCESSION
 from o2pdb.schemas.fields import Field

@@ -14,8 +14,8 @@ import tables
 from o2pdb import O2pdbError, O2pdbWarning
 from o2pdb.demo import benchmark_xml
 from o2pdb.demo.experiment import write_metadata
-from o2pdb.exporters.standards import SEP_TERMS
-from o2pdb.metadata import SECTIONS
+from o2pdb.exporters.standards.elements import SEP_TERMS
+from o2pdb.workspace.metadata import SECTIONS
 from support import cli, shared
 
 SCHEMAS = {

@@ -14,11 +14,11 @@ import pytest
 from lxml import etree
 
 from o2pdb.errors import O2pdbError, collect_warnings
-from o2pdb.folder import Folder
-from o2pdb.importers.crosslink_table import convert
 from o2pdb.importers.dispatch import importer_of
-from o2pdb.importers.table import has_columns, read_table
+from o2pdb.importers.identifications.crosslink_table import convert
+from o2pdb.importers.reading.table import has_columns, read_table
 from o2pdb.store.database import empty_database
+from o2pdb.workspace.folder import Folder
 
 ROUNDS = int(os.environ.get("O2PDB_FUZZ_ROUNDS", "4"))
 TEXTS = {

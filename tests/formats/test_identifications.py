@@ -5,9 +5,9 @@ import pytest
 from peak_files import write
 
 from o2pdb import O2pdbError, O2pdbWarning
-from o2pdb.importers.crosslink_table import convert
-from o2pdb.importers.protein_hits import read_mzidentml, read_mztab
-from o2pdb.importers.proxl_rows import rows_of
+from o2pdb.importers.identifications.crosslink_table import convert
+from o2pdb.importers.identifications.protein_hits import read_mzidentml, read_mztab
+from o2pdb.importers.identifications.proxl_rows import rows_of
 from o2pdb.store.names import find_rspot
 from support import shared
 

@@ -16,9 +16,9 @@ import o2pdb
 from o2pdb.lcms.alignment import find_landmarks
 from o2pdb.lcms.features import find_features
 from o2pdb.lcms.pairing import pair
-from o2pdb.lcms.virtual import virtual_image
+from o2pdb.lcms.scans import Scans
 from o2pdb.store.database import open_database
-from o2pdb.store.peaks import Scans
+from o2pdb.study.virtual_image import virtual_image
 from support import ROOT, shared
 
 IONS = peptides(80)

@@ -10,7 +10,7 @@ from lxml import etree
 from peak_files import ANIML, DINOSAUR, FEATURES, MZDATA, MZML, MZXML, term, write
 
 import o2pdb
-from o2pdb.importers.peak_lists import read_run
+from o2pdb.importers.lcms.peak_lists import read_run
 from support import shared
 
 pytestmark = pytest.mark.filterwarnings("ignore:The Rspots are not up to date")

@@ -3,9 +3,8 @@ import pytest
 
 from o2pdb import O2pdbWarning, SampleError
 from o2pdb.imaging.accession import decide, to_density
-from o2pdb.imaging.scan import Scan
-from o2pdb.importers.images import read_scan
-from o2pdb.sample_fields import ImageOptions
+from o2pdb.imaging.scan import ImageOptions, Scan
+from o2pdb.importers.scans.images import read_scan
 from support import gaussians, shared
 
 STAIN = gaussians([(x, y, 2.5, 2, 150) for x in (30, 60, 90) for y in (50, 90)], background=10)

@@ -10,8 +10,8 @@ from PIL import Image
 
 from o2pdb import SampleError
 from o2pdb.imaging.accession import decide, to_density
-from o2pdb.importers.images import read_scan
-from o2pdb.sample_fields import ImageOptions
+from o2pdb.imaging.scan import ImageOptions
+from o2pdb.importers.scans.images import read_scan
 from support import gaussians, shared
 
 DARKNESS = np.rint(gaussians([(20, 15, 2, 2, 180), (45, 30, 3, 2, 90)], (48, 64))).astype("u1")

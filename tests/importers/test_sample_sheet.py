@@ -1,8 +1,8 @@
 import pytest
 
 from o2pdb import O2pdbError, O2pdbWarning
-from o2pdb.importers.landmark_table import read_landmark_table
-from o2pdb.importers.sample_sheet import read_sample_sheet
+from o2pdb.importers.tables.landmark_table import read_landmark_table
+from o2pdb.importers.tables.sample_sheet import read_sample_sheet
 
 SAMPLES = ["007", "gel.v2"]
 

@@ -3,8 +3,8 @@
 import pytest
 
 from o2pdb import O2pdbError
-from o2pdb.folder import Folder
-from o2pdb.settings import read_settings
+from o2pdb.workspace.folder import Folder
+from o2pdb.workspace.settings import read_settings
 
 CLEAN = """[accession]
 experiment_date = 2024-03-21

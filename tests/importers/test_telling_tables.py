@@ -3,9 +3,10 @@
 import pytest
 from other_files import workbook
 
-from o2pdb.importers import feature_lists, spot_table
 from o2pdb.importers.dispatch import importer_of
-from o2pdb.importers.spot_columns import read_spot_columns
+from o2pdb.importers.lcms import feature_lists
+from o2pdb.importers.tables import spot_table
+from o2pdb.importers.tables.spot_columns import read_spot_columns
 from o2pdb.importers.unknown import why_unknown
 
 

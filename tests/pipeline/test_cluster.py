@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from o2pdb import O2pdbError
-from o2pdb.pipeline import cluster
+from o2pdb.pipeline.executors import cluster
 from support import ROOT, assert_same_contents, free_port, start
 
 distributed = pytest.importorskip("distributed")

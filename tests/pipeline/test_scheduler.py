@@ -9,9 +9,10 @@ import pytest
 import tifffile
 
 import o2pdb
-from o2pdb import O2pdbError, O2pdbWarning, methods
+from o2pdb import O2pdbError, O2pdbWarning
 from o2pdb.demo.experiment import write_experiment
 from o2pdb.matching import cmpspots
+from o2pdb.workspace import methods
 from support import assert_same_contents, redone
 
 ALL = {f"{condition}-{n}" for condition in ("control", "treated") for n in (1, 2, 3)}

@@ -5,7 +5,7 @@ import duckdb
 import pytest
 
 from o2pdb import O2pdbError, O2pdbWarning
-from o2pdb.pipeline.image_stages import SegmentStage
+from o2pdb.pipeline.stages.segment import SegmentStage
 from o2pdb.store import database, schema
 from support import assert_same_contents
 

@@ -2,8 +2,8 @@ import threading
 
 import pytest
 
-from o2pdb.folder import Folder
 from o2pdb.viewer.server import Server
+from o2pdb.workspace.folder import Folder
 
 
 @pytest.fixture

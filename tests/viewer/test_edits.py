@@ -11,8 +11,8 @@ from PIL import Image
 
 import o2pdb
 from o2pdb import O2pdbError, O2pdbWarning
+from o2pdb.building.measured_parts import add_up_parts
 from o2pdb.demo.experiment import write_metadata
-from o2pdb.pipeline.edited_consensus import add_up_parts
 from support import gaussians, redone, shared
 from tables import imported
 

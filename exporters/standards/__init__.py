@@ -1,0 +1,1 @@
+"""The published standards that journals and repositories ask for, a module per format."""

@@ -1,0 +1,162 @@
+"""MIAPE-GI: how the images were analysed, from the methods and parameters on record."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from o2pdb.editing.catalogue import KINDS, applied_by
+from o2pdb.editing.kinds.conditions import Condition
+from o2pdb.editing.log import read_edits
+from o2pdb.errors import O2pdbError, warn
+from o2pdb.exporters.standards.elements import Element, add, add_known, write_tree
+from o2pdb.exporters.standards.facts import Method, read_gels, read_methods
+from o2pdb.exporters.standards.miape import add_image, add_named, image_id, start_document
+from o2pdb.schemas.fields import Node
+from o2pdb.store.database import Database
+from o2pdb.workspace.folder import Folder
+from o2pdb.workspace.metadata import Metadata, read_metadata
+
+_MATCHING = ("landmark", "pair", "build", "join")
+_READING = ("polarity", "cwx1", "cwy1", "cwx2", "cwy2", "density_units")
+
+
+def export(db: Database, folder: Folder, out: Path) -> None:
+    samples, methods = read_gels(db, folder, "miape-gi"), read_methods(db)
+    study = read_metadata(folder, "miape-gi")
+    if not methods:
+        raise O2pdbError(f'No analysis is on record. Do one with: o2pdb run "{folder.root}"')
+    if read_edits(db) and not db.value("select is_current from csd_state"):
+        raise O2pdbError(
+            "The results are not up to date, so the edits on record may not be in them. "
+            f'Apply them first with: o2pdb run "{folder.root}"'
+        )
+    root = start_document(db, "GI", study)
+    for sample in samples:
+        add_image(root, "GI_Image", sample)
+    for (version,) in db.rows("select distinct software_version from steps order by 1"):
+        add(add_named(root, "GI_Image_Analysis_Software", "o2pdb"), "Version", version)
+    _design(root, db, study)
+    if "image_preparation" in study:
+        step = add(root, "GI_Image_Preparation_Step")
+        add_known(step, Name="image preparation", Parameters=study["image_preparation"])
+    for sample in samples:
+        _processing(root, db, sample)
+    _extraction(add(root, "GI_Data_Extraction"), db, samples, methods)
+    for name, kind, parameters, is_current, version in db.rows(
+        "select analysis, kind, parameters, is_current, software_version from stored_analyses "
+        "order by finished_at, analysis"
+    ):
+        if not is_current:
+            warn(f"The analysis '{name}' is out of date, and is left out. Do it again.")
+            continue
+        analysis = add_known(
+            add(root, "GI_Data_Analysis"), Name=name, Type=kind, Parameters=parameters
+        )
+        add(add_named(analysis, "GI_Data_Analysis_Software", "o2pdb"), "Version", version)
+    ((spots, rspots),) = db.rows("select (select count(*) from spots), count(*) from rspots")
+    matches = f"{rspots} Rspots, in the view expression of {folder.database.name}"
+    notes = _edits(db, [name for name, kind in KINDS.items() if not kind.corrects])
+    add_known(
+        add(root, "GI_Data_Reporting"),
+        Name="composite sample database",
+        Feature_List=f"{spots} spots, in the view sample_spots of {folder.database.name}",
+        Matches_List=f"{matches}. {notes}" if notes else matches,
+        Results_URI=study.get("url"),
+    )
+    write_tree(out, root)
+
+
+def _design(root: Element, db: Database, study: Metadata) -> None:
+    groups = [
+        f"{condition}: {', '.join(samples)}"
+        for condition, samples in db.rows(
+            "select condition, list(sample order by sample) from sample_conditions "
+            "group by condition order by condition"
+        )
+    ]
+    groups += [
+        f"{name} is left out" + (f" ({reason})" if reason else "")
+        for name, reason in db.rows(
+            "select name, reason from excluded_samples join samples using (sample_id) "
+            "union all select name, error from steps join samples using (sample_id) "
+            "where error is not null order by all"
+        )
+    ]
+    groups += [edit.description for edit in read_edits(db, [Condition.name])]
+    add_known(
+        add(root, "GI_Analysis_Design"),
+        Name=study["title"],
+        Type=study.get("design"),
+        Replicates=study.get("replicates"),
+        Groups="; ".join(groups),
+    )
+
+
+def _processing(root: Element, db: Database, sample: Node) -> None:
+    """How grey levels became densities."""
+    said = [f"{column} = {sample[column]}" for column in _READING if column in sample]
+    wedge = db.rows(
+        "select grey, density from wedge_steps where sample_id = ? order by step_nbr",
+        sample["sample_id"],
+    )
+    if wedge:
+        said.append("wedge = " + " ".join(f"{grey:g}:{density:g}" for grey, density in wedge))
+    said += [
+        edit.description
+        for edit in read_edits(db, applied_by("accession"))
+        if edit.sample_id == sample["sample_id"]
+    ]
+    if said:
+        processing = add_known(add(root, "GI_Image_Processing"), Name=sample["name"])
+        add(processing, "GI_Processing_Input_Image", Image_Ref=image_id(sample))
+        step = add_named(processing, "GI_Image_Processing_Step", "conversion to density")
+        add(step, "Parameters", ", ".join(said))
+
+
+def _extraction(
+    extraction: Element, db: Database, samples: list[Node], methods: list[Method]
+) -> None:
+    add(extraction, "Name", "spot detection, matching and quantitation")
+    for sample in samples:
+        add(extraction, "GI_Extraction_Input_Image", Image_Ref=image_id(sample))
+    rsample = db.value("select name from samples, csd_state where sample_id = rsample_id")
+    ((given, count),) = db.rows("select count_if(is_given), count(*) from landmarks")
+    landmarks = f"{count - given} found automatically, {given} given" if count else None
+    for order, method in enumerate(methods, start=1):
+        if method.stage == "segment":
+            detection = _algorithm(extraction, "GI_Feature_Detection", method)
+            add_known(detection, Editing=_edits(db, applied_by("build")), Step_Order=order)
+        elif method.stage in _MATCHING:
+            matching = _algorithm(extraction, "GI_Matching", method)
+            add_known(
+                matching,
+                Reference_Image=rsample,
+                Landmarks=landmarks,
+                Editing=_edits(db, applied_by(method.stage)),
+                Step_Order=order,
+            )
+    is_measured = db.value("select count(*) from quantities")
+    quantitation = add_known(
+        add(extraction, "GI_Feature_Quantitation"),
+        Name="quantity",
+        Type="a measurement of each Rspot in each sample"
+        if is_measured
+        else "integrated density of the sample's own spot, less background",
+    )
+    for method in methods:
+        if method.stage == "normalize":
+            _algorithm(quantitation, "GI_Feature_Quantitation_Normalization", method)
+        elif method.stage not in ("segment", *_MATCHING):
+            _algorithm(quantitation, "GI_Feature_Quantitation_Algorithm", method)
+
+
+def _edits(db: Database, kinds: Sequence[str]) -> str:
+    return "; ".join(edit.description for edit in read_edits(db, kinds))
+
+
+def _algorithm(parent: Element, tag: str, method: Method) -> Element:
+    return add_known(
+        add_named(parent, tag, method.name),
+        Version=method.version,
+        Description=method.sentence(),
+        Parameters=method.parameters,
+    )

@@ -1,0 +1,1 @@
+"""Flat tables for spreadsheets, notebooks and spot cutters, a module per format."""

@@ -1,0 +1,59 @@
+"""A list of places for a spot cutter, in the pixels of the gel that is to be cut."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from o2pdb.errors import O2pdbError, warn
+from o2pdb.store import names
+from o2pdb.store.database import Database
+from o2pdb.workspace.files import replacing
+from o2pdb.workspace.folder import Folder
+
+_PLACES = """
+select rspot_id, x, y, code = 'EP',
+    coalesce(x between cwx1 - 0.5 and cwx2 + 0.5 and y between cwy1 - 0.5 and cwy2 + 0.5, true)
+from rspot_members
+left join accessions using (sample_id)
+where sample_id = ? and x + y is not null
+order by rspot_id
+"""
+
+
+def export(
+    db: Database,
+    folder: Folder,
+    out: Path,
+    *,
+    sample: str | None = None,
+    rspots: str | None = None,
+    markers: Sequence[tuple[float, float]] = (),
+) -> None:
+    """`rspots` names an Rspot list, and `markers` are the cutter's reference marks on the scan."""
+    if sample is None:
+        raise O2pdbError("A pick list is for one gel. Name it with --sample.")
+    if not db.value("select is_current from csd_state"):
+        raise O2pdbError("A pick list must not rest on outdated positions. Use o2pdb run first.")
+    (sample_id,) = names.sample_ids(db, [sample])
+    places = {row[0]: row[1:4] for row in db.rows(_PLACES, sample_id) if row[4]}
+    everything = [rspot_id for (rspot_id,) in db.rows("select rspot_id from rspots order by 1")]
+    wanted = names.listed_rspots(db, rspots) if rspots else everything
+    picked = [each for each in wanted if each in places]
+    if not picked:
+        raise O2pdbError(f"None of these Rspots has a position on '{sample}'. See o2pdb status.")
+    if lacking := [str(each) for each in wanted if each not in places]:
+        warn(
+            f"{len(lacking)} Rspots lie outside '{sample}', and are left out: "
+            f"{', '.join(lacking[:12])}."
+        )
+    if predicted := sum(places[each][2] for each in picked):
+        warn(
+            f"{predicted} Rspots have no spot of their own on '{sample}': their place is predicted."
+        )
+    if db.value("select kind from samples where sample_id = ?", sample_id) == "table":
+        warn(f"The positions are the imported table's. They fit '{sample}' only if it gave them.")
+    rows = [(0, x, y, f"IR{number}") for number, (x, y) in enumerate(markers, start=1)]
+    rows += [(each, x, y, "predicted" * ep) for each in picked for x, y, ep in [places[each]]]
+    lines = [f"{id_}\t{round(x)} , {round(y)}\t{comment}" for id_, x, y, comment in rows]
+    with replacing(out) as partial:
+        text = "\n".join(["Spot\tCoords (Pixels)\tComment", *lines, ""])
+        partial.write_text(text, encoding="ascii", newline="\r\n")

@@ -1,0 +1,1 @@
+"""Protein arrays, a module per format."""

@@ -1,0 +1,1 @@
+"""LC-MS runs and feature lists, a module per format."""

@@ -1,0 +1,1 @@
+"""Image files: telling their format, decoding them, and copying them into a project."""

@@ -1,0 +1,56 @@
+"""An SDRF file, turned into the table of a sample sheet."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from pathlib import PureWindowsPath
+
+from o2pdb.errors import O2pdbError, warn
+from o2pdb.importers.reading.table import Table
+from o2pdb.text.cells import key
+
+_UNKNOWN = {"notavailable", "notapplicable"}
+_EXTENSION = re.compile(r"(\.[A-Za-z][A-Za-z0-9]*)(\.(gz|zip))?$")
+
+
+def is_sdrf(cells: Sequence[str]) -> bool:
+    keys = set(map(key, cells))
+    return "sourcename" in keys and any(
+        each.startswith(("characteristics", "factorvalue")) for each in keys
+    )
+
+
+def as_sample_sheet(table: Table, samples: Collection[str]) -> Table:
+    """The sample is the data file, assay or source: whichever names most of `samples`."""
+    merged: dict[str, list[int]] = {}
+    for column, heading in enumerate(table.header):
+        name = re.sub(r"^factor[ _]*value", "factor value", heading.casefold())
+        merged.setdefault(re.sub(r"\s*([][])\s*", r"\1", name), []).append(column)
+    columns = {
+        name: [
+            "; ".join(row[c] for c in own if key(row[c]) not in {"", *_UNKNOWN})
+            for row in table.rows
+        ]
+        for name, own in merged.items()
+    }
+    sources = table.texts(table.require("source name"))
+    paths = columns.get("comment[data file]", [])
+    files = [_EXTENSION.sub("", PureWindowsPath(each).name) for each in paths]
+    known = set(map(str.casefold, samples))
+    choices = [each for each in (files, columns.get("assay name"), sources) if each and all(each)]
+    if not choices:
+        raise O2pdbError(f"{table.path}: it has no rows, or some name no source. Fill them in.")
+    names = max(choices, key=lambda own: len(known.intersection(map(str.casefold, own))))
+    if names is sources:  # which may have several assays, each with comments of its own
+        columns = {n: own for n, own in columns.items() if not n.startswith(("comment", "assay"))}
+    counts = Counter(source for source, _ in set(zip(sources, names, strict=True)))
+    if repeated := sorted(source for source, count in counts.items() if count > 1):
+        warn(
+            f"{table.path.name}: several samples come from the source '{repeated[0]}'. Statistics "
+            "count each as a replicate, so exclude all but one of any technical replicates."
+        )
+    factors = [own for name, own in columns.items() if name.startswith("factor value")]
+    conditions = [" / ".join(filter(None, own)) for own in zip(*factors, strict=True)]
+    columns = {"sample": names} | ({"condition": conditions} if factors else {}) | columns
+    rows = list(map(list, zip(*columns.values(), strict=True)))
+    return Table(table.path, list(columns), rows, table.lines, table.delimiter)

@@ -1,0 +1,59 @@
+"""The samples as images, on which Rspots are defined and measured."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from o2pdb.store.ledger import hash_values
+from o2pdb.study.images import ImageSource, image_sources
+from o2pdb.study.sample import Sample
+from o2pdb.study.survey import Study
+from o2pdb.workspace.sample_fields import choice
+
+if TYPE_CHECKING:
+    from o2pdb.consensus.plate import Plate
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A sample's image, with what it takes to fit spots to it."""
+
+    sample_id: int
+    source: ImageSource
+    sigma: float
+    orientation: str
+    guide_id: int  # the channel whose geometry it shares, which may be itself
+
+    @property
+    def content_hash(self) -> str:
+        return hash_values(self.source.content_hash, self.orientation, self.guide_id)
+
+    def plate(self, to_measure: bool = False) -> Plate:
+        from o2pdb.consensus.plate import Plate
+
+        return Plate.of(self.source.load(), self.sigma, self.orientation, to_measure)
+
+
+def channels_of(study: Study, samples: Sequence[Sample]) -> list[Channel]:
+    """The samples as images; none if any has no image, or spots or pairs that were imported."""
+    sources, ids = image_sources(study), {sample.id for sample in samples}
+    records = [study.current.get((stage, id_)) for id_ in ids for stage in ("segment", "pair")]
+    if not ids <= sources.keys() or any(record and record.is_imported for record in records):
+        return []
+    sigmas = dict(
+        study.db.rows(
+            "select sample_id, coalesce(any_value(spot_sigma), median(sx), 2) "
+            "from segmentations join spots using (sample_id) group by sample_id"
+        )
+    )
+    channels = []
+    for sample in samples:
+        guide = study.guide(sample) if study.guide(sample).id in ids else sample
+        source = sources[sample.id]
+        reading = replace(source.reading, window=sources[guide.id].reading.window)
+        orientation = choice(guide.attributes, "orientation")
+        source = replace(source, reading=reading)
+        channels.append(Channel(sample.id, source, sigmas[guide.id], orientation, guide.id))
+    return channels

@@ -1,0 +1,78 @@
+"""Keeping the ids of Rspots, and so their annotations, from one build to the next."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from o2pdb.building.members import (
+    Member,
+    on_rsample,
+)
+from o2pdb.building.places import SAME_PLACE, lies_as_built
+from o2pdb.matching.pspots import NONE
+from o2pdb.matching.rspots import closest, inherit_ids
+from o2pdb.store.database import Database, Tables
+
+_FARTHEST_HEIR = 2  # from the old Rspot, in SDs of the sample's typical spot
+# A predicted position has one vote. A spot outweighs any number of those, and the very same spot
+# any number of others.
+_VOTE_OF_SPOT, _VOTE_OF_SAME_SPOT = 1e3, 1e6
+
+
+def inherited_ids(
+    db: Database, members: Sequence[Member], points: np.ndarray, has_spot: np.ndarray
+) -> np.ndarray:
+    """Each Rspot keeps the id that the same place had in the samples before."""
+    votes = []
+    if not db.value("select count(*) from rspot_members"):
+        return db.value("select last_rspot_id from csd_state") + 1 + np.arange(points.shape[1])
+    for row, member in enumerate(members):
+        before = db.frame(
+            "select rspot_id, x, y from rspot_members where sample_id = ? and x is not null "
+            "order by rspot_id",
+            member.sample_id,
+        )
+        old_points = before[["x", "y"]].to_numpy(float)
+        old = closest(old_points, points[row], _FARTHEST_HEIR * member.size)
+        group = np.flatnonzero(old != NONE)
+        is_unmoved = (old_points[old[group]] == points[row, group]).all(axis=1)
+        weight = np.where(
+            has_spot[row, group], np.where(is_unmoved, _VOTE_OF_SAME_SPOT, _VOTE_OF_SPOT), 1.0
+        )
+        rspot_id = before["rspot_id"].to_numpy()[old[group]]
+        votes.append(pd.DataFrame({"group": group, "rspot_id": rspot_id, "weight": weight}))
+    last_id = db.value("select last_rspot_id from csd_state")
+    return inherit_ids(pd.concat(votes), points.shape[1], last_id)
+
+
+def _pins(db: Database, members: Sequence[Member]) -> np.ndarray:
+    """The id, x and y of the edited Rspots. Those on a scan that has moved since are forgotten."""
+    found, size = [np.zeros((0, 3))], members[0].size
+    for sample_id, own in db.frame("from pinned_rspots order by rspot_id").groupby("rsample_id"):
+        points = on_rsample(own[["x", "y"]].to_numpy(float), sample_id, members)
+        has_its_spots = db.value(
+            "select bool_and(code is not null) from rspot_members where sample_id = ?", sample_id
+        )
+        if points is not None and (has_its_spots or lies_as_built(db, sample_id, size)):
+            found.append(np.column_stack([own["rspot_id"], points]))
+        else:
+            db.execute("delete from pinned_rspots where rsample_id = ?", sample_id)
+    return np.vstack(found)
+
+
+def restore_pinned_ids(db: Database, members: Sequence[Member], tables: Tables) -> None:
+    """An Rspot at the place of one that was edited has that one's id, and so its annotations."""
+    if not len(pins := _pins(db, members)):
+        return
+    points = tables["rspots"][["x", "y"]].to_numpy(float)
+    near = closest(points, pins[:, 1:], SAME_PLACE * members[0].size)
+    old = tables["rspots"]["rspot_id"].to_numpy()
+    ids, wanted = old.copy(), pins[near != NONE, 0].astype(int)
+    displaced = np.isin(ids, wanted)
+    displaced[near[near != NONE]] = False
+    last_id = max(db.value("select last_rspot_id from csd_state"), old.max(initial=0))
+    ids[displaced] = last_id + 1 + np.arange(displaced.sum())
+    ids[near[near != NONE]] = wanted
+    for frame in tables.values():
+        frame["rspot_id"] = ids[np.searchsorted(old, frame["rspot_id"])]

@@ -1,0 +1,54 @@
+"""Running jobs on threads, as kernels and array libraries release the GIL.
+
+That spares each worker the imports and the compiling, and needs no `__main__` guard on Windows.
+"""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
+
+from o2pdb.pipeline.executors.bounded import BoundedExecutor
+from o2pdb.pipeline.executors.tuning import one_blas_thread
+
+_MOST_BY_DEFAULT = 8  # each holds a few copies of an image
+
+
+class _Threads(BoundedExecutor, ThreadPoolExecutor):
+    def __init__(self, jobs: int) -> None:
+        super().__init__(jobs, thread_name_prefix="o2pdb")
+        self._jobs = jobs
+
+    def count_workers(self) -> int:
+        return self._jobs
+
+
+@contextmanager
+def threads(jobs: int, on_compile: Callable[[], None]) -> Iterator[Executor]:
+    """Leaving it does not wait for jobs under way, so that Ctrl-C ends a run at once."""
+    with one_blas_thread(), _on_compiling(on_compile):
+        executor = _Threads(jobs)
+        try:
+            yield executor
+        finally:
+            executor.shutdown(wait=False, cancel_futures=True)
+
+
+def default_jobs() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_BY_DEFAULT)
+
+
+@contextmanager
+def _on_compiling(on_compile: Callable[[], None]) -> Iterator[None]:
+    from numba.core import event
+
+    class Listener(event.Listener):
+        def on_start(self, _: object) -> None:
+            on_compile()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

@@ -1,0 +1,1 @@
+"""One module per stage: it plans its steps, makes a job of each, and stores the results."""

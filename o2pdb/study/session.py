@@ -1,0 +1,78 @@
+"""Opening the database for an analysis, so that it never rests on an outdated sample sheet."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+
+import pandas as pd
+
+from o2pdb.errors import O2pdbError, collect_warnings, warn
+from o2pdb.importers.tables.own_sheet import sheet_changes
+from o2pdb.store import design
+from o2pdb.store.database import Database, open_database
+from o2pdb.store.query import warn_if_behind
+from o2pdb.store.results import Result, data_hash, store_result
+from o2pdb.study.freshness import warn_of_changed_files
+from o2pdb.workspace.folder import Folder
+
+_STORE_WAIT_SECONDS = 0.5  # an answer does not wait long for leave to keep it
+
+
+@contextmanager
+def opened(folder: Folder, *, write: bool = False) -> Iterator[Database]:
+    """The database, with the project's sample sheet as it is now."""
+    folder.require()
+    with ExitStack() as stack:
+        db = stack.enter_context(open_database(folder.database, write=write))
+        if changes := sheet_changes(db, folder):
+            stack.close()
+            try:
+                db = stack.enter_context(open_database(folder.database, write=True))
+            except O2pdbError as error:
+                raise O2pdbError(
+                    f"The sample sheet has changed, and the database must follow it. {error}"
+                ) from error
+            with db.transaction():
+                changes.write(db)
+            design.drop_empty_conditions(db)
+        warn_if_behind(db)
+        if not write:
+            warn_of_changed_files(db, folder)
+        yield db
+
+
+def warn_if_sheet_changed(db: Database, folder: Folder) -> None:
+    """For a query, which may not write and so cannot follow the sheet."""
+    try:
+        with collect_warnings():  # they are for the commands that use the sheet
+            changes = sheet_changes(db, folder)
+    except O2pdbError as error:
+        warn(f"The conditions are those of the last run. {error}")
+    else:
+        if changes:
+            warn(
+                "The sample sheet has changed, and this query does not see that yet. Bring the "
+                "conditions up to date: o2pdb run"
+            )
+
+
+@contextmanager
+def editing(folder: Folder) -> Iterator[Database]:
+    """The same for a change, which is made whole or not at all."""
+    with opened(folder, write=True) as db:
+        with db.transaction():
+            yield db
+        design.drop_empty_conditions(db)
+
+
+def analyse(folder: Folder, analysis: Callable[[Database], Result]) -> pd.DataFrame:
+    """Do an analysis, keep its result if the database can be written, and return its table."""
+    with opened(folder) as db:
+        result = analysis(db)
+        made_from = data_hash(db, result)
+    try:
+        with open_database(folder.database, write=True, wait=_STORE_WAIT_SECONDS) as db:
+            store_result(db, result, made_from)
+    except O2pdbError as error:
+        warn(f"The result is not stored. {error}")
+    result.table.attrs |= {"name": result.name, "parameters": result.parameters}
+    return result.table

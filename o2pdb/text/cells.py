@@ -1,0 +1,20 @@
+"""What a heading or a cell stands for, however it is spelt."""
+
+import re
+
+_BLANKS = {"", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "null", "nd", "n.d."}
+_BLANKS |= {"-", "--", "\u2013", "\u2014"}
+
+
+def key(name: str) -> str:
+    """A column's name without case, spaces or punctuation: `PatientNbr` is `patient_nbr`."""
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def unguarded(text: str) -> str:
+    """Without the apostrophe by which an export keeps text from being a formula."""
+    return text[1:] if text[:1] == "'" and re.match(r"'+[=+\-@\t\r]", text) else text
+
+
+def is_blank(cell: str) -> bool:
+    return cell.casefold() in _BLANKS

@@ -1,0 +1,4 @@
+"""The project folder: its layout, settings and metadata, and writing files safely.
+
+Nothing here opens the database.
+"""
