@@ -10,20 +10,35 @@ const tickText = (value) =>
 
 export function ticks([low, high]) {
   const rough = (high - low) / 5;
-  const step = [1, 2, 5, 10].map((each) => each * 10 ** Math.floor(Math.log10(rough))).find((each) => each >= rough);
+  const step = [1, 2, 5, 10]
+    .map((each) => each * 10 ** Math.floor(Math.log10(rough)))
+    .find((each) => each >= rough);
   const first = Math.ceil(low / step);
-  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, index) => (first + index) * step);
+  return Array.from(
+    { length: Math.floor(high / step) - first + 1 },
+    (_, index) => (first + index) * step,
+  );
 }
 
 /** Draw axes over the ranges `x` and `y`. With `names`, x is 0, 1, … for them. Returns the scales. */
 export function axes(canvas, { x: xRange, y: yRange, xTitle, yTitle, names }) {
   const { pen, width, height } = surface(canvas);
-  const [left, right, top, bottom] = [yTitle ? 40 : 36, width - 10, 10, height - (xTitle ? 34 : 18)];
+  const [left, right, top, bottom] = [
+    yTitle ? 40 : 36,
+    width - 10,
+    10,
+    height - (xTitle ? 34 : 18),
+  ];
   const x = (value) => left + ((value - xRange[0]) / (xRange[1] - xRange[0])) * (right - left);
   const y = (value) => bottom - ((value - yRange[0]) / (yRange[1] - yRange[0])) * (bottom - top);
   pen.textAlign = "right";
   for (const tick of ticks(yRange)) {
-    Object.assign(pen, { fillStyle: "#e6eaee" }).fillRect(left, Math.round(y(tick)), right - left, 1);
+    Object.assign(pen, { fillStyle: "#e6eaee" }).fillRect(
+      left,
+      Math.round(y(tick)),
+      right - left,
+      1,
+    );
     Object.assign(pen, { fillStyle: "#5d6b79" }).fillText(tickText(tick), left - 4, y(tick) + 4);
   }
   pen.textAlign = "center";
@@ -64,11 +79,20 @@ export function drawProfile(canvas, groups) {
   const counted = (rows) => rows.filter((row) => row.normalized != null && !row.is_excluded);
   const values = [...groups.values()].flatMap(counted).map((row) => row.normalized);
   const range = [Math.min(0, ...values), 1.08 * Math.max(0, ...values) || 1];
-  const { pen, x, y } = axes(canvas, { x: [-0.5, groups.size - 0.5], y: range, names: [...groups.keys()] });
+  const { pen, x, y } = axes(canvas, {
+    x: [-0.5, groups.size - 0.5],
+    y: range,
+    names: [...groups.keys()],
+  });
   [...groups.values()].map(counted).forEach((rows, place) => {
     const mean = rows.reduce((sum, row) => sum + row.normalized, 0) / rows.length;
     if (rows.length > 1) {
-      Object.assign(pen, { fillStyle: "#1c2733" }).fillRect(x(place - 0.3), y(mean) - 1, x(0.6) - x(0), 2);
+      Object.assign(pen, { fillStyle: "#1c2733" }).fillRect(
+        x(place - 0.3),
+        y(mean) - 1,
+        x(0.6) - x(0),
+        2,
+      );
     }
     rows.forEach((row, index) => {
       const aside = 0.45 * ((index + 0.5) / rows.length - 0.5);

@@ -22,7 +22,8 @@ async function compare() {
   const conditions = [$("condition-a").value, $("condition-b").value];
   clear("Comparing …");
   isStale = false;
-  if (state.project.conditions.length < 2) return clear("A comparison takes two conditions. Set them under Edits.");
+  if (state.project.conditions.length < 2)
+    return clear("A comparison takes two conditions. Set them under Edits.");
   if (conditions[0] === conditions[1]) return clear("Choose two different conditions.");
   let answer;
   try {
@@ -37,8 +38,15 @@ async function compare() {
   state.changed = new Map(changed.map((row) => [row.rspot_id, Math.sign(row.log2_fold_change)]));
   const count = `${changed.length} of ${rows.length} Rspots have q < ${answer.significant}.`;
   const isTested = rows.some((row) => row.p_value != null);
-  $("verdict").textContent = [`${answer.name}:`, isTested ? count : "", ...answer.warnings].join(" ");
-  const columns = [["name", "Rspot"], ["log2_fold_change", "log₂ FC"], ["p_value", "p"], ["q_value", "q"]];
+  $("verdict").textContent = [`${answer.name}:`, isTested ? count : "", ...answer.warnings].join(
+    " ",
+  );
+  const columns = [
+    ["name", "Rspot"],
+    ["log2_fold_change", "log₂ FC"],
+    ["p_value", "p"],
+    ["q_value", "q"],
+  ];
   if (rows.some((row) => row.protein)) columns.push(["protein", "Protein"]);
   $("changes").replaceChildren(table(rows, columns));
   emit("look");
@@ -61,10 +69,18 @@ function drawVolcano() {
   const reach = most((row) => Math.abs(row.log2_fold_change));
   const titles = { xTitle: "log₂ fold change", yTitle: "−log₁₀ p" };
   const { pen, x, y } = axes($("volcano"), { x: [-reach, reach], y: [0, most(height)], ...titles });
-  plotted = tested.map((row) => ({ id: row.rspot_id, at: [x(row.log2_fold_change), y(height(row))] }));
+  plotted = tested.map((row) => ({
+    id: row.rspot_id,
+    at: [x(row.log2_fold_change), y(height(row))],
+  }));
   for (const { id, at } of plotted.toReversed()) {
     const change = state.changed.get(id);
-    dot(pen, ...at, change ? 2.8 : 2, change ? COLOURS[change > 0 ? "up" : "down"] : `${COLOURS.plain}99`);
+    dot(
+      pen,
+      ...at,
+      change ? 2.8 : 2,
+      change ? COLOURS[change > 0 ? "up" : "down"] : `${COLOURS.plain}99`,
+    );
   }
   const chosen = plotted.find(({ id }) => id === state.rspotId);
   if (chosen) ring(pen, chosen.at, 6, "#111");
@@ -77,7 +93,11 @@ $("volcano").onclick = async ({ offsetX, offsetY }) => {
   await select(nearest.id);
   $("changes").firstChild?.revealSelection();
 };
-for (const id of ["condition-a", "condition-b", "test"]) $(id).onchange = () => ((isStale = true), showComparison());
+for (const id of ["condition-a", "condition-b", "test"])
+  $(id).onchange = () => {
+    isStale = true;
+    return showComparison();
+  };
 addEventListener("resize", drawVolcano);
 
 on("project", () => {
@@ -85,7 +105,9 @@ on("project", () => {
   const options = conditions.map((name) => [name]);
   const still = (id) => conditions.find((name) => name === $(id).value);
   const a = still("condition-a") ?? usual[0] ?? conditions[0];
-  const b = [still("condition-b"), usual[1], ...conditions].find((name) => name != null && name !== a);
+  const b = [still("condition-b"), usual[1], ...conditions].find(
+    (name) => name != null && name !== a,
+  );
   fillOptions($("condition-a"), options, a);
   fillOptions($("condition-b"), options, b);
   fillOptions($("test"), [["", "usual test"], ...tests.map((name) => [name])]);

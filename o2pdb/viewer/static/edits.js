@@ -29,7 +29,8 @@ async function change(name, request, words) {
 export const edit = (kind, values) =>
   change("edit", { kind, values }, () => `${state.project.edits[0].description}.`);
 
-const undo = (number) => change("undo", { edit: number }, ({ description }) => `Undone: ${description}.`);
+const undo = (number) =>
+  change("undo", { edit: number }, ({ description }) => `Undone: ${description}.`);
 
 /** Show the progress of a run, if one is going on, and then its results. */
 export async function followRun() {
@@ -39,7 +40,8 @@ export async function followRun() {
     for (; run.is_running; run = await ask("progress")) {
       if (!dialog.open) dialog.showModal();
       const count = run.steps > 1 ? `: ${run.done} of ${run.steps}` : " …";
-      dialog.querySelector("p").textContent = `${STAGES[run.stage] ?? "Looking for what is stale"}${count}`;
+      dialog.querySelector("p").textContent =
+        `${STAGES[run.stage] ?? "Looking for what is stale"}${count}`;
       const bar = dialog.querySelector("progress");
       if (run.steps > 1) bar.value = run.done / run.steps;
       else bar.removeAttribute("value");
@@ -67,7 +69,8 @@ addEventListener("keydown", (event) => {
 });
 
 const showCondition = () => {
-  $("condition").placeholder = state.samples.get(Number($("condition-of").value))?.conditions ?? "Condition";
+  $("condition").placeholder =
+    state.samples.get(Number($("condition-of").value))?.conditions ?? "Condition";
 };
 $("condition-of").onchange = showCondition;
 onSubmit($("set-condition"), async () => {
@@ -82,10 +85,20 @@ on("project", () => {
   Object.assign($("undo"), { disabled: !edits.length, title: edits[0]?.description ?? "" });
   const lines = edits.map(({ edit_nbr: number, description }) => {
     const button = make("button", { className: "small", onclick: () => undo(number) }, "Undo");
-    return make("div", { className: "edit" }, make("span", {}, `${number}. ${description}`), button);
+    return make(
+      "div",
+      { className: "edit" },
+      make("span", {}, `${number}. ${description}`),
+      button,
+    );
   });
-  $("history").replaceChildren(...(lines.length ? lines : [note("None yet. The menu Correct has the tools.")]));
-  fillOptions($("condition-of"), [...state.samples.values()].map(({ id, name }) => [id, name]));
+  $("history").replaceChildren(
+    ...(lines.length ? lines : [note("None yet. The menu Correct has the tools.")]),
+  );
+  fillOptions(
+    $("condition-of"),
+    [...state.samples.values()].map(({ id, name }) => [id, name]),
+  );
   $("conditions").replaceChildren(...conditions.map((name) => new Option(name)));
   showCondition();
 });

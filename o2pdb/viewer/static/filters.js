@@ -28,11 +28,17 @@ export function passes(code, pair) {
 function update() {
   const pairs = paired()?.pairs ?? [];
   const range = filter.range ? `, from ${filter.range.map(shown).join(" to ")}` : "";
-  $("kept").textContent = `${pairs.filter((pair) => passes(pair.code, pair)).length} of ${pairs.length}${range}`;
+  $("kept").textContent =
+    `${pairs.filter((pair) => passes(pair.code, pair)).length} of ${pairs.length}${range}`;
   $("set").value = filter.set ?? "";
-  $("filter-menu").classList.toggle("active", Boolean(filter.hidden.size || filter.set != null || filter.range));
-  for (const box of $("codes").querySelectorAll("input")) box.checked = !filter.hidden.has(box.value);
-  if ($("filter-menu").open) drawHistogram(pairs.map((pair) => pair[$("feature").value]).filter((value) => value != null));
+  $("filter-menu").classList.toggle(
+    "active",
+    Boolean(filter.hidden.size || filter.set != null || filter.range),
+  );
+  for (const box of $("codes").querySelectorAll("input"))
+    box.checked = !filter.hidden.has(box.value);
+  if ($("filter-menu").open)
+    drawHistogram(pairs.map((pair) => pair[$("feature").value]).filter((value) => value != null));
   emit("look");
 }
 
@@ -40,7 +46,10 @@ function drawHistogram(values) {
   const width = (values.reduce((a, b) => Math.max(a, b), 0) || 1) / BINS;
   const counts = new Array(BINS).fill(0);
   for (const value of values) counts[Math.min(BINS - 1, Math.floor(value / width))]++;
-  const { pen, x, y } = axes($("histogram"), { x: [0, width * BINS], y: [0, Math.max(1, ...counts)] });
+  const { pen, x, y } = axes($("histogram"), {
+    x: [0, width * BINS],
+    y: [0, Math.max(1, ...counts)],
+  });
   counts.forEach((count, bin) => {
     const middle = (bin + 0.5) * width;
     const isKept = !filter.range || (middle >= filter.range[0] && middle <= filter.range[1]);
@@ -60,13 +69,23 @@ $("histogram").onpointerdown = ({ target, pointerId, offsetX: start }) => {
   filter.range = null;
   update();
 };
-$("feature").onchange = () => ((filter.range = null), update());
-$("set").onchange = () => ((filter.set = $("set").value ? Number($("set").value) : null), update());
+$("feature").onchange = () => {
+  filter.range = null;
+  update();
+};
+$("set").onchange = () => {
+  filter.set = $("set").value ? Number($("set").value) : null;
+  update();
+};
 $("filter-menu").ontoggle = update;
-$("clear-filter").onclick = () => (Object.assign(filter, { hidden: new Set(), set: null, range: null }), update());
+$("clear-filter").onclick = () => {
+  Object.assign(filter, { hidden: new Set(), set: null, range: null });
+  update();
+};
 $("own-set").onclick = () => {
   const pairIn = (layer, side) => {
-    const spot = state.rspotId != null && layer?.spots.find((each) => each.rspot_id === state.rspotId);
+    const spot =
+      state.rspotId != null && layer?.spots.find((each) => each.rspot_id === state.rspotId);
     return spot ? paired()?.pairsOf[side].get(spot.spot_nbr)?.[0] : null;
   };
   const pair = pairIn(paired(), "s") ?? pairIn(state.rsample, "r");
@@ -77,13 +96,19 @@ $("own-set").onclick = () => {
 
 for (const [code, { colour, words }] of Object.entries(CODES)) {
   const box = make("input", { type: "checkbox", value: code, checked: true });
-  box.onchange = () => (filter.hidden[box.checked ? "delete" : "add"](code), update());
+  box.onchange = () => {
+    if (box.checked) filter.hidden.delete(code);
+    else filter.hidden.add(code);
+    update();
+  };
   $("codes").append(make("label", {}, box, swatch(colour), `${code}, ${words}`));
   if (code !== "CP") $("legend").append(make("span", { title: words }, swatch(colour), code));
 }
 
 on("layers", () => {
-  const sets = [...new Set(paired()?.pairs.map((pair) => pair.landmark_nbr))].filter((each) => each != null);
+  const sets = [...new Set(paired()?.pairs.map((pair) => pair.landmark_nbr))].filter(
+    (each) => each != null,
+  );
   // Another sample's landmarks have the same numbers, but are other places.
   if (filteredId !== paired()?.id || !sets.includes(filter.set)) filter.set = null;
   filteredId = paired()?.id;

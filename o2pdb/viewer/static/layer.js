@@ -3,7 +3,16 @@
 import { ask, records } from "./server.js";
 import { state } from "./state.js";
 
-const CHAIN_STEPS = [[1, 0], [1, -1], [0, -1], [-1, -1], [-1, 0], [-1, 1], [0, 1], [1, 1]];
+const CHAIN_STEPS = [
+  [1, 0],
+  [1, -1],
+  [0, -1],
+  [-1, -1],
+  [-1, 0],
+  [-1, 1],
+  [0, 1],
+  [1, 1],
+];
 const MOST_CORNERS = 24;
 const BEST_FIRST = ["SP", "CP", "PP", "AP", "EP", "US"];
 
@@ -16,7 +25,8 @@ export async function loadLayer(id) {
   for (const spot of spots) spot.outline = outline(spot);
 
   const setSizes = new Map();
-  for (const pair of pairs) setSizes.set(pair.landmark_nbr, (setSizes.get(pair.landmark_nbr) ?? 0) + 1);
+  for (const pair of pairs)
+    setSizes.set(pair.landmark_nbr, (setSizes.get(pair.landmark_nbr) ?? 0) + 1);
   const pairsOf = { r: new Map(), s: new Map() };
   pairs.sort((a, b) => BEST_FIRST.indexOf(a.code) - BEST_FIRST.indexOf(b.code));
   for (const pair of pairs) {
@@ -95,7 +105,8 @@ function interpolator(grid) {
     const [column, row] = within.map(Math.floor);
     const [across, down] = [within[0] - column, within[1] - row];
     return [0, 1].map((axis) => {
-      const along = (at) => (1 - across) * node(column, at, axis) + across * node(column + 1, at, axis);
+      const along = (at) =>
+        (1 - across) * node(column, at, axis) + across * node(column + 1, at, axis);
       const beyond =
         (exact[0] - within[0]) * (node(last, middle, axis) - node(0, middle, axis)) +
         (exact[1] - within[1]) * (node(middle, last, axis) - node(middle, 0, axis));

@@ -13,7 +13,8 @@ import "./tools.js";
 
 function report(event, error) {
   if (error instanceof Refusal) event.preventDefault();
-  if (error) tell(error instanceof Refusal ? error.message : `The page failed (${error}). Reload it.`, true);
+  if (error)
+    tell(error instanceof Refusal ? error.message : `The page failed (${error}). Reload it.`, true);
 }
 addEventListener("error", (event) => report(event, event.error));
 addEventListener("unhandledrejection", (event) => report(event, event.reason));
@@ -21,7 +22,8 @@ addEventListener("unhandledrejection", (event) => report(event, event.reason));
 for (const button of $("tabs").children) {
   button.onclick = () => {
     press($("tabs"), button);
-    for (const section of document.querySelectorAll("aside section")) section.hidden = section.id !== button.dataset.tab;
+    for (const section of document.querySelectorAll("aside section"))
+      section.hidden = section.id !== button.dataset.tab;
     document.body.classList.toggle("wide-side", button.dataset.tab === "sql");
     return showComparison();
   };
@@ -34,12 +36,15 @@ addEventListener("focus", catchUp);
 on("project", () => {
   document.title = `${state.project.name} · o2pdb`;
   $("name").textContent = state.project.name;
-  $("counts").textContent = `${state.samples.size} sample${state.samples.size === 1 ? "" : "s"} · ${state.rspots.size} Rspots`;
+  $("counts").textContent =
+    `${state.samples.size} sample${state.samples.size === 1 ? "" : "s"} · ${state.rspots.size} Rspots`;
 });
 
 followRun().then(() => {
   if (document.body.matches(".no-positions")) {
-    $("tabs").querySelector(`[data-tab=${state.project.conditions.length > 1 ? "compare" : "rspots"}]`).click();
+    $("tabs")
+      .querySelector(`[data-tab=${state.project.conditions.length > 1 ? "compare" : "rspots"}]`)
+      .click();
   }
   document.body.dataset.ready = "";
 });

@@ -16,13 +16,21 @@ const WAITING = {
 };
 
 export function label(pen, text, [x, y], colour) {
-  Object.assign(pen, { strokeStyle: "#ffffffd9", lineWidth: 3, lineJoin: "round", fillStyle: colour });
+  Object.assign(pen, {
+    strokeStyle: "#ffffffd9",
+    lineWidth: 3,
+    lineJoin: "round",
+    fillStyle: colour,
+  });
   pen.strokeText(text, x, y);
   pen.fillText(text, x, y);
 }
 
 export function ring(pen, [x, y], radius, colour) {
-  for (const [strokeStyle, lineWidth] of [["#fff", 4.5], [colour, 2]]) {
+  for (const [strokeStyle, lineWidth] of [
+    ["#fff", 4.5],
+    [colour, 2],
+  ]) {
     Object.assign(pen, { strokeStyle, lineWidth }).beginPath();
     pen.arc(x, y, radius, 0, 2 * Math.PI);
     pen.stroke();
@@ -30,7 +38,9 @@ export function ring(pen, [x, y], radius, colour) {
 }
 
 export function frame(pen, pane, box, words) {
-  const [[x1, y1], [x2, y2]] = [box.slice(0, 2), box.slice(2)].map((corner) => pane.toScreen(corner));
+  const [[x1, y1], [x2, y2]] = [box.slice(0, 2), box.slice(2)].map((corner) =>
+    pane.toScreen(corner),
+  );
   Object.assign(pen, { strokeStyle: "#17324a", lineWidth: 1 }).setLineDash([6, 4]);
   pen.strokeRect(x1, y1, x2 - x1, y2 - y1);
   pen.setLineDash([]);
@@ -49,7 +59,9 @@ export function thingAt(pane, point, orMember = true) {
   const absent = orMember ? [...members.values()].filter(({ code }) => code === "EP") : [];
   const close = pane.nearest([...spots, ...absent], point, 8);
   const around = spots.filter(({ outline }) => outline && encloses(outline, point));
-  return close ?? pane.nearest(around, point, Infinity) ?? pane.nearest([...spots, ...absent], point, 16);
+  return (
+    close ?? pane.nearest(around, point, Infinity) ?? pane.nearest([...spots, ...absent], point, 16)
+  );
 }
 
 function encloses(corners, [x, y]) {
@@ -63,7 +75,8 @@ function encloses(corners, [x, y]) {
 
 export function drawOverlays(pen, pane, show) {
   const { layer, size } = pane;
-  const isVisible = ([x, y]) => x > -MARGIN && y > -MARGIN && x < size[0] + MARGIN && y < size[1] + MARGIN;
+  const isVisible = ([x, y]) =>
+    x > -MARGIN && y > -MARGIN && x < size[0] + MARGIN && y < size[1] + MARGIN;
   const { layer: paired, side } = pairing(layer);
   const marks = [];
   const consider = (thing, pair, code) => {
@@ -74,7 +87,9 @@ export function drawOverlays(pen, pane, show) {
     const pair = paired?.pairsOf[side].get(spot.spot_nbr)?.[0];
     consider(spot, pair, pair?.code ?? spot.code ?? "US");
   }
-  if (show.absent) for (const member of layer.members.values()) if (member.code === "EP") consider(member, null, "EP");
+  if (show.absent)
+    for (const member of layer.members.values())
+      if (member.code === "EP") consider(member, null, "EP");
 
   drawOutlines(pen, pane, show.outlines ? marks : marks.filter(({ code }) => code === "EP"));
   if (show.vectors && paired) drawVectors(pen, pane, marks, paired, side);
@@ -83,7 +98,8 @@ export function drawOverlays(pen, pane, show) {
   } else if (show.labels) {
     label(pen, "Zoom in to see the pairing labels", [10, size[1] - 10], "#17324a");
   }
-  if (show.boxes && layer.window?.[2] && !pane.frame.note) frame(pen, pane, layer.window, "computing window");
+  if (show.boxes && layer.window?.[2] && !pane.frame.note)
+    frame(pen, pane, layer.window, "computing window");
   if (show.boxes && layer.wedge[2]) frame(pen, pane, layer.wedge, "wedge");
   drawLandmarks(pen, pane, show);
   if (layer.isLcms) drawRulers(pen, pane);
@@ -93,7 +109,13 @@ export function drawOverlays(pen, pane, show) {
     const protein = show.annotations && state.rspots.get(id)?.protein;
     const at = (change || protein) && pane.toScreen(member.at);
     if (!at || !isVisible(at)) continue;
-    if (change) label(pen, change > 0 ? "▲" : "▼", [at[0] - 5, at[1] - 6], change > 0 ? COLOURS.up : COLOURS.down);
+    if (change)
+      label(
+        pen,
+        change > 0 ? "▲" : "▼",
+        [at[0] - 5, at[1] - 6],
+        change > 0 ? COLOURS.up : COLOURS.down,
+      );
     if (protein) flags[id === state.rspotId ? "unshift" : "push"]([at, protein.slice(0, 40)]);
   }
   drawFlags(pen, flags);
@@ -109,7 +131,8 @@ function drawRulers(pen, pane) {
   for (const x of ticks([first[0], last[0]])) {
     label(pen, `| ${text(x)} s`, [pane.toScreen([x, 0])[0] - 2, pane.size[1] - 3], "#17324a");
   }
-  for (const y of ticks([first[1], last[1]])) label(pen, `– m/z ${text(y)}`, [0, pane.toScreen([0, y])[1] + 4], "#17324a");
+  for (const y of ticks([first[1], last[1]]))
+    label(pen, `– m/z ${text(y)}`, [0, pane.toScreen([0, y])[1] + 4], "#17324a");
 }
 
 /** A name that would cover an earlier one waits for a closer zoom. */
@@ -141,7 +164,9 @@ function drawWaiting(pen, pane) {
     const isOwn = sampleId === pairing(layer).layer?.id;
     if (isOwn) mark(layer.isRsample ? r : s, WAITING[kind]);
     if (!into.length) for (const point of at) mark(layer.fromRsample(point), WAITING[kind]);
-    into.forEach((point, index) => mark(layer.fromRsample(point), index ? "" : WAITING[kind]));
+    for (const [index, point] of into.entries()) {
+      mark(layer.fromRsample(point), index ? "" : WAITING[kind]);
+    }
   }
 }
 
@@ -149,9 +174,15 @@ function drawOutlines(pen, pane, marks) {
   const [paths, loosePaths, scale] = [{}, {}, pane.scale];
   const [left, top] = pane.toScreen([0, 0]);
   const [across, down] = pane.frame.step.map((step) => pane.zoom / step);
-  for (const { thing, code, at: [x, y] } of marks) {
+  for (const {
+    thing,
+    code,
+    at: [x, y],
+  } of marks) {
     const isLoose = thing.rspot_id == null && pane.layer.members.size;
-    const path = ((isLoose ? loosePaths : paths)[code] ??= new Path2D());
+    const byCode = isLoose ? loosePaths : paths;
+    byCode[code] ??= new Path2D();
+    const path = byCode[code];
     if (thing.outline) {
       // A spot that is a few pixels wide needs few corners.
       const stride = Math.sqrt(thing.area) * scale[0] < 10 && thing.outline.length > 15 ? 3 : 1;
@@ -162,7 +193,10 @@ function drawOutlines(pen, pane, marks) {
       }
       path.lineTo(left + outline[0][0] * across, top + outline[0][1] * down);
     } else if (code === "EP") {
-      path.moveTo(x - 3, y), path.lineTo(x + 3, y), path.moveTo(x, y - 3), path.lineTo(x, y + 3);
+      path.moveTo(x - 3, y);
+      path.lineTo(x + 3, y);
+      path.moveTo(x, y - 3);
+      path.lineTo(x, y + 3);
     } else {
       // The long ellipses of LC-MS features would hide each other.
       const sds = pane.layer.isLcms ? [0, 0] : [thing.sx, thing.sy];
@@ -173,9 +207,13 @@ function drawOutlines(pen, pane, marks) {
   }
   // Lines of at most one device pixel are drawn many times faster than wider ones.
   pen.lineWidth = marks.length > 100 ? 1 / devicePixelRatio : 1.2;
-  for (const [own, dashes] of [[loosePaths, [2, 3]], [paths, []]]) {
+  for (const [own, dashes] of [
+    [loosePaths, [2, 3]],
+    [paths, []],
+  ]) {
     pen.setLineDash(dashes);
-    for (const [code, path] of Object.entries(own)) Object.assign(pen, { strokeStyle: CODES[code].colour }).stroke(path);
+    for (const [code, path] of Object.entries(own))
+      Object.assign(pen, { strokeStyle: CODES[code].colour }).stroke(path);
   }
 }
 
@@ -191,7 +229,9 @@ function drawVectors(pen, pane, marks, paired, side) {
     if (!partner) continue;
     const mark = landmarks.get(pair.landmark_nbr);
     const offset = mark && partner.at.map((value, axis) => value - mark[other][axis]);
-    const end = mark ? turn(offset).map((value, axis) => value + mark[side][axis]) : here(partner.at);
+    const end = mark
+      ? turn(offset).map((value, axis) => value + mark[side][axis])
+      : here(partner.at);
     pen.rect(at[0] - 0.75, at[1] - 0.75, 1.5, 1.5);
     pen.moveTo(...at);
     pen.lineTo(...pane.toScreen(end));
@@ -221,9 +261,16 @@ function drawLandmarks(pen, pane, show) {
     if (!show.landmarks) continue;
     const size = mark.isGiven ? 7 : 4.5;
     pen.beginPath();
-    pen.moveTo(x - size, y), pen.lineTo(x, y - size), pen.lineTo(x + size, y), pen.lineTo(x, y + size);
+    pen.moveTo(x - size, y);
+    pen.lineTo(x, y - size);
+    pen.lineTo(x + size, y);
+    pen.lineTo(x, y + size);
     pen.closePath();
-    Object.assign(pen, { fillStyle: mark.isGiven ? COLOURS.chosen : "#f0e442", strokeStyle: "#222", lineWidth: 1 });
+    Object.assign(pen, {
+      fillStyle: mark.isGiven ? COLOURS.chosen : "#f0e442",
+      strokeStyle: "#222",
+      lineWidth: 1,
+    });
     pen.fill();
     pen.stroke();
     label(pen, mark.number, [x + size + 1, y + 12], "#222");

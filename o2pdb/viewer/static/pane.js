@@ -26,7 +26,8 @@ export class Pane {
   /** The top edge keeps its place, so that a spot stays under the mouse when its panel opens. */
   measure() {
     const size = [this.canvas.clientWidth, this.canvas.clientHeight];
-    if (size[1] && this.size[1]) this.centre = [this.centre[0], this.centre[1] + (size[1] - this.size[1]) / 2 / this.zoom];
+    if (size[1] && this.size[1])
+      this.centre = [this.centre[0], this.centre[1] + (size[1] - this.size[1]) / 2 / this.zoom];
     this.size = size;
   }
 
@@ -39,7 +40,9 @@ export class Pane {
   }
 
   fromScreen(point) {
-    const pixel = point.map((value, axis) => (value - this.size[axis] / 2) / this.zoom + this.centre[axis]);
+    const pixel = point.map(
+      (value, axis) => (value - this.size[axis] / 2) / this.zoom + this.centre[axis],
+    );
     return this.frame.fromPixel(pixel);
   }
 
@@ -53,9 +56,13 @@ export class Pane {
     const box = layer.window?.[2] && !frame.note ? layer.window : null;
     const [first, last] = box
       ? [box.slice(0, 2), box.slice(2)].map((corner) => frame.toPixel(corner))
-      : [[0, 0], [frame.width - 1, frame.height - 1]];
+      : [
+          [0, 0],
+          [frame.width - 1, frame.height - 1],
+        ];
     this.centre = first.map((value, axis) => (value + last[axis]) / 2);
-    this.zoom = 0.96 * Math.min(...first.map((value, axis) => this.size[axis] / (last[axis] - value + 1)));
+    this.zoom =
+      0.96 * Math.min(...first.map((value, axis) => this.size[axis] / (last[axis] - value + 1)));
   }
 
   /** Look at the place that `other` looks at, with spots of the same size. */
@@ -63,11 +70,16 @@ export class Pane {
     const here = (pixel) => {
       const point = other.frame.fromPixel(pixel);
       const isSame = other.layer.id === this.layer.id;
-      return this.frame.toPixel(isSame ? point : this.layer.fromRsample(other.layer.toRsample(point)));
+      return this.frame.toPixel(
+        isSame ? point : this.layer.fromRsample(other.layer.toRsample(point)),
+      );
     };
     // The ratio is taken across the whole picture, so that the zoom stays put while panning.
     const { width, height } = other.frame;
-    const ends = [[width / 4, height / 4], [(3 * width) / 4, (3 * height) / 4]];
+    const ends = [
+      [width / 4, height / 4],
+      [(3 * width) / 4, (3 * height) / 4],
+    ];
     const zoom = (other.zoom * distance(...ends)) / Math.max(distance(...ends.map(here)), 1e-6);
     Object.assign(this, { centre: here(other.centre), zoom });
   }
@@ -76,7 +88,9 @@ export class Pane {
     const least = 100 / Math.max(this.frame.width, this.frame.height);
     const zoom = Math.max(least, Math.min(MOST_ZOOM, this.zoom * factor));
     const shift = 1 / this.zoom - 1 / zoom;
-    this.centre = this.centre.map((value, axis) => value + (about[axis] - this.size[axis] / 2) * shift);
+    this.centre = this.centre.map(
+      (value, axis) => value + (about[axis] - this.size[axis] / 2) * shift,
+    );
     this.zoom = zoom;
     this.hands.moved(this);
   }

@@ -54,12 +54,18 @@ export class Picture {
   /** Draw with the centre of the first pixel at `corner`, and `zoom` CSS pixels to a pixel. */
   draw(pen, corner, zoom, ink, contrast) {
     const wanted = Math.floor(0.3 - Math.log2(zoom * devicePixelRatio));
-    const depth = Math.max(0, Math.min(wanted, Math.floor(Math.log2(Math.min(this.width, this.height)))));
+    const depth = Math.max(
+      0,
+      Math.min(wanted, Math.floor(Math.log2(Math.min(this.width, this.height)))),
+    );
     while (this.levels.length <= depth) this.levels.push(halved(this.levels.at(-1)));
     const level = this.levels[depth];
     const look = JSON.stringify([ink, contrast]);
     if (level.look !== look) {
-      Object.assign(level, { look, canvas: shade(level.bytes, level.width, level.height, ink, contrast) });
+      Object.assign(level, {
+        look,
+        canvas: shade(level.bytes, level.width, level.height, ink, contrast),
+      });
     }
     const [left, top] = corner.map((value) => value - zoom / 2);
     const scale = zoom * 2 ** depth;
@@ -72,7 +78,8 @@ function halved({ bytes: from, width: stride, height: rows }) {
   const bytes = new Uint8Array(width * height);
   for (let row = 0; row < height; row++) {
     for (let column = 0, at = 2 * row * stride; column < width; column++, at += 2) {
-      bytes[row * width + column] = (from[at] + from[at + 1] + from[at + stride] + from[at + stride + 1] + 2) >> 2;
+      bytes[row * width + column] =
+        (from[at] + from[at + 1] + from[at + stride] + from[at + stride + 1] + 2) >> 2;
     }
   }
   return { bytes, width, height };

@@ -22,7 +22,10 @@ function card(row, common) {
   ];
   return make(
     "button",
-    { className: troubles.length ? "card troubled" : "card", onclick: () => showSample(sample?.id) },
+    {
+      className: troubles.length ? "card troubled" : "card",
+      onclick: () => showSample(sample?.id),
+    },
     make("span", { className: "note" }, facts.filter(Boolean).join(" · ")),
     make("b", {}, row.sample),
     troubles.map((text) => make("p", { className: "warning" }, sentence(text))),
@@ -51,13 +54,18 @@ on("project", async ({ isNew }) => {
   const isCommon = (text) => rows.every((row) => warningsOf(row).includes(text));
   const common = rows.length > 1 ? warningsOf(rows[0]).filter(isCommon) : [];
   const cards = rows.map((row) => card(row, common));
-  const [troubled, others] = [true, false].map((is) => cards.filter((each) => each.matches(".troubled") === is));
+  const [troubled, others] = [true, false].map((is) =>
+    cards.filter((each) => each.matches(".troubled") === is),
+  );
   $("review").replaceChildren(
     make("h2", {}, "Samples with warnings"),
     ...(troubled.length || common.length ? troubled : [note("None.")]),
     ...common.map((text) => make("p", { className: "warning" }, `Every sample: ${text}.`)),
     ...answer.warnings.map((text) => make("p", { className: "warning" }, text)),
-    ...doubts("Least certain pairs", answer.pairs, [["code", "Code"], ["dp", "dP"]]),
+    ...doubts("Least certain pairs", answer.pairs, [
+      ["code", "Code"],
+      ["dp", "dP"],
+    ]),
     ...doubts("Strong spots that fit worst", answer.values, [["quality", "Quality"]]),
     ...(others.length ? [make("h2", {}, "Other samples"), ...others] : []),
   );

@@ -39,7 +39,10 @@ export function turnOn(overlay) {
 function listOverlays() {
   const boxes = Object.entries(OVERLAYS).map(([name, words]) => {
     const box = make("input", { type: "checkbox", checked: Boolean(current[name]) });
-    box.onchange = () => ((current[name] = box.checked), emit("look"));
+    box.onchange = () => {
+      current[name] = box.checked;
+      emit("look");
+    };
     return make("label", {}, box, words);
   });
   $("show").replaceChildren(...boxes);
@@ -50,7 +53,10 @@ function listSliders() {
     SLIDERS.map(({ name, words, min, max, power }) => {
       const slider = make("input", { type: "range", min, max, step: 0.005 });
       slider.value = contrast[name] ** (1 / power);
-      slider.oninput = () => ((contrast[name] = slider.value ** power), emit("look"));
+      slider.oninput = () => {
+        contrast[name] = slider.value ** power;
+        emit("look");
+      };
       return make("label", {}, words, slider);
     });
   const reset = () => {
@@ -59,7 +65,10 @@ function listSliders() {
     emit("look");
   };
   $("contrast").replaceChildren(
-    ...["Left", "Right"].flatMap((side, index) => [make("h2", {}, `${side} sample`), ...sliders(contrasts[index])]),
+    ...["Left", "Right"].flatMap((side, index) => [
+      make("h2", {}, `${side} sample`),
+      ...sliders(contrasts[index]),
+    ]),
     make("button", { onclick: reset }, "Reset"),
   );
 }

@@ -34,22 +34,32 @@ async function show() {
   $("mosaic").replaceChildren();
   if (!state.layers.length) return;
   const { tiles, warnings } = await ask("mosaic", { rspot: id });
-  if (isLatest()) showMosaic(hasConditions ? groups : new Map([["All samples", values]]), tiles, warnings);
+  if (isLatest())
+    showMosaic(hasConditions ? groups : new Map([["All samples", values]]), tiles, warnings);
 }
 
 function showLooseSpot() {
-  const layer = [...state.layers, state.rsample].find((each) => each && each.id === state.spot?.sampleId);
+  const layer = [...state.layers, state.rsample].find(
+    (each) => each && each.id === state.spot?.sampleId,
+  );
   const spot = layer?.spotByNumber.get(state.spot.number);
   const help = state.layers.length
-    ? ["Click a spot, or a row of a table, to see it in every sample.", "Drag to pan, and scroll to zoom."]
+    ? [
+        "Click a spot, or a row of a table, to see it in every sample.",
+        "Drag to pan, and scroll to zoom.",
+      ]
     : ["Click a row of a table, or a point of the volcano plot."];
-  const lines = spot ? [described(layer, spot), ...pairsOf(layer, spot), "It is in no Rspot. Correct can add one."] : help;
+  const lines = spot
+    ? [described(layer, spot), ...pairsOf(layer, spot), "It is in no Rspot. Correct can add one."]
+    : help;
   $("no-spot").textContent = lines.join(spot ? " · " : " ");
 }
 
 function described(layer, spot) {
   const area = spot.area == null ? "" : `, area ${shown(spot.area)}`;
-  const place = spot.at.map((value, axis) => value.toFixed(layer.isLcms && axis ? 4 : 0)).join(", ");
+  const place = spot.at
+    .map((value, axis) => value.toFixed(layer.isLcms && axis ? 4 : 0))
+    .join(", ");
   return `${layer.name} #${spot.spot_nbr} (${place})${area}, D′\u00a0${shown(spot.density_prime)}`;
 }
 
@@ -69,24 +79,41 @@ function pairsOf(layer, spot) {
 
 function showNumbers(id, values) {
   const { protein, pi, mw_kda: weight } = state.rspots.get(id);
-  const title = [`Rspot ${rspotName(id)}`, protein, pi && `pI ${shown(pi)}`, weight && `${shown(weight)} kDa`];
+  const title = [
+    `Rspot ${rspotName(id)}`,
+    protein,
+    pi && `pI ${shown(pi)}`,
+    weight && `${shown(weight)} kDa`,
+  ];
   const own = state.layers.flatMap((layer) => {
     const spots = layer.spots.filter((each) => each.rspot_id === id); // several, if it was merged
     return (spots.length ? spots : [null]).map((spot) => [layer, spot]);
   });
   const facts = new Set([
-    ...own.map(([layer, spot]) => (spot ? described(layer, spot) : `${layer.name} has no spot of its own here`)),
+    ...own.map(([layer, spot]) =>
+      spot ? described(layer, spot) : `${layer.name} has no spot of its own here`,
+    ),
     ...own.flatMap(([layer, spot]) => (spot ? pairsOf(layer, spot) : [])),
   ]);
-  const columns = [["sample", "Sample"], ["code", "Code"], ["normalized", "Normalised"], ["quality", "Quality"]];
-  const rows = values.map((row) => ({ ...row, sample: `${row.is_excluded ? "(excluded) " : ""}${shortName(row.sample)}` }));
+  const columns = [
+    ["sample", "Sample"],
+    ["code", "Code"],
+    ["normalized", "Normalised"],
+    ["quality", "Quality"],
+  ];
+  const rows = values.map((row) => ({
+    ...row,
+    sample: `${row.is_excluded ? "(excluded) " : ""}${shortName(row.sample)}`,
+  }));
   const filled = columns.filter(([key]) => rows.some((row) => row[key] != null));
   const saturated = values.filter((row) => row.saturated_share > 0.02).map((row) => row.sample);
   $("numbers").replaceChildren(
     make("h1", {}, title.filter(Boolean).join(" · ")),
     make("div", {}, [...facts].map(note)),
     table(rows, filled, { pick: (row) => showSample(row.sample_id) }),
-    ...(saturated.length ? [make("p", { className: "warning" }, `Saturated in ${saturated.join(", ")}.`)] : []),
+    ...(saturated.length
+      ? [make("p", { className: "warning" }, `Saturated in ${saturated.join(", ")}.`)]
+      : []),
   );
 }
 
@@ -95,11 +122,24 @@ function showMosaic(byCondition, tiles, warnings) {
     const { side, pixels } = tiles[row.sample_id];
     const canvas = make("canvas", { width: TILE, height: TILE });
     const pen = canvas.getContext("2d");
-    pen.drawImage(shade(Uint8Array.from(atob(pixels), (byte) => byte.charCodeAt(0)), side, side), 0, 0, TILE, TILE);
+    pen.drawImage(
+      shade(
+        Uint8Array.from(atob(pixels), (byte) => byte.charCodeAt(0)),
+        side,
+        side,
+      ),
+      0,
+      0,
+      TILE,
+      TILE,
+    );
     pen.scale(2, 2);
     pen.setLineDash(row.code === "EP" ? [3, 3] : []);
     dot(pen, TILE / 4, TILE / 4, TILE / 9, COLOURS.chosen, false);
-    const properties = { title: `${row.sample}: ${shown(row.normalized)}`, onclick: () => showSample(row.sample_id) };
+    const properties = {
+      title: `${row.sample}: ${shown(row.normalized)}`,
+      onclick: () => showSample(row.sample_id),
+    };
     return make("figure", properties, canvas, make("figcaption", {}, shortName(row.sample)));
   };
   const blocks = [...byCondition].map(([name, rows]) => {
@@ -107,24 +147,42 @@ function showMosaic(byCondition, tiles, warnings) {
     return make("div", {}, make("h2", {}, name), make("div", { className: "tiles" }, figures));
   });
   $("mosaic").classList.toggle("many", Object.keys(tiles).length > 3);
-  $("mosaic").style.setProperty("--across", Math.max(...[...byCondition.values()].map((rows) => rows.length)));
+  $("mosaic").style.setProperty(
+    "--across",
+    Math.max(...[...byCondition.values()].map((rows) => rows.length)),
+  );
   $("mosaic").replaceChildren(...blocks, ...warnings.map(note));
 }
 
 function showNotes(rspot, annotations) {
   const removable = (text, remove) =>
-    make("p", {}, `${text} `, remove && make("button", { className: "small", title: "Remove", onclick: remove }, "×"));
+    make(
+      "p",
+      {},
+      `${text} `,
+      remove && make("button", { className: "small", title: "Remove", onclick: remove }, "×"),
+    );
   $("annotations").replaceChildren(
     ...annotations.map(({ annotation_nbr: number, name, value }) =>
-      removable(`${name}: ${value}`, number === 1 && (() => edit("annotate", { rspot, fields: { [name]: "" } }))),
+      removable(
+        `${name}: ${value}`,
+        number === 1 && (() => edit("annotate", { rspot, fields: { [name]: "" } })),
+      ),
     ),
   );
-  const lists = state.project.listed.filter((row) => row.rspot_id === rspot).map((row) => row.rspot_list);
-  $("in-lists").replaceChildren(...lists.map((name) => removable(name, () => edit("uncollect", { rspot, name }))));
+  const lists = state.project.listed
+    .filter((row) => row.rspot_id === rspot)
+    .map((row) => row.rspot_list);
+  $("in-lists").replaceChildren(
+    ...lists.map((name) => removable(name, () => edit("uncollect", { rspot, name }))),
+  );
 }
 
 onSubmit($("annotate"), async () => {
-  await edit("annotate", { rspot: state.rspotId, fields: { [$("field").value]: $("value").value } });
+  await edit("annotate", {
+    rspot: state.rspotId,
+    fields: { [$("field").value]: $("value").value },
+  });
   $("value").value = "";
 });
 onSubmit($("collect"), () => edit("collect", { rspot: state.rspotId, name: $("list-name").value }));

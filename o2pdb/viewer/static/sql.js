@@ -25,9 +25,15 @@ $("run-query").onclick = () =>
     // Columns go by position, since a query may give two the same name.
     const linked = rows.map((row) => ({ ...row, rspot_id: row[columns.indexOf("rspot_id")] }));
     const format = (value) =>
-      String(typeof value === "number" && !Number.isInteger(value) ? Number(value.toPrecision(7)) : (value ?? ""));
+      String(
+        typeof value === "number" && !Number.isInteger(value)
+          ? Number(value.toPrecision(7))
+          : (value ?? ""),
+      );
     $("sql-result").append(table(linked, [...columns.entries()], { format }));
-    return isCut ? `The first ${rows.length} rows. The CSV has all.` : `${rows.length} row${rows.length === 1 ? "" : "s"}.`;
+    return isCut
+      ? `The first ${rows.length} rows. The CSV has all.`
+      : `${rows.length} row${rows.length === 1 ? "" : "s"}.`;
   });
 $("download").onclick = () =>
   attempt(async (request) => {

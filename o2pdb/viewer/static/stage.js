@@ -16,7 +16,13 @@ export const hand = { tool: null };
 
 const pickers = [$("left"), $("right")];
 export const panes = ["left-gel", "right-gel"].map(
-  (id) => new Pane($(id), { moved, clicked, resized: redraw, grabbed: (...at) => hand.tool?.grabbed?.(...at) }),
+  (id) =>
+    new Pane($(id), {
+      moved,
+      clicked,
+      resized: redraw,
+      grabbed: (...at) => hand.tool?.grabbed?.(...at),
+    }),
 );
 const kept = new Map(); // promises of the layers and pictures in use
 const begin = turns();
@@ -41,16 +47,28 @@ async function load(wanted = $("modes").querySelector("[aria-pressed=true]").dat
   const [isLatest, used] = [begin(), new Set()];
   const once = (key, fetch) => {
     used.add(key);
-    if (!kept.has(key)) kept.set(key, fetch().catch((error) => (kept.delete(key), Promise.reject(error))));
+    if (!kept.has(key))
+      kept.set(
+        key,
+        fetch().catch((error) => {
+          kept.delete(key);
+          throw error;
+        }),
+      );
     return kept.get(key);
   };
   const layerOf = (id) => once(`layer ${id}`, () => loadLayer(id));
   const [ids, isWarped] = [pickers.map((picker) => Number(picker.value)), wanted !== "side"];
   $("stage").ariaBusy = true;
-  $("stage").classList.toggle("outdated", ids.some((id, side) => id !== state.layers[side]?.id));
+  $("stage").classList.toggle(
+    "outdated",
+    ids.some((id, side) => id !== state.layers[side]?.id),
+  );
   const [layers, loaded, rsample] = await Promise.all([
     Promise.all(ids.map(layerOf)),
-    Promise.all(ids.map((id) => once(`picture ${id} ${isWarped}`, () => Picture.load(id, isWarped)))),
+    Promise.all(
+      ids.map((id) => once(`picture ${id} ${isWarped}`, () => Picture.load(id, isWarped))),
+    ),
     layerOf(state.project.rsample_id ?? ids[0]),
   ]).catch((error) => {
     // The old picture must not stand under the new name.
@@ -89,7 +107,8 @@ function moved(leader) {
 function clicked(pane, point) {
   if (hand.tool) return hand.tool.clicked?.(pane, point);
   const thing = thingAt(pane, point);
-  const spot = thing && thing.rspot_id == null ? { sampleId: pane.layer.id, number: thing.spot_nbr } : null;
+  const spot =
+    thing && thing.rspot_id == null ? { sampleId: pane.layer.id, number: thing.spot_nbr } : null;
   return select(thing?.rspot_id ?? null, { reveal: false, spot });
 }
 
@@ -108,7 +127,8 @@ function draw(pane, side) {
   pen.fillStyle = mode === "side" ? "#eef1f4" : "#fff";
   pen.fillRect(0, 0, width, height);
   if (!pane.frame) return;
-  const paint = (own, ink) => pictures[own].draw(pen, pane.toScreen(pane.frame.origin), pane.zoom, ink, contrasts[own]);
+  const paint = (own, ink) =>
+    pictures[own].draw(pen, pane.toScreen(pane.frame.origin), pane.zoom, ink, contrasts[own]);
   if (mode === "overlay") {
     paint(0, INKS.blue);
     pen.globalCompositeOperation = "difference";
@@ -128,8 +148,14 @@ function draw(pane, side) {
 function reveal() {
   const pane = shownPanes().find((each) => each.layer.members.has(state.rspotId));
   if (!pane) return;
-  const sizes = pane.layer.spots.map((spot) => spot.sx).filter(Boolean).sort((a, b) => a - b);
-  const across = sizes.length && !pane.layer.isLcms ? (4 * sizes[sizes.length >> 1]) / Math.abs(pane.frame.step[0]) : 10;
+  const sizes = pane.layer.spots
+    .map((spot) => spot.sx)
+    .filter(Boolean)
+    .sort((a, b) => a - b);
+  const across =
+    sizes.length && !pane.layer.isLcms
+      ? (4 * sizes[sizes.length >> 1]) / Math.abs(pane.frame.step[0])
+      : 10;
   pane.centre = pane.frame.toPixel(pane.layer.members.get(state.rspotId).at);
   pane.zoom = Math.max(pane.zoom, Math.min(8, REVEALED_SPOT / across));
   moved(pane);
@@ -155,7 +181,11 @@ function savePicture() {
   pen.fillRect(0, 0, sheet.width, sheet.height);
   Object.assign(pen, { fillStyle: "#000", font: `${band / 2}px system-ui, sans-serif` });
   const names = state.layers.map((layer) => layer.name);
-  const titles = { side: names, overlay: [`${names[0]} in blue, ${names[1]} in orange`], flicker: [] }[mode];
+  const titles = {
+    side: names,
+    overlay: [`${names[0]} in blue, ${names[1]} in orange`],
+    flicker: [],
+  }[mode];
   sources.forEach((source, side) => {
     pen.drawImage(source, side * (source.width + gap), band);
     pen.fillText(titles[side] ?? "", side * (source.width + gap) + gap, 0.68 * band);
@@ -174,7 +204,8 @@ on("project", ({ isNew }) => {
   fillOptions(pickers[1], options, pickers[1].value || other?.id);
   const isRedrawn = drawnEdits !== String(state.project.drawn_edits);
   drawnEdits = String(state.project.drawn_edits);
-  for (const key of kept.keys()) if (isNew || (isRedrawn && key.startsWith("layer"))) kept.delete(key);
+  for (const key of kept.keys())
+    if (isNew || (isRedrawn && key.startsWith("layer"))) kept.delete(key);
   return load();
 });
 on("selection", async (how) => {
@@ -190,7 +221,11 @@ for (const picker of pickers) picker.onchange = () => load();
 for (const button of $("modes").children) button.onclick = () => setMode(button.dataset.mode);
 $("zoom-in").onclick = () => shownPanes()[0]?.zoomBy(1.5);
 $("zoom-out").onclick = () => shownPanes()[0]?.zoomBy(1 / 1.5);
-$("fit").onclick = () => panes[0].frame && (panes[0].fit(), moved(panes[0]));
+$("fit").onclick = () => {
+  if (!panes[0].frame) return;
+  panes[0].fit();
+  moved(panes[0]);
+};
 $("save").onclick = savePicture;
 setInterval(() => {
   if (mode !== "flicker") return;

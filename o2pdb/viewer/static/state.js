@@ -29,7 +29,8 @@ let lastAnswer = null;
 
 /** Topics: project, layers, selection, and look for all that needs only a redraw. */
 export function on(topic, listener) {
-  (listeners[topic] ??= []).push(listener);
+  listeners[topic] ??= [];
+  listeners[topic].push(listener);
 }
 
 export const emit = (topic, detail = {}) =>

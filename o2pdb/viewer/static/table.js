@@ -9,10 +9,17 @@ const ROWS_AT_ONCE = 200;
 export function table(rows, columns, { pick, format = shown } = {}) {
   const [body, order] = [make("tbody"), [...rows]];
   const isNumber = columns.map(([key]) => rows.some((row) => typeof row[key] === "number"));
-  const cell = (tag, index, text) => make(tag, { className: isNumber[index] ? "number" : "", title: text }, text);
+  const cell = (tag, index, text) =>
+    make(tag, { className: isNumber[index] ? "number" : "", title: text }, text);
   const line = (row) => {
-    const texts = columns.map(([key, , decimals]) => (decimals ? row[key]?.toFixed(decimals) : format(row[key])) ?? "");
-    const element = make("tr", {}, texts.map((text, index) => cell("td", index, text)));
+    const texts = columns.map(
+      ([key, , decimals]) => (decimals ? row[key]?.toFixed(decimals) : format(row[key])) ?? "",
+    );
+    const element = make(
+      "tr",
+      {},
+      texts.map((text, index) => cell("td", index, text)),
+    );
     if (pick || state.rspots.has(row.rspot_id)) {
       element.className = "linked";
       element.onclick = () => (pick ? pick(row) : select(row.rspot_id));
@@ -21,7 +28,11 @@ export function table(rows, columns, { pick, format = shown } = {}) {
     }
     return element;
   };
-  const more = make("button", { onclick: () => fill(body.children.length + ROWS_AT_ONCE) }, "Show more");
+  const more = make(
+    "button",
+    { onclick: () => fill(body.children.length + ROWS_AT_ONCE) },
+    "Show more",
+  );
   const fill = (count) => {
     body.append(...order.slice(body.children.length, count).map(line));
     more.hidden = count >= order.length;
@@ -39,7 +50,12 @@ export function table(rows, columns, { pick, format = shown } = {}) {
     return head;
   });
   fill(ROWS_AT_ONCE);
-  const element = make("div", {}, make("table", {}, make("thead", {}, make("tr", {}, heads)), body), more);
+  const element = make(
+    "div",
+    {},
+    make("table", {}, make("thead", {}, make("tr", {}, heads)), body),
+    more,
+  );
   element.revealSelection = () => {
     const index = order.findIndex((row) => row.rspot_id === state.rspotId);
     if (index < 0 || index > 25 * ROWS_AT_ONCE) return;
@@ -50,7 +66,8 @@ export function table(rows, columns, { pick, format = shown } = {}) {
 }
 
 const collator = new Intl.Collator(undefined, { numeric: true });
-const compare = (a, b) => (typeof a === "number" && typeof b === "number" ? a - b : collator.compare(a, b));
+const compare = (a, b) =>
+  typeof a === "number" && typeof b === "number" ? a - b : collator.compare(a, b);
 
 on("selection", () => {
   for (const row of document.querySelectorAll("tr[data-rspot]")) {

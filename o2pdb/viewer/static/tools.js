@@ -21,7 +21,10 @@ function need(value, advice) {
 const spotAt = (pane, point) => need(thingAt(pane, point, false), "There is no spot there.");
 const rspotAt = (pane, point) => need(thingAt(pane, point)?.rspot_id, "There is no Rspot there.");
 const needRsample = () =>
-  need(state.layers[0].isRsample !== state.layers[1].isRsample, "Show the Rsample beside another sample for this.");
+  need(
+    state.layers[0].isRsample !== state.layers[1].isRsample,
+    "Show the Rsample beside another sample for this.",
+  );
 
 function landmarkAt(pane, point) {
   const { marks, side, layer } = landmarksOf(pane);
@@ -49,7 +52,10 @@ function breakPair(pane, point) {
   const { layer, side } = pairing(pane.layer);
   const pair = layer?.pairsOf[side].get(spotAt(pane, point).spot_nbr)?.[0];
   need(pair?.r_spot_nbr != null && pair.s_spot_nbr != null, "That spot is not paired.");
-  const [r, s] = [state.rsample.spotByNumber.get(pair.r_spot_nbr), layer.spotByNumber.get(pair.s_spot_nbr)];
+  const [r, s] = [
+    state.rsample.spotByNumber.get(pair.r_spot_nbr),
+    layer.spotByNumber.get(pair.s_spot_nbr),
+  ];
   return edit("unpair", { sample: layer.name, r: r.at, s: s.at });
 }
 
@@ -62,7 +68,13 @@ function deleteLandmark(pane, point) {
 function grabLandmark(pane, point) {
   const { mark, side, layer } = landmarkAt(pane, point);
   const values = (at) => ({ sample: layer.name, at: mark.r, r: mark.r, s: mark.s, [side]: at });
-  return mark && drag((at) => ({ pane, at }), (at) => edit("move-landmark", values(at)));
+  return (
+    mark &&
+    drag(
+      (at) => ({ pane, at }),
+      (at) => edit("move-landmark", values(at)),
+    )
+  );
 }
 
 function merge(pane, point) {
@@ -86,7 +98,8 @@ const grabBox = (kind) => (pane, start) => {
         return Math.max(0, Math.min(last, choose(start[axis], end[axis])));
       }),
     );
-  const more = () => (kind === "wedge" && $("densities").value.trim() ? { densities: $("densities").value } : {});
+  const more = () =>
+    kind === "wedge" && $("densities").value.trim() ? { densities: $("densities").value } : {};
   const drop = async (end) => {
     await edit(kind, { sample: pane.layer.name, box: box(end), ...more() });
     use(null);
@@ -95,15 +108,25 @@ const grabBox = (kind) => (pane, start) => {
 };
 
 const drag = (sketch, drop) => ({
-  move: (at) => ((dragged = sketch(at)), emit("look")),
-  drop: (at) => ((dragged = null), emit("look"), drop(at)),
+  move: (at) => {
+    dragged = sketch(at);
+    emit("look");
+  },
+  drop: (at) => {
+    dragged = null;
+    emit("look");
+    return drop(at);
+  },
 });
 
 const TOOLS = {
   Landmark: {
     Add: {
       hint: "Click a spot in one sample, then the same spot in the other.",
-      clicked: inBoth("add-landmark", (pane, point) => pane.nearest(pane.layer.spots, point, 6)?.at ?? point),
+      clicked: inBoth(
+        "add-landmark",
+        (pane, point) => pane.nearest(pane.layer.spots, point, 6)?.at ?? point,
+      ),
     },
     Move: { hint: "Drag a landmark to where it belongs.", grabbed: grabLandmark },
     Delete: { hint: "Click the landmark to delete.", clicked: deleteLandmark },
@@ -124,11 +147,17 @@ const TOOLS = {
       hint: "Click the Rspot to remove.",
       clicked: (pane, point) => edit("remove-rspot", { rspot: rspotAt(pane, point) }),
     },
-    Merge: { hint: "Click the Rspot that keeps its id, then the one to add to it.", clicked: merge },
+    Merge: {
+      hint: "Click the Rspot that keeps its id, then the one to add to it.",
+      clicked: merge,
+    },
     Split: { hint: "Click the Rspot, then the centre of each of its two parts.", clicked: split },
   },
   Region: {
-    Window: { hint: "Drag a rectangle over the part of a scan to analyse.", grabbed: grabBox("window") },
+    Window: {
+      hint: "Drag a rectangle over the part of a scan to analyse.",
+      grabbed: grabBox("window"),
+    },
     Wedge: { hint: "Drag a rectangle along the wedge's steps.", grabbed: grabBox("wedge") },
   },
 };
@@ -159,7 +188,11 @@ for (const [subject, tools] of Object.entries(TOOLS)) {
       turnOn(NEEDS[subject]);
       use(tool);
     };
-    return make("button", { id: `${verb}-${subject}`.toLowerCase(), title: tool.hint, onclick }, verb);
+    return make(
+      "button",
+      { id: `${verb}-${subject}`.toLowerCase(), title: tool.hint, onclick },
+      verb,
+    );
   });
   $("tools").append(make("h2", {}, subject), make("div", { className: "row" }, buttons));
 }
@@ -169,7 +202,8 @@ on("project", () => {
   const { why_fixed: why, has_own_pairs: hasOwnPairs, has_scans: hasScans } = state.project;
   const canPair = !why || hasOwnPairs; // samples that were added to imported Rspots
   const usable = { landmark: canPair, pair: canPair, rspot: !why, region: hasScans };
-  for (const button of $("tools").querySelectorAll("button")) button.disabled = !usable[button.id.split("-")[1]];
+  for (const button of $("tools").querySelectorAll("button"))
+    button.disabled = !usable[button.id.split("-")[1]];
   whyNot.textContent = why ?? (hasScans ? "" : "Only a scan has a window and a wedge.");
 });
 $("stop-tool").onclick = () => use(null);
