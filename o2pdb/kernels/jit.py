@@ -1,13 +1,17 @@
 """How every numba kernel is compiled.
 
-Numba renews a cached kernel only when its own file changes, so a kernel calls only kernels of
-the same file. Kernels release the GIL and use one thread: samples run side by side instead.
+Kernels release the GIL and use one thread: samples run side by side instead.
 
 There is no fastmath: with it, a kernel rounds differently when freshly compiled than when loaded
 from the cache, so that a first run would not give the very numbers of a later one.
 """
 
+import hashlib
+import re
+import sys
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -15,9 +19,16 @@ from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# The module, and the names that are taken from it. Parsing every file would slow each start.
+_OWN_IMPORT = re.compile(r"^(?:from|import) (o2pdb[\w.]*)(?: import (\([^)]*|.*))?", re.MULTILINE)
+_DIGEST_LENGTH = 10
+
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use and keep the machine code on disk."""
+    # Numba watches only the kernel's own file, though helpers and constants from others are
+    # compiled into it. It names the cached files after the function, so the name stands for them.
+    function.__qualname__ += f"_{_digest_of_sources(function.__module__)}"
     compiler = numba.njit(cache=True, nogil=True, error_model="numpy")
     return cast(Function, compiler(function))
 
@@ -26,3 +37,16 @@ def inlined(function: Function) -> Function:
     """A part of kernels, which allocates nothing and so need not count references to arrays."""
     compiler = register_jitable(forceinline=True, _nrt=False, error_model="numpy")
     return cast(Function, compiler(function))
+
+
+@cache
+def _digest_of_sources(module: str) -> str:
+    """Of the module's text, and that of all of ours which it imports, directly or not."""
+    source = Path(sys.modules[module].__file__ or "").read_text(encoding="utf-8")
+    digest = hashlib.sha256(source.encode())
+    for parent, names in _OWN_IMPORT.findall(source):
+        children = (f"{parent}.{name}" for name in re.findall(r"\w+", names))
+        for imported in (parent, *children):
+            if imported in sys.modules and imported != "o2pdb":  # whose own file holds no numerics
+                digest.update(_digest_of_sources(imported).encode())
+    return digest.hexdigest()[:_DIGEST_LENGTH]
