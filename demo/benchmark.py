@@ -1,6 +1,6 @@
 """The figures in docs/benchmarks.md, all on simulated data.
 
-python -m o2pdb.demo.benchmark [accuracy | speed | scaling | lists | xml | mining]
+python -m o2pdb.demo.benchmark [accuracy | speed | scaling | lists | xml | mining | lanes]
 """
 
 import shutil
@@ -92,7 +92,7 @@ def _seconds(function: Callable[..., object], *arguments: object) -> float:
 
 def main(names: list[str]) -> None:
     parts = {"accuracy": accuracy, "speed": speed, "scaling": scaling}
-    elsewhere = ("xml", "mining", "lists")
+    elsewhere = ("xml", "mining", "lists", "lanes")
     if not set(names) <= {*parts, *elsewhere}:
         sys.exit(__doc__)
     for name in names or [*parts, *elsewhere]:

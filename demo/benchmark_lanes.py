@@ -1,0 +1,88 @@
+"""Whether the hand-written vectors of `kernels.lanes` pay, in each kernel that uses them.
+
+A copy of the package is made with one lane instead of eight, which turns the same kernels into
+plain loops, and both are timed in processes of their own.
+"""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import timeit
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import o2pdb
+from o2pdb.consensus import model
+from o2pdb.consensus.fitting import spots_at
+from o2pdb.imaging import filters
+from o2pdb.imaging.curvature import Curvature
+from o2pdb.imaging.resample import warp_image
+from o2pdb.kernels.lanes import LANES
+from o2pdb.matching.cloud import Cloud
+from o2pdb.matching.patterns import seed_matches
+from o2pdb.matching.spline import MOST_KNOTS, spread_out
+
+_SHAPE, _SPOTS, _SIGMA = (1024, 1024), 2000, 2.5  # a gel as the kernels get it
+_BLOCK = 8  # pixels, for shrinking and enlarging
+_REPEATS = 25
+
+
+def _calls() -> dict[str, Callable[[], object]]:
+    random = np.random.default_rng(1)
+    points = random.uniform(0, _SHAPE[0], (_SPOTS, 2))
+    spots = spots_at(points, np.full(points.shape, _SIGMA))
+    spots[:, model.HEIGHT] = random.lognormal(4, 1, _SPOTS)
+    noise = random.normal(size=_SHAPE).astype(np.float32)
+    image = model.render(spots, _SHAPE) + noise
+    weights, prior_sd = np.ones_like(image), np.ones_like(spots)
+    small, curvature = filters.shrink(image, _BLOCK), Curvature.of(filters.blur(image, 2), 2)
+    frame = pd.DataFrame(points, columns=["x", "y"])
+    cloud = Cloud.of(frame.assign(density_prime=model.volumes(spots), sx=_SIGMA, sy=_SIGMA))
+    return {
+        "drawing spots": lambda: model.render(spots, _SHAPE),
+        "fitting spots": lambda: model.sweep(
+            noise.copy(), weights, spots.copy(), spots, prior_sd, np.inf
+        ),
+        "finding peaks": lambda: curvature.peaks(4),
+        "shrinking": lambda: filters.shrink(image, _BLOCK),
+        "enlarging": lambda: filters.enlarge(small, _BLOCK, _SHAPE),
+        "warping": lambda: warp_image(image, lambda at: 0.99 * at + 3, _SHAPE),
+        "choosing knots": lambda: spread_out(points, MOST_KNOTS),
+        "matching patterns": lambda: seed_matches(cloud, cloud, 200, 100),
+    }
+
+
+def _milliseconds() -> dict[str, float]:
+    """The quickest of several calls, which leaves out the one that compiles."""
+    return {
+        name: 1000 * min(timeit.repeat(call, number=1, repeat=_REPEATS))
+        for name, call in _calls().items()
+    }
+
+
+def _with_lanes(count: int) -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as scratch:
+        package = shutil.copytree(Path(o2pdb.__file__).parent, Path(scratch, "o2pdb"))
+        lanes = package / "kernels" / "lanes.py"
+        before, found, after = lanes.read_text(encoding="utf-8").partition(f"LANES = {LANES}")
+        assert found
+        lanes.write_text(f"{before}LANES = {count}{after}", encoding="utf-8")
+        command = [sys.executable, "-P", __file__]
+        return dict(
+            json.loads(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": scratch}))
+        )
+
+
+def main() -> None:
+    times = pd.DataFrame({"plain ms": _with_lanes(1), "lanes ms": _with_lanes(LANES)})
+    print(times.assign(gain=times["plain ms"] / times["lanes ms"]).round(2).to_string())
+
+
+if __name__ == "__main__":
+    print(json.dumps(_milliseconds()))
