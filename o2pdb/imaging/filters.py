@@ -10,10 +10,21 @@ from o2pdb.kernels.lanes import LANES, filled, if_positive, load, ramp, store, t
 
 Both = TypeVar("Both", int, float)
 
+_SUBSAMPLE_STRIDE = 8
+_GAUSSIAN_REACH = 3.5  # in SDs
+_COARSE_FILL_SIGMA = 1.1  # pixels; gaps are filled on an image shrunk until the SD is about this
+_COARSE_RADIUS = 3  # pixels; likewise for the radius of `underside`
+_WIDER_TRUST = np.float32(0.03)  # the weight of a wider average, beside that of the known pixels
+
 
 def blur(image: np.ndarray, sigma: float | tuple[float, float]) -> np.ndarray:
     """Smooth with a Gaussian of `sigma` pixels, or of (x, y). Edge pixels are repeated outwards."""
     return _convolve(as_image(image), *map(_half_gaussian, _both(sigma)))
+
+
+def subsample(image: np.ndarray) -> np.ndarray:
+    """A view of enough pixels for a quick statistic."""
+    return image[::_SUBSAMPLE_STRIDE, ::_SUBSAMPLE_STRIDE]
 
 
 def near(mask: np.ndarray, radius: int) -> np.ndarray:
@@ -24,7 +35,8 @@ def near(mask: np.ndarray, radius: int) -> np.ndarray:
 
 def opening(image: np.ndarray, radius: int) -> np.ndarray:
     """Remove every rise that a square of 2 × `radius` + 1 pixels does not fit into."""
-    return _extreme(_extreme(as_image(image), radius, np.float32(-1)), radius, np.float32(1))
+    eroded = _extreme(as_image(image), radius, np.float32(-1))
+    return _extreme(eroded, radius, np.float32(1))
 
 
 def shrink(image: np.ndarray, factor: int | tuple[int, int]) -> np.ndarray:
@@ -68,16 +80,17 @@ def fill_gaps(image: np.ndarray, known: np.ndarray, sigma: float) -> np.ndarray:
 
 def coarse_fill(image: np.ndarray, known: np.ndarray, sigma: float) -> tuple[np.ndarray, int]:
     """What `fill_gaps` enlarges, and by which factor."""
-    factor = max(1, int(sigma / 1.1))
+    factor = max(1, int(sigma / _COARSE_FILL_SIGMA))
     sums, weight = shrink_weighted(image, known, factor)
     return _pull_push(sums, weight, sigma / factor), factor
 
 
 def underside(image: np.ndarray, radius: float) -> np.ndarray:
     """A quick, smooth background that lies under everything narrower than twice `radius`."""
-    factor = max(1, int(radius / 3))
+    factor = max(1, int(radius / _COARSE_RADIUS))
     reach = round(radius / factor)
-    return enlarge(blur(opening(shrink(image, factor), reach), reach / 2), factor, image.shape)
+    opened = opening(shrink(image, factor), reach)
+    return enlarge(blur(opened, reach / 2), factor, image.shape)
 
 
 def as_image(array: np.ndarray) -> np.ndarray:
@@ -91,16 +104,17 @@ def _both(value: Both | tuple[Both, Both]) -> tuple[Both, Both]:
 
 @lru_cache(maxsize=256)
 def _half_gaussian(sigma: float) -> np.ndarray:
-    half = np.exp(-0.5 * (np.arange(max(1, int(3.5 * sigma + 0.5)) + 1) / sigma) ** 2)
+    radius = max(1, int(_GAUSSIAN_REACH * sigma + 0.5))
+    half = np.exp(-0.5 * (np.arange(radius + 1) / sigma) ** 2)
     return (half / (2 * half.sum() - half[0])).astype(np.float32)
 
 
 def _pull_push(sums: np.ndarray, weight: np.ndarray, sigma: float) -> np.ndarray:
     if max(sums.shape) <= 2:
         return np.full(sums.shape, sums.sum() / max(weight.sum(), 1e-12), np.float32)
-    wider = enlarge(_pull_push(shrink(sums, 2), shrink(weight, 2), sigma), 2, sums.shape)
-    trust = np.float32(0.03)
-    return (blur(sums, sigma) + trust * wider) / (blur(weight, sigma) + trust)
+    halved = _pull_push(shrink(sums, 2), shrink(weight, 2), sigma)
+    wider = enlarge(halved, 2, sums.shape)
+    return (blur(sums, sigma) + _WIDER_TRUST * wider) / (blur(weight, sigma) + _WIDER_TRUST)
 
 
 @kernel
@@ -134,7 +148,8 @@ def _convolve(image: np.ndarray, across: np.ndarray, down: np.ndarray) -> np.nda
 @inlined
 def _collapse(sums: np.ndarray, width: int, across: int, rows: int, target: np.ndarray) -> None:
     """Turn `sums` over `rows` rows, which are padded with zeros, into the means of blocks."""
-    share, whole = np.float32(1 / (rows * across)), width // across
+    share = np.float32(1 / (rows * across))
+    whole = width // across
     if across == 1:
         for column in range(whole):
             target[column] = share * sums[column]
@@ -191,7 +206,8 @@ def _shrink_weighted(image: np.ndarray, weight: np.ndarray, across: int, down: i
 @inlined
 def _stretch(image: np.ndarray, y: int, across: int, row: np.ndarray) -> None:
     """Interpolate one row of the image into `row`, which has room for whole lanes beyond it."""
-    columns, start = image.shape[1], across // 2
+    columns = image.shape[1]
+    start = across // 2
     if across == 1:
         for x in range(columns):
             row[x] = image[y, x]
@@ -210,14 +226,17 @@ def _stretch(image: np.ndarray, y: int, across: int, row: np.ndarray) -> None:
 
 @kernel
 def _enlarge(image: np.ndarray, across: int, down: int, out: np.ndarray, adds: bool) -> np.ndarray:
-    (height, width), rows = out.shape, len(image)
+    height, width = out.shape
+    rows = len(image)
     room = max(width, across * image.shape[1]) + LANES
-    above, below, ready = np.empty(room, np.float32), np.empty(room, np.float32), -1
+    above, below = np.empty(room, np.float32), np.empty(room, np.float32)
+    ready = -1  # the row of the image that `above` holds
     _stretch(image, 0, across, below)
     for y in range(height):
         at = min(max((y - (down - 1) / 2) / down, 0.0), rows - 1.0)
         if ready < int(at):
-            above, below, ready = below, above, ready + 1
+            above, below = below, above
+            ready += 1
             _stretch(image, min(ready + 1, rows - 1), across, below)
         share = np.float32(at - ready)
         if adds:
@@ -235,7 +254,8 @@ def _widen(pixels: np.ndarray, radius: int, out: np.ndarray) -> np.ndarray:
     for i in range(len(pixels)):
         y, x = divmod(pixels[i], width)
         # Only the column that the pixel before has not covered already.
-        first = x + radius if x and i and pixels[i - 1] == pixels[i] - 1 else max(x - radius, 0)
+        follows = x > 0 and i > 0 and pixels[i - 1] == pixels[i] - 1
+        first = x + radius if follows else max(x - radius, 0)
         for row in range(max(y - radius, 0), min(y + radius + 1, height)):
             for column in range(first, min(x + radius + 1, width)):
                 out[row, column] = True

@@ -9,9 +9,35 @@ from o2pdb.imaging.filters import as_image, opening
 from o2pdb.kernels.jit import kernel
 
 _MAD_TO_SD = 1.4826
+
+# The quiet parts of an image, tile by tile.
 _SAMPLES_PER_SIDE = 16  # of a tile
 _SAMPLED_SIDE = 10 * _SAMPLES_PER_SIDE  # an image is sampled on a grid about this wide
-_LEVELS = 12
+_QUIET_QUANTILE = 0.38  # of the tiles' spreads
+_BUSY_QUANTILE = 0.75
+_BLANK_SHARE = 0.05  # of a busy tile's spread; a tile with less is blanked or clipped
+_BLANK_LEVEL_SHARE = 1e-6  # of a tile's highest level; likewise for its low ground
+_LOW_GROUND_PARTS = 5  # low ground is the lowest of this many parts of a tile
+_MOST_OVER_LOW_GROUND = 2
+
+# Noise against density, in bins from the median up.
+_BINNED_SIDE = 200  # as `_SAMPLED_SIDE`
+_BINS = 12
+_FIRST_BIN = 0.01  # of the range; the others widen geometrically
+_DARKEST_QUANTILE = 0.9995
+_LEAST_BIN_PIXELS = 60
+_SPREAD_QUANTILE = 0.6
+_SPREAD_IN_SDS = 0.8416  # that quantile of the absolute values of normal noise
+
+# Specks of one pixel.
+_SPECK_HEIGHT = 4.5  # in noise SDs
+_SPECK_SHARPNESS = 2  # how many times its excess outdoes its neighbours', and the fall around it
+_FLAGS_PER_WORD = 8
+
+# Dust of several pixels.
+_DUST_RADIUS = 0.3  # in spot SDs
+_DUST_HEIGHT = 4  # in noise SDs
+_LEAST_SIGMA_FOR_DUST = 4.5  # pixels
 
 
 def quiet_sd(response: np.ndarray, level: np.ndarray) -> float:
@@ -23,15 +49,21 @@ def quiet_sd(response: np.ndarray, level: np.ndarray) -> float:
     sizes, levels = _tiles(np.abs(response)), _tiles(level)
     middle = sizes.shape[1] // 2
     spreads = np.sort(np.partition(sizes, middle, axis=1)[:, middle])
-    alive = spreads[spreads > 0.05 * _rank(spreads, 0.75)]
+    alive = spreads[spreads > _BLANK_SHARE * _rank(spreads, _BUSY_QUANTILE)]
     # Where strong spots fill every tile, only the lowest ground between them shows the noise.
-    count = max(sizes.shape[1] // 5, 1)
-    limits = np.partition(levels, count - 1, axis=1)[:, count - 1].copy()
-    between = np.sort(_on_low_ground(sizes, levels, limits, count), axis=1)[:, count // 2]
-    between = np.sort(between[between > 1e-6 * np.abs(levels).max(axis=1)])
+    between = _low_ground_spreads(sizes, levels)
     if not len(alive) or not len(between):
         return 0.0
-    return _MAD_TO_SD * min(_rank(alive, 0.38), 2 * _rank(between, 0.38))
+    most = _MOST_OVER_LOW_GROUND * _rank(between, _QUIET_QUANTILE)
+    return _MAD_TO_SD * min(_rank(alive, _QUIET_QUANTILE), most)
+
+
+def _low_ground_spreads(sizes: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    """The median size on the low ground of each tile that is not blank there, sorted."""
+    count = max(sizes.shape[1] // _LOW_GROUND_PARTS, 1)
+    limits = np.partition(levels, count - 1, axis=1)[:, count - 1].copy()
+    spreads = np.sort(_on_low_ground(sizes, levels, limits, count), axis=1)[:, count // 2]
+    return np.sort(spreads[spreads > _BLANK_LEVEL_SHARE * np.abs(levels).max(axis=1)])
 
 
 def sampling_stride(shape: tuple[int, ...], side: int = _SAMPLED_SIDE) -> int:
@@ -59,32 +91,31 @@ def noise_by_density(image: np.ndarray, least_noise: float) -> tuple[np.ndarray,
 
     Photon counting and optical density both make dark pixels noisier than light ones.
     """
-    rough, level = (part.ravel() for part in _roughness(image, 200))
+    rough, level = (part.ravel() for part in _roughness(image, _BINNED_SIDE))
     ordered = np.sort(level)
-    low, high = _rank(ordered, 0.5), _rank(ordered, 0.9995)
-    edges = low + (high - low) * np.append(0, np.geomspace(0.01, 1, _LEVELS))
+    low, high = _rank(ordered, 0.5), _rank(ordered, _DARKEST_QUANTILE)
+    edges = low + (high - low) * np.append(0, np.geomspace(_FIRST_BIN, 1, _BINS))
     levels, spreads = [], []
     for least, most in pairwise([-np.inf, *edges.tolist()]):
         members = np.sort(np.abs(rough[(level > least) & (level <= most)]))
-        if len(members) >= 60:
+        if len(members) >= _LEAST_BIN_PIXELS:
             levels.append((max(least, low) + most) / 2)
-            spreads.append(_rank(members, 0.6))
-    sds = np.maximum(np.array(spreads or [0], float) / 0.8416, least_noise)
+            spreads.append(_rank(members, _SPREAD_QUANTILE))
+    sds = np.maximum(np.array(spreads or [0], float) / _SPREAD_IN_SDS, least_noise)
     return np.array(levels or [0], float), np.maximum(sds, sds[0])
 
 
 def despeckle(image: np.ndarray, noise: float) -> np.ndarray:
     """Replace pixels that stand out more sharply than the smallest spot could."""
-    return _despeckle(image, np.float32(4.5 * noise))
+    return _despeckle(image, np.float32(_SPECK_HEIGHT * noise))
 
 
 def remove_dust(image: np.ndarray, sigma: float, noise: float) -> np.ndarray:
     """Remove grains and hairs of several pixels from a fine scan, whose spots have SD `sigma`."""
-    radius = int(0.3 * sigma)
-    if sigma < 4.5:
+    if sigma < _LEAST_SIGMA_FOR_DUST:
         return image
-    cleared = opening(image, radius)
-    cleared += np.float32(4 * noise)
+    cleared = opening(image, int(_DUST_RADIUS * sigma))
+    cleared += np.float32(_DUST_HEIGHT * noise)
     return np.minimum(image, cleared, out=cleared)
 
 
@@ -128,8 +159,10 @@ def _sample_roughness(image: np.ndarray, stride: int) -> tuple[np.ndarray, np.nd
 
 @kernel
 def _despeckle(image: np.ndarray, threshold: np.float32) -> np.ndarray:
-    out, (height, width) = np.empty_like(image), image.shape
-    excess, flags = np.zeros(width, np.float32), np.zeros(width // 8 * 8 + 8, np.uint8)
+    height, width = image.shape
+    out = np.empty_like(image)
+    excess = np.zeros(width, np.float32)
+    flags = np.zeros((width // _FLAGS_PER_WORD + 1) * _FLAGS_PER_WORD, np.uint8)
     words = flags.view(np.uint64)
     for y in range(height):
         for x in range(width):
@@ -142,14 +175,18 @@ def _despeckle(image: np.ndarray, threshold: np.float32) -> np.ndarray:
             excess[x + 1] = row[x + 1] - np.float32(0.25) * sides
             flags[x + 1] = abs(excess[x + 1]) > threshold
         for word in range(len(words)):  # eight pixels at a time, as nearly all are plain
-            for x in range(max(8 * word, 2), min(8 * word + 8, width - 2) if words[word] else 0):
+            if not words[word]:
+                continue
+            first = _FLAGS_PER_WORD * word
+            for x in range(max(first, 2), min(first + _FLAGS_PER_WORD, width - 2)):
                 if not flags[x]:
                     continue
                 near = row[x] - excess[x]
                 far = (image[y - 2, x] + image[y + 2, x] + row[x - 2] + row[x + 2]) / 4
                 # A spot goes on falling beyond its first ring of pixels; a speck does not.
                 own = excess[x] - (near - far) / 3
-                sharpest = abs(excess[x]) >= 2 * max(abs(excess[x - 1]), abs(excess[x + 1]))
-                if sharpest and abs(own) > max(threshold, 2 * abs(near - far)):
+                beside = max(abs(excess[x - 1]), abs(excess[x + 1]))
+                sharpest = abs(excess[x]) >= _SPECK_SHARPNESS * beside
+                if sharpest and abs(own) > max(threshold, _SPECK_SHARPNESS * abs(near - far)):
                     out[y, x] = row[x] - own
     return out

@@ -9,13 +9,14 @@ from o2pdb.kernels.jit import inlined, kernel
 from o2pdb.kernels.lanes import LANES, Lanes, gather, if_positive, ramp, store, truncated
 
 _GRID_NODES = 48  # along the longer side; between them a warp is as good as linear
+_LEAST_GAP = 2  # pixels between nodes
 
 
 def warp_image(
     image: np.ndarray, to_source: Callable[[np.ndarray], np.ndarray], shape: tuple[int, ...]
 ) -> np.ndarray:
     """Return an image of `shape` whose pixel at p is that of `image` at `to_source(p)`, or NaN."""
-    gap = max(2, max(shape) // _GRID_NODES)
+    gap = max(_LEAST_GAP, max(shape) // _GRID_NODES)
     rows, columns = (gap * np.arange(-(-side // gap) + 1.0) for side in shape)
     nodes = np.stack(np.meshgrid(columns, rows), axis=-1)
     sources = np.ascontiguousarray(to_source(nodes.reshape(-1, 2)), float).reshape(nodes.shape)
@@ -38,7 +39,8 @@ def _sample(image: np.ndarray, nodes: np.ndarray, gap: int, rows: int, columns: 
         above, share = row // gap, row % gap / gap
         x_next = y_next = 0.0
         for node in range(nodes.shape[1]):
-            x_last, y_last, start = x_next, y_next, (node - 1) * gap
+            x_last, y_last = x_next, y_next
+            start = (node - 1) * gap
             x_next = (1 - share) * nodes[above, node, 0] + share * nodes[above + 1, node, 0]
             y_next = (1 - share) * nodes[above, node, 1] + share * nodes[above + 1, node, 1]
             x_step, y_step = (x_next - x_last) / gap, (y_next - y_last) / gap
