@@ -6,23 +6,38 @@ import numpy as np
 
 from o2pdb.errors import SampleError, warn
 from o2pdb.imaging.curvature import Curvature
-from o2pdb.imaging.filters import blur, shrink
+from o2pdb.imaging.filters import blur, shrink, subsample
 from o2pdb.imaging.scan import GelImage, ImageOptions, Reading, Scan, Window
 from o2pdb.imaging.wedge import calibrate, read_steps
 from o2pdb.kernels.jit import kernel
 
-_CHANNELS = ("red", "green", "blue")
+LEAST_SIDE = 16  # pixels
+_LARGEST_VALUE = 1e15  # a float beyond this counts as no number
+_LEAST_CLIPPED = 12  # this many pixels at the highest density make it the ceiling
+_STEP_ROWS = 6  # about this many rows are searched for the step between grey levels
+_WIDEST_STEP = 256  # 8 bits widened to 16 move in such steps
+
+# Colour and polarity are judged on a preview. Lengths are in its pixels.
 _PREVIEW_SIDE = 330
-LEAST_SIDE = 16
+_PREVIEW_BLOCK = 3  # a large scan is thinned to about this many times the preview's side
+
+_CHANNELS = ("red", "green", "blue")
+_SPOT_BLUR, _GROUND_BLUR = 1.5, 6  # spots are the difference between these two
+_SECOND_PATTERN = 0.08  # of the main pattern's variance; more than this suggests another dye
+_WEIGHT_PARTS = 256  # whole 256ths sum to exactly 1 in float32, so that white stays white
+
+_POLARITY_SCALES = (1.2, 3)
+_POLARITY_THRESHOLD = 4  # in noise SDs
+_POLARITY_POWER = 1.5  # a summit votes with its strength to this power
 
 
 def decide(scan: Scan, options: ImageOptions) -> Reading:
     """Settle what `options` leave open, from the file's header or from the pixels."""
     height, width = scan.values.shape[:2]
-    window = _within(
-        options.window or scan.window or (0, 0, width, height), scan, "computing window"
-    )
-    if min(window[2] - window[0], window[3] - window[1]) < LEAST_SIDE:
+    wanted = options.window or scan.window or (0, 0, width, height)
+    window = _within(wanted, scan, "computing window")
+    x1, y1, x2, y2 = window
+    if min(x2 - x1, y2 - y1) < LEAST_SIDE:
         raise SampleError(f"its image or computing window is under {LEAST_SIDE} pixels across")
     values = _finite(_crop(scan.values, window), tell=True)
     weights = _channel_weights(values, options.channel) if values.ndim == 3 else ()
@@ -30,8 +45,10 @@ def decide(scan: Scan, options: ImageOptions) -> Reading:
     if polarity == "auto":
         rising = scan.holds_signal or _spots_are_high(_mix(_thinned(values), weights))
         polarity = "dark-on-light" if rising == scan.high_is_dark else "light-on-dark"
-    reading = Reading(window, polarity, weights, page=options.page)
+    return _with_wedge(Reading(window, polarity, weights, page=options.page), scan, options)
 
+
+def _with_wedge(reading: Reading, scan: Scan, options: ImageOptions) -> Reading:
     densities = options.wedge_densities or scan.wedge_densities
     greys = options.wedge_greys
     if not greys and options.wedge_region and densities:
@@ -51,32 +68,37 @@ def to_density(scan: Scan, reading: Reading) -> GelImage:
     """Return the computing window in units of density."""
     values = _finite(_crop(scan.values, reading.window), tell=False)
     if (reading.polarity == "dark-on-light") == scan.high_is_dark:
-        ceiling, white, sign = scan.full_scale or np.inf, 0.0, 1
+        ceiling = scan.full_scale or np.inf
+        white, sign = 0.0, 1
     else:
-        ceiling = scan.full_scale or float(
-            np.max(scan.values, where=np.isfinite(scan.values), initial=0)
-        )
+        ceiling = scan.full_scale or _highest_finite(scan.values)
         white, sign = ceiling, -1
     is_whole, is_grey = values.dtype.kind != "f", values.ndim == 2
     if not (is_grey and values.dtype == np.uint16):
         values = _mix(values, reading.channel_weights)
-    grey, highest = _linear(
-        np.require(values, None, ["C", "W"]), np.float32(white), np.float32(sign)
-    )
-    step = float(is_whole)
-    if is_whole and is_grey:
-        # 8 bits widened to 16 still move in steps of 256.
-        step = float(np.diff(np.unique(grey[:: max(1, len(grey) // 6)])).min(initial=256))
+    values = np.require(values, None, ["C", "W"])
+    grey, highest = _linear(values, np.float32(white), np.float32(sign))
+    step = _grey_step(grey) if is_whole and is_grey else float(is_whole)
     top = float(highest.max())
-    if top < ceiling and np.count_nonzero(grey[highest == top] == top) >= 12:
+    if top < ceiling and np.count_nonzero(grey[highest == top] == top) >= _LEAST_CLIPPED:
         ceiling = top  # as when 12 bits in 16 clip at 4095
     if reading.wedge_greys:
         wedge = np.array(reading.wedge_greys), np.array(reading.wedge_densities)
-        floor = float(np.median(grey[::8, ::8]))
+        floor = float(np.median(subsample(grey)))
         low, high, ceiling = calibrate(np.array([floor, floor + step, ceiling]), *wedge)
-        grey, step = calibrate(grey, *wedge).astype(np.float32), high - low
-    origin = (reading.window[0], reading.window[1])
-    return GelImage(grey, origin, float(np.float32(ceiling)), float(step))
+        grey = calibrate(grey, *wedge).astype(np.float32)
+        step = high - low
+    left, upper, _, _ = reading.window
+    return GelImage(grey, (left, upper), float(np.float32(ceiling)), float(step))
+
+
+def _highest_finite(values: np.ndarray) -> float:
+    return float(np.max(values, where=np.isfinite(values), initial=0))
+
+
+def _grey_step(grey: np.ndarray) -> float:
+    levels = np.unique(grey[:: max(1, len(grey) // _STEP_ROWS)])
+    return float(np.diff(levels).min(initial=_WIDEST_STEP))
 
 
 @kernel
@@ -102,16 +124,17 @@ def _crop(values: np.ndarray, window: Window) -> np.ndarray:
 
 def _within(box: Window, scan: Scan, name: str) -> Window:
     height, width = scan.values.shape[:2]
-    if box[2] > width or box[3] > height:
+    x1, y1, x2, y2 = box
+    if x2 > width or y2 > height:
         raise SampleError(
-            f"its {name} reaches ({box[2]}, {box[3]}), but the image has only {width} × {height} "
+            f"its {name} reaches ({x2}, {y2}), but the image has only {width} × {height} "
             "pixels. Correct it in samples.csv or o2pdb.toml"
         )
-    return box[0], box[1], min(box[2], width - 1), min(box[3], height - 1)
+    return x1, y1, min(x2, width - 1), min(y2, height - 1)
 
 
 def _finite(values: np.ndarray, tell: bool) -> np.ndarray:
-    if values.dtype.kind != "f" or (usable := np.abs(values) < 1e15).all():
+    if values.dtype.kind != "f" or (usable := np.abs(values) < _LARGEST_VALUE).all():
         return values
     if not usable.any():
         raise SampleError("none of its pixels is a number. Export it again from the scanner")
@@ -133,7 +156,7 @@ def _mix(values: np.ndarray, weights: tuple[float, ...]) -> np.ndarray:
 
 def _thinned(values: np.ndarray) -> np.ndarray:
     """Enough of a large scan's pixels for a preview."""
-    stride = max(1, min(values.shape[:2]) // (3 * _PREVIEW_SIDE))
+    stride = max(1, min(values.shape[:2]) // (_PREVIEW_BLOCK * _PREVIEW_SIDE))
     return values[::stride, ::stride]
 
 
@@ -145,29 +168,33 @@ def _channel_weights(values: np.ndarray, channel: str) -> tuple[float, ...]:
     """Weigh each channel by the contrast that spots have in it: blue stain shows most in red."""
     if channel != "auto":
         return tuple(float(name == channel) for name in _CHANNELS)
-    previews = [_preview(values[..., index]) for index in range(3)]
-    detail = np.array([(blur(each, 1.5) - blur(each, 6)).ravel() for each in previews], float)
-    variances, axes = np.linalg.eigh(np.cov(detail))
-    if variances[1] > 0.08 * variances[2]:
+    previews = [_preview(values[..., index]) for index in range(len(_CHANNELS))]
+    detail = [(blur(each, _SPOT_BLUR) - blur(each, _GROUND_BLUR)).ravel() for each in previews]
+    (_, second_variance, main_variance), axes = np.linalg.eigh(np.cov(np.array(detail, float)))
+    if second_variance > _SECOND_PATTERN * main_variance:
         warn(
             "its colour channels show different patterns and were averaged. If they are "
             "different dyes, set 'channel' to red, green or blue"
         )
-    weights = np.maximum(axes[:, 2] * np.sign(axes[:, 2].sum()), 0)
-    # Whole 256ths sum to exactly 1 in float32, so that white stays white.
-    shares = np.diff(np.rint(256 * np.cumsum(weights) / weights.sum()), prepend=0)
-    return tuple((shares / 256).tolist())
+    main_axis = axes[:, -1]
+    weights = np.maximum(main_axis * np.sign(main_axis.sum()), 0)
+    parts = np.diff(np.rint(_WEIGHT_PARTS * np.cumsum(weights) / weights.sum()), prepend=0)
+    return tuple((parts / _WEIGHT_PARTS).tolist())
 
 
 def _spots_are_high(grey: np.ndarray) -> bool:
     """Whether round rises outweigh round dips. Borders, wedges and labels are not round."""
-    preview, scores = _preview(grey), np.zeros(2)
-    for scale in (1.2, 3):
+    preview = _preview(grey)
+    rises = dips = 0.0
+    for scale in _POLARITY_SCALES:
         smooth = blur(preview, scale)
-        for side, signed in enumerate((smooth, -smooth)):
-            level = Curvature.of(signed, scale)
-            peaks = level.peaks(4)
-            summits = peaks[level.tilt(peaks) < 0.6 * scale]  # not the corners of a frame
-            weak = np.maximum(level.bends(summits)[0], 0) * scale**2
-            scores[side] += (weak**1.5).sum()
-    return bool(scores[0] > scores[1])
+        rises += _round_rises(smooth, scale)
+        dips += _round_rises(-smooth, scale)
+    return bool(rises > dips)
+
+
+def _round_rises(smooth: np.ndarray, scale: float) -> float:
+    level = Curvature.of(smooth, scale)
+    weak, _ = level.bends(level.summits(_POLARITY_THRESHOLD))
+    strength = np.maximum(weak, 0) * scale**2
+    return (strength**_POLARITY_POWER).sum()

@@ -24,6 +24,21 @@ _GREYS = 48  # more would only store the noise
 _SHADES = 16
 # What each gel's ink absorbs. Blue and orange are told apart with any colour vision.
 _R_INK, _S_INK = np.array([1.0, 0.55, 0.0]), np.array([0.0, 0.45, 1.0])
+_JUST_UNDER = 0.01  # keeps full darkness within the last grey or shade
+
+# The quantiles that are drawn as white and as darkest.
+_GEL_QUANTILES = (0.15, 0.998)
+_SPOT_QUANTILES = (0.6, 0.997)
+_QUANTILE_STRIDE = 5
+
+# The background that an overlay leaves out.
+_RADII_PER_SIDE = 40
+_LEAST_RADIUS = 8  # pixels
+
+_PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+_PNG_BIT_DEPTH, _PNG_PALETTED = 8, 3
+_PNG_METHODS = (0, 0, 0)  # deflate, the usual filters, no interlacing
+_DEFLATE_LEVEL = 1
 
 
 @dataclass(frozen=True)
@@ -38,7 +53,7 @@ class Preview:
     def of(cls, image: GelImage) -> "Preview":
         factor = -(-max(image.density.shape) // _LONGEST_SIDE)
         small = filters.shrink(image.density, factor)
-        return cls(_shade(small, 0.15), image.origin, factor)
+        return cls(_shade(small), image.origin, factor)
 
     @cached_property
     def shades(self) -> np.ndarray:
@@ -55,16 +70,17 @@ class Preview:
 def outlines(preview: Preview, spots: pd.DataFrame) -> Image.Image:
     """Draw the chain-coded boundaries of `spots` on the gel."""
     zoom = _zoom(preview)
-    grey = (_magnify(preview.darkness, zoom) * (_GREYS - 0.01)).astype(np.uint8)
+    grey = (_magnify(preview.darkness, zoom) * (_GREYS - _JUST_UNDER)).astype(np.uint8)
     points, owner = decode(spots["boundary"].tolist(), spots[["mer_x1", "mer_y1"]].to_numpy(int))
     if len(points):
-        scale, corner = zoom / preview.factor, filters.to_full(preview.from_scan(np.zeros(2)), zoom)
+        scale = zoom / preview.factor
+        corner = filters.to_full(preview.from_scan(np.zeros(2)), zoom)
         at = np.array([points[:, axis] * scale + corner[axis] for axis in range(2)]).T
         if zoom > 1:
-            last = np.append(np.diff(owner) != 0, True)
-            following = at[np.where(last, np.searchsorted(owner, owner), np.arange(len(at)) + 1)]
-            at = np.vstack([at + share * (following - at) for share in np.arange(zoom) / zoom])
-        x, y = (np.clip((at[:, i] + 0.5).astype(int), 0, grey.shape[1 - i] - 1) for i in range(2))
+            at = _subdivided(at, owner, zoom)
+        height, width = grey.shape
+        x = np.clip((at[:, 0] + 0.5).astype(int), 0, width - 1)
+        y = np.clip((at[:, 1] + 0.5).astype(int), 0, height - 1)
         grey[y, x] = _GREYS
     shades = np.repeat(np.linspace(255, 0, _GREYS)[:, None], 3, axis=1)
     return _paletted(grey, np.vstack([shades, _OUTLINE]))
@@ -82,33 +98,44 @@ def overlay(r: Preview, s: Preview, r_to_s: Callable[[np.ndarray], np.ndarray]) 
 def as_png(picture: Image.Image) -> bytes:
     """Encode a paletted picture, in a third of the time that Pillow's deflate takes."""
     rows = np.pad(np.asarray(picture), ((0, 0), (1, 0)))  # each begins with its filter: none
+    header = struct.pack(">IIBBBBB", *picture.size, _PNG_BIT_DEPTH, _PNG_PALETTED, *_PNG_METHODS)
     chunks = (
-        b"IHDR" + struct.pack(">IIBBBBB", *picture.size, 8, 3, 0, 0, 0),
-        b"PLTE" + bytes(picture.getpalette() or ()),
-        b"IDAT" + imagecodecs.deflate_encode(rows.tobytes(), 1),
-        b"IEND",
+        _png_chunk(b"IHDR", header),
+        _png_chunk(b"PLTE", bytes(picture.getpalette() or ())),
+        _png_chunk(b"IDAT", imagecodecs.deflate_encode(rows.tobytes(), _DEFLATE_LEVEL)),
+        _png_chunk(b"IEND", b""),
     )
-    return b"\x89PNG\r\n\x1a\n" + b"".join(
-        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
-        for chunk in chunks
-    )
+    return _PNG_SIGNATURE + b"".join(chunks)
 
 
-def _shade(image: np.ndarray, white_share: float) -> np.ndarray:
-    """Stretch from the lightest `white_share` of the pixels to the darkest spots."""
-    low, high = _levels(image, white_share, 0.998)
+def _png_chunk(kind: bytes, data: bytes | bytearray) -> bytes:
+    body = kind + data
+    return struct.pack(">I", len(data)) + body + struct.pack(">I", zlib.crc32(body))
+
+
+def _subdivided(points: np.ndarray, owner: np.ndarray, parts: int) -> np.ndarray:
+    """Cut each step of the closed chains, which `owner` numbers, into `parts`."""
+    is_last = np.append(np.diff(owner) != 0, True)
+    first = np.searchsorted(owner, owner)
+    following = points[np.where(is_last, first, np.arange(len(points)) + 1)]
+    return np.vstack([points + share * (following - points) for share in np.arange(parts) / parts])
+
+
+def _shade(image: np.ndarray) -> np.ndarray:
+    """Stretch from the lightest pixels to the darkest spots."""
+    low, high = _levels(image, *_GEL_QUANTILES)
     return _eased(image, low, 1 / max(high - low, 1e-30))
 
 
 def _spot_shades(darkness: np.ndarray, zoom: int) -> np.ndarray:
-    flat = filters.underside(darkness, max(8, max(darkness.shape) / 40))
+    flat = filters.underside(darkness, max(_LEAST_RADIUS, max(darkness.shape) / _RADII_PER_SIDE))
     np.subtract(darkness, flat, out=flat)
-    low, high = _levels(flat, 0.6, 0.997)
+    low, high = _levels(flat, *_SPOT_QUANTILES)
     return _stepped(_magnify(flat, zoom), low, 1 / max(high - low, 1e-6))
 
 
 def _levels(image: np.ndarray, *shares: float) -> list[float]:
-    ordered = np.sort(image[::5, ::5], axis=None)
+    ordered = np.sort(image[::_QUANTILE_STRIDE, ::_QUANTILE_STRIDE], axis=None)
     return [float(ordered[int(share * len(ordered))]) for share in shares]
 
 
@@ -148,5 +175,6 @@ def _stepped(image: np.ndarray, low: float, scale: float) -> np.ndarray:
     out = np.empty(image.shape, np.uint8)
     for y in range(image.shape[0]):
         for x in range(image.shape[1]):
-            out[y, x] = np.int32(_share(image[y, x], low, scale) * np.float32(_SHADES - 0.01))
+            share = _share(image[y, x], low, scale)
+            out[y, x] = np.int32(share * np.float32(_SHADES - _JUST_UNDER))
     return out
