@@ -4,15 +4,24 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
+from o2pdb.imaging.curvature import DIFFERENCE_VARIANCE
 from o2pdb.imaging.filters import to_full
 from o2pdb.kernels.jit import inlined, kernel
 from o2pdb.kernels.neighbours import nearest
+
+AT_0, AT_90, AT_180, AT_270 = range(4)  # the columns of `Cores.radii`
+_LEAST_VARIANCE = 0.04  # in pixels²
+_LEAST_RADIUS = 0.5  # pixels
 
 # How a core compares in strength with a coarser one at the same place.
 _RIPPLE = 0.2  # weaker than this, it is a ripple on the coarser one
 _BETTER_FIT = 1.5  # the coarser one must be this much stronger to replace it
 _SHARPER = 1.3  # stronger than this, a speck explains the coarser one away
+
+# Which finer cores a coarser one is compared with.
+_NEIGHBOURS = 7
 _NEARBY = 1.4  # in radii of the coarser one
+_CLEAR_OF_FINER = 1.2  # in radii of the finer one
 
 
 @dataclass(frozen=True)
@@ -54,18 +63,19 @@ class Cores:
     @property
     def widths(self) -> np.ndarray:
         """SDs along the two axes, (n, 2)."""
-        return without_smoothing((self.radii[:, :2] + self.radii[:, 2:]) / 2, self.scale[:, None])
+        half_axes = (self.radii[:, :AT_180] + self.radii[:, AT_180:]) / 2
+        return without_smoothing(half_axes, self.scale[:, None])
 
 
 def without_smoothing(radii: np.ndarray, scale: np.ndarray | float) -> np.ndarray:
-    return np.sqrt(np.maximum(radii**2 - scale**2 - 1 / 6, 0.04))
+    return np.sqrt(np.maximum(radii**2 - scale**2 - DIFFERENCE_VARIANCE, _LEAST_VARIANCE))
 
 
 def combine(finer: Cores, coarser: Cores, admit_new: bool) -> Cores:
     """Let a coarse core replace the one finer core in it, if it fits better, or stand alone."""
     if not len(finer) or not len(coarser):
         return finer + coarser if admit_new else finer
-    closest = nearest(finer.points, coarser.points, 7)[1]
+    _, closest = nearest(finer.points, coarser.points, _NEIGHBOURS)
     own, other = ((c.points, c.angle, c.radii, c.strength, c.is_spot) for c in (finer, coarser))
     kept, added = _combine(own, other, closest, admit_new)
     return finer[kept] + coarser[added]
@@ -75,8 +85,8 @@ def combine(finer: Cores, coarser: Cores, admit_new: bool) -> Cores:
 def _radial(x: float, y: float, cos: float, sin: float, radii: np.ndarray, i: int) -> float:
     """The length of a step from the centre of core `i`, as a multiple of its radius."""
     along, across = x * cos + y * sin, y * cos - x * sin
-    along /= max(radii[i, 0 if along > 0 else 2], 0.5)
-    across /= max(radii[i, 1 if across > 0 else 3], 0.5)
+    along /= max(radii[i, AT_0 if along > 0 else AT_180], _LEAST_RADIUS)
+    across /= max(radii[i, AT_90 if across > 0 else AT_270], _LEAST_RADIUS)
     return np.sqrt(along * along + across * across)
 
 
@@ -94,22 +104,28 @@ def _combine(
     inside = np.empty(closest.shape[1], np.bool_)
     for i in range(len(points)):
         cos, sin = np.cos(angle[i]), np.sin(angle[i])
-        is_best, is_new, holds_any, rivals = True, True, False, 0
+        is_best = is_new = True
+        holds_any = False
+        rivals = 0
         for rank in range(len(inside)):
             j = closest[i, rank]
             x, y = fine_points[j, 0] - points[i, 0], fine_points[j, 1] - points[i, 1]
-            distance, share = _radial(x, y, cos, sin, radii, i), fine_strength[j] / strength[i]
+            distance = _radial(x, y, cos, sin, radii, i)
+            share = fine_strength[j] / strength[i]
             # Faint finer peaks in a strong core are ripples on it, not spots of their own.
             is_rival = fine_is_spot[j] and share > _RIPPLE
             is_outdone = share < (1 / _BETTER_FIT if fine_is_spot[j] else _SHARPER)
             inside[rank] = distance < 1
             if inside[rank]:
-                is_best, holds_any, rivals = is_best and is_outdone, True, rivals + is_rival
+                is_best &= is_outdone
+                holds_any = True
+                rivals += is_rival
             if distance < _NEARBY:
                 is_new &= is_outdone and not is_rival
             elif is_rival and rank == 0:  # it may still lie on that one
                 turn = fine_angle[j]
-                is_new &= _radial(-x, -y, np.cos(turn), np.sin(turn), fine_radii, j) >= 1.2
+                from_finer = _radial(-x, -y, np.cos(turn), np.sin(turn), fine_radii, j)
+                is_new &= from_finer >= _CLEAR_OF_FINER
         if not is_spot[i]:  # it stays on as evidence against a blurrier view of the same thing
             added[i] = is_new
         elif (is_best and rivals == 1) or (is_new and (admit_new or holds_any)):

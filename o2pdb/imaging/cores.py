@@ -1,8 +1,10 @@
 """Central cores: the part of each spot where the image is concave in every direction."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from o2pdb.imaging.core_list import Cores, combine, without_smoothing
+from o2pdb.imaging.core_list import AT_0, AT_90, AT_180, AT_270, Cores, combine, without_smoothing
 from o2pdb.imaging.curvature import Curvature
 from o2pdb.imaging.filters import blur, near, shrink, to_full
 from o2pdb.imaging.noise import noise_by_density
@@ -14,12 +16,32 @@ from o2pdb.kernels.neighbours import close_pairs, nearest
 _SCALES = (0.5, 0.8, 1.25, 2.0, 3.0, 4.5)
 _COARSEST_NEW = 3.0
 _FINEST_PIXELS = 0.8
+_LEAST_SCALE_STEP = 1.3  # each scale over the one before
+_HALVING_SCALE = 2  # pixels; an image this smooth can do with fewer of them
+_LEAST_HALVED_SIDE = 32  # pixels, before halving
+
+# What passes for a spot.
+_WEAK_SHARE = 0.75  # of the threshold, which the weaker curvature must reach by itself
 LEAST_WIDTH = 0.4  # in typical spot SDs; anything thinner is dust, a scratch or an edge
+_LEAST_WIDTH_IN_SCALES = 0.5
 _MOST_ELONGATION = 4.5
 _LEAST_RELIEF = 0.15  # a bump's height along a streak, over the streak's own height
+_MOST_TOP_TILT = 0.8  # in the core's radii, on a saturated spot
+_BAND_MARGIN = 2  # in typical spot SDs, around bands and edges
+
+# Dwarfs.
 _LEAST_LOCAL_SIZE = 0.45  # of the size of the strong spots nearby
+_SIZE_NEIGHBOURS = 11
+_LEAST_CORES_TO_COMPARE = 30
+
+# Joining the peaks of one spot.
+_JOIN_REACH = 6  # in scales
+_CLOSE = 3  # in typical spot SDs
+_RIM_ROUNDNESS = 0.5  # on a rim, the weaker curvature is under this share of the stronger
+_NOISE_DIP = 1.5  # in noise SDs; a dip this shallow parts nothing
 _DARK = 0.45  # share of the range above which stains and film begin to flatten spots
 _LEAST_DIP = 0.1  # upward bend between two spots, over their own curvature
+_WEIGHT, _X, _Y, _STRENGTH = range(4)  # the columns of a group's weighted sums
 
 
 def find_cores(
@@ -35,28 +57,43 @@ def find_cores(
     grain = noise_by_density(image, least_noise)
     span = (plateaus.floor, plateaus.top)
     near_top = near(plateaus.tops, round(sigma))
-    near_band = near(plateaus.bands | edges, round(2 * sigma))
+    near_band = near(plateaus.bands | edges, round(_BAND_MARGIN * sigma))
     found: Cores | None = None
-    finer: tuple[Curvature, int] | None = None
-    smooth, done, factor = image, 0.0, 1
-    for multiple in _SCALES:
-        if done / factor >= 2 and min(smooth.shape) >= 32:  # smooth enough to do with fewer pixels
-            smooth, done, factor = shrink(smooth, 2), np.hypot(done, factor / 2), 2 * factor
-        scale = max(multiple * sigma, _FINEST_PIXELS, 1.3 * done)
-        smooth, done = blur(smooth, np.sqrt(scale**2 - done**2) / factor), scale
-        level = Curvature.of(smooth, scale / factor, least_noise / factor)
-        level = level.after(finer[0], factor // finer[1]) if finer else level
-        finer = level, factor
+    for multiple, level, factor in _scale_space(image, sigma, least_noise):
         cores = _cores_at(level, sigma / factor, threshold, grain, span)
         # The corners of a saturated spot bend like spots, but only its summits are level.
         is_corner = _at(near_top, to_full(cores.points, factor))
         if len(on_top := cores[is_corner]):
-            is_corner[is_corner] = level.tilt(on_top.points) >= 0.8 * on_top.radii.mean(axis=1)
+            most_tilt = _MOST_TOP_TILT * on_top.radii.mean(axis=1)
+            is_corner[is_corner] = level.tilt(on_top.points) >= most_tilt
             cores = cores[~is_corner]
         cores = cores.enlarged(factor) if factor > 1 else cores
         found = cores if found is None else combine(found, cores, multiple <= _COARSEST_NEW)
     assert found is not None
     return _without_dwarfs(found[found.is_spot & ~_at(near_band, found.points)])
+
+
+def _scale_space(
+    image: np.ndarray, sigma: float, least_noise: float
+) -> Iterator[tuple[float, Curvature, int]]:
+    """Each of `_SCALES`, the curvature at it, and the factor by which that is shrunk."""
+    finer: Curvature | None = None
+    smooth = image
+    smoothed_by = 0.0  # in the pixels of `image`
+    factor = finer_factor = 1
+    for multiple in _SCALES:
+        if smoothed_by / factor >= _HALVING_SCALE and min(smooth.shape) >= _LEAST_HALVED_SIDE:
+            smooth = shrink(smooth, 2)
+            smoothed_by = np.hypot(smoothed_by, factor / 2)
+            factor *= 2
+        scale = max(multiple * sigma, _FINEST_PIXELS, _LEAST_SCALE_STEP * smoothed_by)
+        smooth = blur(smooth, np.sqrt(scale**2 - smoothed_by**2) / factor)
+        smoothed_by = scale
+        level = Curvature.of(smooth, scale / factor, least_noise / factor)
+        if finer is not None:
+            level = level.after(finer, factor // finer_factor)
+        finer, finer_factor = level, factor
+        yield multiple, level, factor
 
 
 def _cores_at(
@@ -67,25 +104,28 @@ def _cores_at(
     span: tuple[float, float],
 ) -> Cores:
     points = level.peaks(threshold)
-    noise = level.noise_where(np.interp(_at(level.smooth, points), *grain), grain[1][0])
+    densities, pixel_sds = grain
+    pixel_noise = np.interp(_at(level.smooth, points), densities, pixel_sds)
+    noise = level.noise_where(pixel_noise, in_background=pixel_sds[0])
     weak, strong = level.bends(points)
     least = threshold * noise
-    clear = np.flatnonzero((weak > 0.75 * least) & (weak * strong > least**2))
+    clear = np.flatnonzero((weak > _WEAK_SHARE * least) & (weak * strong > least**2))
     peaks = points.take(clear, axis=0), weak[clear], strong[clear], noise[clear]
     points, strength = _join_flat_tops(level, *peaks, sigma, span)
     weak, strong, angle = level.axes(points)
     radii = level.reach(points, angle)
-    along, across = (radii[:, 0] + radii[:, 2]) / 2, (radii[:, 1] + radii[:, 3]) / 2
+    along = (radii[:, AT_0] + radii[:, AT_180]) / 2
+    across = (radii[:, AT_90] + radii[:, AT_270]) / 2
     thin = without_smoothing(np.minimum(along, across), level.scale)
     long = without_smoothing(np.maximum(along, across), level.scale)
     is_spot = (
-        (thin >= max(LEAST_WIDTH * sigma, 0.5 * level.scale))
+        (thin >= max(LEAST_WIDTH * sigma, _LEAST_WIDTH_IN_SCALES * level.scale))
         & (long <= _MOST_ELONGATION * thin)
         & (weak * along**2 >= _LEAST_RELIEF * strong * across**2)
         & ~level.is_corner(points, (along + across) / 2)
     )
     scale = np.full(len(points), level.scale)
-    return Cores(points, angle, radii, scale, strength * (level.scale**2 + 1 / 6), is_spot)
+    return Cores(points, angle, radii, scale, strength * level.variance, is_spot)
 
 
 def _at(image: np.ndarray, points: np.ndarray) -> np.ndarray:
@@ -97,10 +137,10 @@ def _without_dwarfs(cores: Cores) -> Cores:
     """Drop what is far smaller than the strong spots near it: diffusion blurs all spots alike."""
     size = np.sqrt(cores.widths.prod(axis=1))
     volume = cores.strength * size**2
-    if len(cores) < 30:
+    if len(cores) < _LEAST_CORES_TO_COMPARE:
         return cores
     solid = volume >= np.median(volume)
-    _, closest = nearest(cores.points[solid], cores.points, 11)
+    _, closest = nearest(cores.points[solid], cores.points, _SIZE_NEIGHBOURS)
     median = np.sort(size[solid][closest], axis=1)[:, closest.shape[1] // 2]
     return cores[size >= _LEAST_LOCAL_SIZE * median]
 
@@ -118,7 +158,7 @@ def _join_flat_tops(
 
     Noise splits a faint peak in two, and a flat top has several peaks around its rim.
     """
-    pairs = close_pairs(points, 6 * level.scale)
+    pairs = close_pairs(points, _JOIN_REACH * level.scale)
     darkness = np.interp(_at(level.smooth, points), span, (0, 1))
     return _join(points, pairs, level.dip(points, pairs), weak, strong, noise, darkness, sigma)
 
@@ -146,22 +186,37 @@ def _join(
     for k in range(len(bends)):
         i, j = pairs[0, k], pairs[1, k]
         dark = min(darkness[i], darkness[j])
-        on_rim = weak[i] < 0.5 * strong[i] and weak[j] < 0.5 * strong[j] and dark > _DARK / 2
-        is_close = np.hypot(points[i, 0] - points[j, 0], points[i, 1] - points[j, 1]) < 3 * sigma
+        are_long = weak[i] < _RIM_ROUNDNESS * strong[i] and weak[j] < _RIM_ROUNDNESS * strong[j]
+        on_rim = are_long and dark > _DARK / 2
+        distance = np.hypot(points[i, 0] - points[j, 0], points[i, 1] - points[j, 1])
+        on_dark_top = distance < _CLOSE * sigma and dark > _DARK
         is_flat = bends[k] < _LEAST_DIP * min(strong[i], strong[j])
-        if bends[k] + min(weak[i], weak[j]) < 1.5 * noise[i] or (
-            is_flat and (on_rim or (is_close and dark > _DARK))
-        ):
+        is_noise = bends[k] + min(weak[i], weak[j]) < _NOISE_DIP * noise[i]
+        if is_noise or (is_flat and (on_rim or on_dark_top)):
             i, j = _leader(leaders, i), _leader(leaders, j)
             leaders[max(i, j)] = min(i, j)
-    sums, count = np.zeros((len(points), 4)), 0
+    return _group_means(points, leaders, weak, strong)
+
+
+@kernel
+def _group_means(
+    points: np.ndarray, leaders: np.ndarray, weak: np.ndarray, strong: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The centre and strength of each group, with its peaks weighted by their strength."""
+    sums = np.zeros((len(points), 4))
     for i in range(len(points)):
-        own, strength = _leader(leaders, i), np.sqrt(weak[i] * strong[i])
-        for column, value in enumerate((1.0, points[i, 0], points[i, 1], strength)):
-            sums[own, column] += strength * value
+        group = _leader(leaders, i)
+        strength = np.sqrt(weak[i] * strong[i])
+        sums[group, _WEIGHT] += strength
+        sums[group, _X] += strength * points[i, 0]
+        sums[group, _Y] += strength * points[i, 1]
+        sums[group, _STRENGTH] += strength * strength
     centres, strengths = np.empty((len(points), 2)), np.empty(len(points))
+    count = 0
     for i in range(len(points)):
         if leaders[i] == i:
-            centres[count, 0], centres[count, 1] = sums[i, 1] / sums[i, 0], sums[i, 2] / sums[i, 0]
-            strengths[count], count = sums[i, 3] / sums[i, 0], count + 1
+            weight = sums[i, _WEIGHT]
+            centres[count, 0], centres[count, 1] = sums[i, _X] / weight, sums[i, _Y] / weight
+            strengths[count] = sums[i, _STRENGTH] / weight
+            count += 1
     return centres[:count], strengths[:count]

@@ -5,9 +5,11 @@ import numpy as np
 from o2pdb.imaging.boundary import trace
 from o2pdb.kernels.jit import kernel
 
+# The columns of `_tally`. A pixel's weight w is its density above the background.
 _SUMS = ("area", "density", "background", "clipped", "w", "wx", "wy", "wxx", "wyy", "wxy")
 _LEAST = ("min_density", "mer_x1", "mer_y1", "first_pixel")
 _MOST = ("max_density", "mer_x2", "mer_y2")
+_SUM_COUNT, _LEAST_COUNT, _MOST_COUNT = len(_SUMS), len(_LEAST), len(_MOST)
 
 
 def measure_spots(
@@ -24,7 +26,8 @@ def measure_spots(
     x, y = column["wx"] / weight, column["wy"] / weight
     sx = np.sqrt(np.maximum(column["wxx"] / weight - x * x, 0))
     sy = np.sqrt(np.maximum(column["wyy"] / weight - y * y, 0))
-    starts = np.column_stack(np.divmod(column["first_pixel"], labels.shape[1])[::-1])
+    first_y, first_x = np.divmod(column["first_pixel"], labels.shape[1])
+    starts = np.column_stack([first_x, first_y])
     return {
         "x": x,
         "y": y,
@@ -51,32 +54,40 @@ def measure_spots(
 def _tally(
     density: np.ndarray, background: np.ndarray, labels: np.ndarray, count: int, ceiling: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    sums = np.zeros((count + 1, 10))
-    least, most = np.full((count + 1, 4), np.inf), np.full((count + 1, 3), -np.inf)
+    sums = np.zeros((count + 1, _SUM_COUNT))
+    least = np.full((count + 1, _LEAST_COUNT), np.inf)
+    most = np.full((count + 1, _MOST_COUNT), -np.inf)
     height, width = labels.shape
     for y in range(height):
-        row, values, unders, x = labels[y], density[y], background[y], 0
+        row, values, unders = labels[y], density[y], background[y]
+        x = 0
         while x < width:
-            i, start = row[np.uint64(x)], x
-            if i == 0:
+            label = row[np.uint64(x)]
+            if label == 0:
                 x += 1
                 continue
             # One run of a label's pixels at a time.
+            start = x
             total = under = clipped = w = wx = wxx = 0.0
             low, high = np.inf, -np.inf
-            while x < width and row[np.uint64(x)] == i:
+            while x < width and row[np.uint64(x)] == label:
                 value, beneath = np.float64(values[np.uint64(x)]), np.float64(unders[np.uint64(x)])
                 above = max(value - beneath, 0.0)
-                total, under, clipped = total + value, under + beneath, clipped + (value >= ceiling)
-                w, wx, wxx = w + above, wx + above * x, wxx + above * x * x
-                low, high, x = min(low, value), max(high, value), x + 1
+                total += value
+                under += beneath
+                clipped += value >= ceiling
+                w += above
+                wx += above * x
+                wxx += above * x * x
+                low, high = min(low, value), max(high, value)
+                x += 1
             terms = (float(x - start), total, under, clipped, w, wx, w * y, wxx, w * y * y, wx * y)
-            for k in range(10):
-                sums[i, k] += terms[k]
+            for k in range(_SUM_COUNT):
+                sums[label, k] += terms[k]
             firsts = (low, float(start), float(y), float(y * width + start))
-            for k in range(4):
-                least[i, k] = min(least[i, k], firsts[k])
+            for k in range(_LEAST_COUNT):
+                least[label, k] = min(least[label, k], firsts[k])
             lasts = (high, float(x - 1), float(y))
-            for k in range(3):
-                most[i, k] = max(most[i, k], lasts[k])
+            for k in range(_MOST_COUNT):
+                most[label, k] = max(most[label, k], lasts[k])
     return sums, least, most

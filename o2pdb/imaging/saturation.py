@@ -6,10 +6,13 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
+from o2pdb.imaging.filters import subsample
+
 SHOULDER = 0.07  # film and silver level off softly, within this share of the darkest density
 _LEAST_PLATEAU = 6  # pixels
 _MOST_PLATEAU = 1500  # in σ²
 _MOST_ELONGATION = 10
+_RIM = 2  # pixels around a plateau that give its slope, and so must lie in the image
 
 
 @dataclass(frozen=True)
@@ -29,13 +32,15 @@ def restore_tops(image: np.ndarray, ceiling: float, sigma: float) -> Plateaus:
     The dome is a membrane inflated over the plateau, so two spots that ran together get a summit
     each wherever the plateau has a neck.
     """
-    floor = float(np.median(image[::8, ::8]))
-    darkest = np.sort(image[np.argsort(image.max(axis=1))[-_LEAST_PLATEAU:]], axis=None)
+    floor = float(np.median(subsample(image)))
+    darkest_rows = np.argsort(image.max(axis=1))[-_LEAST_PLATEAU:]
+    darkest = np.sort(image[darkest_rows], axis=None)
     top = min(darkest[-_LEAST_PLATEAU:][0], ceiling)
     tops, bands = np.zeros((2, *image.shape), bool)
     result = Plateaus(image.copy(), tops, bands, floor, top)
     flat = np.zeros(image.shape, bool)
-    flat[2:-2, 2:-2] = image[2:-2, 2:-2] >= top - SHOULDER * (top - floor)
+    inner = np.s_[_RIM:-_RIM, _RIM:-_RIM]
+    flat[inner] = image[inner] >= top - SHOULDER * (top - floor)
     pixels = np.flatnonzero(flat)
     plateau = _plateaus(pixels, image.shape[1])
     size = np.bincount(plateau)[plateau]
@@ -43,7 +48,8 @@ def restore_tops(image: np.ndarray, ceiling: float, sigma: float) -> Plateaus:
     fitting = (size >= _LEAST_PLATEAU) & (size <= _MOST_PLATEAU * sigma**2)
     if fitting.any():
         pixels = pixels[fitting]
-        dome, elongation = _inflate(image, pixels, np.unique_inverse(plateau[fitting])[1])
+        renumbered = np.unique_inverse(plateau[fitting]).inverse_indices
+        dome, elongation = _inflate(image, pixels, renumbered)
         long = elongation > _MOST_ELONGATION
         result.bands.flat[pixels[long]] = result.tops.flat[pixels[~long]] = True
         result.restored.flat[pixels[~long]] = np.maximum(image.flat[pixels], dome)[~long]
@@ -59,7 +65,8 @@ def _plateaus(pixels: np.ndarray, width: int) -> np.ndarray:
     touch = pixels[below] == pixels + width
     links = (np.ones(touch.sum()), (run[touch], run[below[touch]]))
     graph = sparse.coo_array(links, (run[-1] + 1,) * 2)
-    return sparse.csgraph.connected_components(graph, directed=False)[1][run]
+    _, piece_of_run = sparse.csgraph.connected_components(graph, directed=False)
+    return piece_of_run[run]
 
 
 def _inflate(
@@ -79,8 +86,10 @@ def _inflate(
     laplacian = 4 * sparse.eye_array(len(pixels)) - sparse.coo_array(links, (len(pixels),) * 2)
     loads = np.column_stack([np.ones(len(pixels)), rim.sum(axis=1)])
     bulge, base = spsolve(laplacian.tocsc(), loads).T
-    area, highest = np.bincount(plateau), np.zeros(plateau.max() + 1)
+    area = np.bincount(plateau)
+    highest = np.zeros(plateau.max() + 1)
     np.maximum.at(highest, plateau, bulge)
     pressure = np.bincount(plateau, inflow) / area
     # Under unit pressure a strip of width w rises by w²/8.
-    return base + pressure[plateau] * bulge, (area / (8 * highest))[plateau]
+    elongation = area / (8 * highest)
+    return base + pressure[plateau] * bulge, elongation[plateau]

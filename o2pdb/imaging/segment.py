@@ -21,9 +21,22 @@ from o2pdb.imaging.sizing import apply_limits
 from o2pdb.imaging.spot_size import typical_sigma
 
 _WORKING_SIGMA = 1.6  # images are shrunk for the search until spots are no smaller than this
-_LARGE, _HALVED_SIGMA = 3_000_000, 2.7  # pixels; so large an image is halved a little sooner
+_LARGE = 3_000_000  # pixels; so large an image is halved a little sooner
+_HALVED_SIGMA = 2.7  # ... from this SD on
+
 _ROUNDING_NOISE = 0.3  # in grey levels
+_LEAST_NOISE_SHARE = 1e-5  # of the image's range
+_RANGE_ROWS = 128  # at most this many are searched for that range
+_GROWING_NOISE = 0.5  # the share of the noise that growing spots allow for
+
+# The default of `min_area` is the larger of these.
 _LEAST_AREA = 1.5  # in σ²
+_LEAST_AREA_PIXELS = 4.0
+
+# For the preface.
+_TALL_QUANTILE = 0.98  # of the spots' heights, as the top of the dynamic range
+_BACKGROUND_FILTER_SIZE = 7  # in σ
+
 _NO_SPOTS = (
     "no spot stands out of the noise. Check that this is a scan of a gel, and check its "
     "computing window and polarity"
@@ -51,13 +64,13 @@ def segment(
     """
     found = search(image, spot_sigma, threshold)
     spots = outline(found, image)
-    limits = {"min_area": max(4.0, round(_LEAST_AREA * found.sigma**2)), "min_density": 0.0} | {
-        name: limit for name, limit in limits.items() if limit is not None
-    }
+    least_area = max(_LEAST_AREA_PIXELS, round(_LEAST_AREA * found.sigma**2))
+    given = {name: limit for name, limit in limits.items() if limit is not None}
+    limits = {"min_area": least_area, "min_density": 0.0} | given
     spots, statistics = apply_limits(spots, limits)
     if spots.empty:
         raise SampleError("every spot fails the size limits. Widen them under [segment]")
-    height = float(np.quantile(spots["max_density"] - spots["mean_background"], 0.98))
+    height = float(np.quantile(spots["max_density"] - spots["mean_background"], _TALL_QUANTILE))
     preface = {
         "spot_sigma": found.sigma,
         "noise": found.noise,
@@ -65,7 +78,7 @@ def segment(
         "grey_levels": round(height / image.step) if image.step else None,
         "saturation_percent": 100 * (1 - SHOULDER),
         "min_core_area": int(np.pi * (LEAST_WIDTH * found.sigma) ** 2) + 1,
-        "background_filter_size": round(7 * found.sigma),
+        "background_filter_size": round(_BACKGROUND_FILTER_SIZE * found.sigma),
     }
     return spots, preface | limits | statistics
 
@@ -79,7 +92,8 @@ def search(image: GelImage, spot_sigma: float | None, threshold: float) -> Searc
     if not sigma:
         raise SampleError(_NO_SPOTS)
     factor = working_factor(sigma, density.shape)
-    small, cleared = filters.shrink(density, factor), noise.remove_dust(density, sigma, pixel_noise)
+    small = filters.shrink(density, factor)
+    cleared = noise.remove_dust(density, sigma, pixel_noise)
     edges = edge_lines(small, sigma / factor)
     if cleared is not density:
         small = filters.shrink(cleared, factor)
@@ -92,9 +106,9 @@ def search(image: GelImage, spot_sigma: float | None, threshold: float) -> Searc
 
 def least_noise(image: GelImage) -> float:
     """The noise that rounding alone causes; 0 for an image of one value."""
-    sparse = image.density[:: 1 + len(image.density) // 128]
+    sparse = image.density[:: 1 + len(image.density) // _RANGE_ROWS]
     extent = float(sparse.max() - sparse.min())
-    return extent and max(_ROUNDING_NOISE * image.step, 1e-5 * extent)
+    return extent and max(_ROUNDING_NOISE * image.step, _LEAST_NOISE_SHARE * extent)
 
 
 def working_factor(sigma: float, shape: tuple[int, ...]) -> int:
@@ -109,7 +123,7 @@ def outline(found: Search, image: GelImage) -> pd.DataFrame:
     factor, shape = found.factor, found.density.shape
     cores = found.cores
     labels, background = grow(
-        found.plateaus, cores, found.sigma / factor, 0.5 * found.noise / factor
+        found.plateaus, cores, found.sigma / factor, _GROWING_NOISE * found.noise / factor
     )
     labels = enlarge_labels(keep_connected(labels, len(cores)), factor, shape)
     background = filters.enlarge(background, factor, shape)
@@ -118,7 +132,8 @@ def outline(found: Search, image: GelImage) -> pd.DataFrame:
     centres = filters.to_full(cores.points[spots["core_nbr"] - 1], factor)
     for axis, centre, origin in zip("xy", centres.T, image.origin, strict=True):
         low, high = spots[f"mer_{axis}1"], spots[f"mer_{axis}2"]
-        spots[axis] = np.where((low <= centre) & (centre <= high), centre, spots[axis]) + origin
+        is_inside = (low <= centre) & (centre <= high)
+        spots[axis] = np.where(is_inside, centre, spots[axis]) + origin
         spots[f"mer_{axis}1"], spots[f"mer_{axis}2"] = low + origin, high + origin
     order = np.lexsort((spots["x"], spots["y"]))
     return pd.DataFrame({name: column[order] for name, column in spots.items()})

@@ -14,11 +14,11 @@ def apply_limits(
     The limits are `min_` and `max_` of `area`, `density` (D′) and `range` (the highest density
     less the lowest). Area and range decide the "D spots"; of those, D′ accepts or omits.
     """
-    area, density, prime, highest, lowest = (
-        spots[name].to_numpy()
-        for name in ("area", "density", "density_prime", "max_density", "min_density")
-    )
-    measures = {"area": area, "density": prime, "range": highest - lowest}
+    area = spots["area"].to_numpy()
+    density = spots["density"].to_numpy()
+    prime = spots["density_prime"].to_numpy()
+    density_range = spots["max_density"].to_numpy() - spots["min_density"].to_numpy()
+    measures = {"area": area, "density": prime, "range": density_range}
     below = {name: value < limits.get(f"min_{name}", -np.inf) for name, value in measures.items()}
     above = {name: value > limits.get(f"max_{name}", np.inf) for name, value in measures.items()}
     sized = ~(below["area"] | above["area"] | below["range"] | above["range"])
