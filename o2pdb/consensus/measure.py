@@ -11,6 +11,9 @@ from o2pdb.consensus.plate import Plate
 from o2pdb.matching.spline import spans_plane
 
 _STRANGER_GAP = 2.0  # in SDs
+_LEAST_STRANGER_SIGMA = 0.7  # in typical spot SDs
+_LARGE_SIGMA = 2  # likewise
+_DOUBT_ERRORS = 2  # this many standard errors count against a spot's quality
 
 
 @dataclass(frozen=True)
@@ -59,28 +62,41 @@ def _on_plate(plate: Plate, pattern: Pattern) -> tuple[np.ndarray, np.ndarray]:
 
     Also returns which of them have only a guess for a shape.
     """
-    points, stretch = plate.from_scan(pattern.points), np.full(2, 1 / plate.factor)
-    if spans_plane(pattern.r_points):
-        centred = pattern.r_points - pattern.r_points.mean(axis=0)
-        stretch = np.linalg.norm(np.linalg.lstsq(centred, points - points.mean(axis=0))[0], axis=1)
-    spots = spots_at(points, pattern.shapes[:, :2] * stretch)
-    spots[:, [SKEW_X, SKEW_Y, SHEAR]] = pattern.shapes[:, 2:]
-    sigmas = np.maximum(pattern.strangers[:, 2:] @ np.abs(plate.matrix).T, 0.7 * plate.sigma)
-    strangers = spots_at(plate.from_scan(pattern.strangers[:, :2]), sigmas)
+    spots, strangers = _rspots(plate, pattern), _strangers(plate, pattern)
     both = np.vstack([spots, strangers[stand_clear(spots, strangers, _STRANGER_GAP)]])
     # Large spots are the overloaded ones, whose width follows their amount.
-    is_large = np.exp(both[:, [LOG_SX, LOG_SY]].mean(axis=1)) > 2 * plate.sigma
+    is_large = np.exp(both[:, [LOG_SX, LOG_SY]].mean(axis=1)) > _LARGE_SIGMA * plate.sigma
     return both, is_large | (np.arange(len(both)) >= len(spots))
 
 
+def _rspots(plate: Plate, pattern: Pattern) -> np.ndarray:
+    points = plate.from_scan(pattern.points)
+    stretch = np.full(2, 1 / plate.factor)
+    if spans_plane(pattern.r_points):
+        centred = pattern.r_points - pattern.r_points.mean(axis=0)
+        r_to_plate = np.linalg.lstsq(centred, points - points.mean(axis=0))[0]
+        stretch = np.linalg.norm(r_to_plate, axis=1)
+    sigmas, skews_and_shear = pattern.shapes[:, :2], pattern.shapes[:, 2:]
+    spots = spots_at(points, sigmas * stretch)
+    spots[:, [SKEW_X, SKEW_Y, SHEAR]] = skews_and_shear
+    return spots
+
+
+def _strangers(plate: Plate, pattern: Pattern) -> np.ndarray:
+    points, scan_sigmas = pattern.strangers[:, :2], pattern.strangers[:, 2:]
+    sigmas = np.maximum(scan_sigmas @ np.abs(plate.matrix).T, _LEAST_STRANGER_SIGMA * plate.sigma)
+    return spots_at(plate.from_scan(points), sigmas)
+
+
 def _columns(fit: JointFit, pattern: Pattern) -> dict[str, np.ndarray]:
-    plate, count = fit.plate, len(pattern.points)
+    plate = fit.plate
+    count = len(pattern.points)
     results = {name: values[:count] for name, values in fit.results().items()}
     measured = plate.holds(plate.from_scan(pattern.points)) & np.isfinite(results["error"])
     error = np.where(measured, results["error"], np.nan)
     # An absent spot is reported at the limit of detection, which keeps its logarithm finite.
     volume = np.maximum(results["volume"], error)
-    doubt = np.hypot(2 * error, results["misfit"]) / volume
+    doubt = np.hypot(_DOUBT_ERRORS * error, results["misfit"]) / volume
     return {
         "quantity": volume * plate.factor**2,
         "volume": volume * plate.factor**2,

@@ -20,6 +20,18 @@ _MOST_CHUNKS = (2 * _MOST_HALF_SIDE + 1) * (2 * _MOST_HALF_SIDE // LANES + 1)
 _MISS, _WEIGHT = PARAMETERS, PARAMETERS + 1  # terms of a fit, after the derivatives
 _STRIDE = (PARAMETERS + 2) * LANES
 
+# exp(−r²/2) is taken as the 32nd power of a short series in r²/64.
+_SQUARINGS = 5
+_SERIES_DIVISOR = 2 * 2**_SQUARINGS
+_SERIES_END = 0.2  # where 1 − r²/64 is lower, the shape is 0
+
+# One step of a fit.
+_DAMPING = 1.02  # multiplies the diagonal, except the height's
+_MOST_SHAPE_STEP = 0.2  # in log SD, skew or shear
+_PRIOR_BOUND = 3  # in the prior's SDs
+
+_SIGNED, _ABSOLUTE, _CLIPPED = range(3)  # the columns of `share_out`
+
 
 def volumes(spots: np.ndarray) -> np.ndarray:
     return 2 * np.pi * spots[:, HEIGHT] * np.exp(spots[:, LOG_SX] + spots[:, LOG_SY])
@@ -80,7 +92,8 @@ def _footprint(spots: np.ndarray, n: int, height: int, width: int) -> _Footprint
     sx, sy = np.exp(spots[n, LOG_SX]), np.exp(spots[n, LOG_SY])
     x_low, x_high = sx * (1 - spots[n, SKEW_X]), sx * (1 + spots[n, SKEW_X])
     y_low, y_high = sy * (1 - spots[n, SKEW_Y]), sy * (1 + spots[n, SKEW_Y])
-    lean, most = 0.5 * abs(shear) * sy, float(_MOST_HALF_SIDE)
+    lean = 0.5 * abs(shear) * sy
+    most = float(_MOST_HALF_SIDE)
     return _Footprint(
         max(int(np.ceil(x - min(_REACH * (x_low + lean), most))), 0),
         max(int(np.ceil(y - min(_REACH * y_low, most))), 0),
@@ -111,11 +124,11 @@ def _draw(spot: _Footprint, height: int, width: int, places: np.ndarray, terms: 
             columns = ramp(first)
             dx = columns - (spot.x + spot.shear * dy)
             u = dx * if_positive(dx, spot.x_high, spot.x_low)
-            # exp(−r²/2) as the 32nd power of a short series.
-            rest = (1 - v * v / 64) - u * u * (1 / 64)
+            rest = (1 - v * v / _SERIES_DIVISOR) - u * u * (1 / _SERIES_DIVISOR)
             inside = (columns - (column - 1)) * (spot.right + 1 - columns)
-            shape = if_positive(inside, if_positive(rest - 0.2, 0.5 + 0.5 * rest * rest, 0), 0)
-            for _ in range(5):
+            series = if_positive(rest - _SERIES_END, 0.5 + 0.5 * rest * rest, 0)
+            shape = if_positive(inside, series, 0)
+            for _ in range(_SQUARINGS):
                 shape *= shape
             places[count] = row * width + first
             store(terms, count * _STRIDE + HEIGHT * LANES, shape)
@@ -136,7 +149,8 @@ def _add(
 
 @kernel
 def _render(spots: np.ndarray, image: np.ndarray) -> np.ndarray:
-    (height, width), (places, terms) = image.shape, _workspace()
+    height, width = image.shape
+    places, terms = _workspace()
     for n in range(len(spots)):
         count = _draw(_footprint(spots, n, height, width), height, width, places, terms)
         _add(image, places, terms, count, spots[n, HEIGHT])
@@ -194,6 +208,17 @@ def _solve(system: np.ndarray, size: int) -> None:
                     system[row, column] -= factor * system[pivot, column]
 
 
+@inlined
+def _step_length(spot: _Footprint, solved: np.ndarray, free: int) -> float:
+    """Shorten the whole step if any part of it goes further than a linear guess can be trusted."""
+    half_sx = (1 / spot.x_low + 1 / spot.x_high) / 4
+    length = 1.0
+    for p in range(1, free):
+        limit = half_sx if p <= Y else _MOST_SHAPE_STEP
+        length = min(length, limit * abs(solved[p, p]) / max(abs(solved[p, free]), 1e-300))
+    return length
+
+
 @kernel
 def _sweep(
     residual: np.ndarray,
@@ -203,11 +228,14 @@ def _sweep(
     prior_sd: np.ndarray,
     most_height: float,
 ) -> np.ndarray:
-    free, (height, width) = prior_sd.shape[1], residual.shape
+    height, width = residual.shape
+    free = prior_sd.shape[1]
     places, terms = _workspace()
-    system, errors = np.empty((free, free + 1)), np.full(len(spots), np.inf)
+    system = np.empty((free, free + 1))
+    errors = np.full(len(spots), np.inf)
     for n in range(len(spots)):
-        spot, before = _footprint(spots, n, height, width), spots[n, HEIGHT]
+        spot = _footprint(spots, n, height, width)
+        before = spots[n, HEIGHT]
         count = _draw(spot, height, width, places, terms)
         for chunk in range(count):
             miss, weight = load(residual, places[chunk]), load(weights, places[chunk])
@@ -224,16 +252,13 @@ def _sweep(
             continue
         errors[n] = 1 / np.sqrt(system[HEIGHT, HEIGHT])
         for p in range(1, free):
-            system[p, p] = 1.02 * system[p, p] + 1 / prior_sd[n, p] ** 2
+            system[p, p] = _DAMPING * system[p, p] + 1 / prior_sd[n, p] ** 2
         _solve(system, free)
 
-        # Shorten the whole step if any part of it goes further than a linear guess can be trusted.
-        length = 1.0
-        for p in range(1, free):
-            limit = (1 / spot.x_low + 1 / spot.x_high) / 4 if p <= Y else 0.2
-            length = min(length, limit * abs(system[p, p]) / max(abs(system[p, free]), 1e-300))
+        length = _step_length(spot, system, free)
         for p in range(free):
-            moved, bound = spots[n, p] + length * system[p, free] / system[p, p], 3 * prior_sd[n, p]
+            moved = spots[n, p] + length * system[p, free] / system[p, p]
+            bound = _PRIOR_BOUND * prior_sd[n, p]
             spots[n, p] = min(max(moved, prior[n, p] - bound), prior[n, p] + bound)
         spots[n, HEIGHT] = min(max(spots[n, HEIGHT], 0.0), most_height)
         if free > 1:
@@ -248,13 +273,13 @@ def _sweep(
 def _share_out(
     residual: np.ndarray, model: np.ndarray, clipped: np.ndarray, spots: np.ndarray, floor: float
 ) -> np.ndarray:
-    sums, (height, width) = np.zeros((len(spots), 3)), residual.shape
+    height, width = residual.shape
+    sums = np.zeros((len(spots), 3))
     places, terms = _workspace()
     for n in range(len(spots)):
         signed = absolute = hidden = whole = filled(0)
-        for chunk in range(
-            _draw(_footprint(spots, n, height, width), height, width, places, terms)
-        ):
+        count = _draw(_footprint(spots, n, height, width), height, width, places, terms)
+        for chunk in range(count):
             at, shape = places[chunk], load(terms, chunk * _STRIDE + HEIGHT * LANES)
             lost = load(clipped, at) * shape
             share = (shape - lost) / (load(model, at) + floor) * load(residual, at)
@@ -262,9 +287,7 @@ def _share_out(
             absolute += if_positive(share, share, 0 - share)
             hidden += lost
             whole += shape
-        sums[n, 0], sums[n, 1] = (
-            spots[n, HEIGHT] * total(signed),
-            spots[n, HEIGHT] * total(absolute),
-        )
-        sums[n, 2] = total(hidden) / (total(whole) + 1e-30)
+        sums[n, _SIGNED] = spots[n, HEIGHT] * total(signed)
+        sums[n, _ABSOLUTE] = spots[n, HEIGHT] * total(absolute)
+        sums[n, _CLIPPED] = total(hidden) / (total(whole) + 1e-30)
     return sums

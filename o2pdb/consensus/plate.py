@@ -9,7 +9,8 @@ from o2pdb.imaging.scan import GelImage
 from o2pdb.imaging.segment import least_noise, working_factor
 from o2pdb.matching.orientation import ORIENTATIONS
 
-_COARSER = 1.35
+_COARSER = 1.35  # spots count as this much larger when they are only to be measured
+_BACKGROUND_RADIUS = 20  # in spot SDs
 
 
 @dataclass(frozen=True)
@@ -34,19 +35,14 @@ class Plate:
         It takes fewer pixels `to_measure` known spots than to find them.
         """
         least = least_noise(image)
-        density, factor = image.density, working_factor(sigma, image.density.shape)
+        density = image.density
+        factor = working_factor(sigma, density.shape)
         if to_measure and factor > 1:
             factor = working_factor(sigma * _COARSER, density.shape)
         small = filters.shrink(density, factor)
         small_noise = max(noise.pixel_noise(small), least)
         small = noise.despeckle(small, small_noise)
-        clipped = np.zeros(small.shape, np.float32)
-        # A block with a saturated pixel is dark as a whole, unless that pixel is dust.
-        low = float(small[::8, ::8].min())
-        dark = np.flatnonzero(small.max(axis=1) > (low + image.ceiling) / 2)
-        lines = np.minimum(dark[:, None] * factor + np.arange(factor), len(density) - 1).ravel()
-        rows, columns = np.divmod(np.flatnonzero(density[lines] >= image.ceiling), density.shape[1])
-        clipped[lines[rows] // factor, columns // factor] = 1
+        clipped = _clipped_blocks(image, small, factor)
 
         turn = np.array(ORIENTATIONS[orientation], float)
         corner = np.maximum(-turn @ (np.array(small.shape[::-1]) - 1), 0)
@@ -55,6 +51,9 @@ class Plate:
         return cls(
             small, clipped, sigma / factor, small_noise, factor, turn / factor, offset, image.step
         )
+
+    def rough_background(self) -> np.ndarray:
+        return filters.underside(self.density, _BACKGROUND_RADIUS * self.sigma)
 
     def from_scan(self, points: np.ndarray) -> np.ndarray:
         return points @ self.matrix.T + self.offset
@@ -68,6 +67,20 @@ class Plate:
         return ((points >= -0.5 - margin) & (points <= last + 0.5 + margin)).all(axis=1)
 
 
+def _clipped_blocks(image: GelImage, small: np.ndarray, factor: int) -> np.ndarray:
+    """1 for each pixel of `small`, the shrunk image, that a saturated pixel went into."""
+    height, width = image.density.shape
+    # A block with a saturated pixel is dark as a whole, unless that pixel is dust.
+    low = float(filters.subsample(small).min())
+    dark_rows = np.flatnonzero(small.max(axis=1) > (low + image.ceiling) / 2)
+    lines = np.minimum(dark_rows[:, None] * factor + np.arange(factor), height - 1).ravel()
+    rows, columns = np.divmod(np.flatnonzero(image.density[lines] >= image.ceiling), width)
+    clipped = np.zeros(small.shape, np.float32)
+    clipped[lines[rows] // factor, columns // factor] = 1
+    return clipped
+
+
 def _turned(image: np.ndarray, turn: np.ndarray) -> np.ndarray:
     x_step, y_step = turn.sum(axis=1).astype(int)
-    return filters.as_image((image.T if turn[0, 0] == 0 else image)[::y_step, ::x_step])
+    swaps_axes = turn[0, 0] == 0
+    return filters.as_image((image.T if swaps_axes else image)[::y_step, ::x_step])
