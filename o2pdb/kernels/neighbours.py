@@ -5,6 +5,9 @@ from numpy.typing import ArrayLike
 
 from o2pdb.kernels.jit import inlined, kernel
 
+_NEIGHBOURS_PER_EXTRA_TARGET = 3  # a cell holds one target, and more if more are sought
+_LEAST_SIDE = 1e-300  # of a cell, for targets that all coincide
+
 
 def nearest(targets: np.ndarray, points: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Distances to, and indices of, up to `count` of the targets; both of shape (n, count)."""
@@ -54,22 +57,23 @@ def _cell(offset: float, side: float, cells: int) -> int:
 @kernel
 def _search(targets: np.ndarray, points: np.ndarray, gaps: np.ndarray, indices: np.ndarray) -> None:
     """Look through wider and wider rings of cells, until no nearer target can lie beyond."""
-    size, last = len(targets), gaps.shape[1] - 1
+    size = len(targets)
+    last = gaps.shape[1] - 1
     left = top = np.inf
     right = bottom = -np.inf
     for j in range(size):
         left, right = min(left, targets[j, 0]), max(right, targets[j, 0])
         top, bottom = min(top, targets[j, 1]), max(bottom, targets[j, 1])
     width, height = right - left, bottom - top
-    side = max(np.sqrt(width * height * (1 + last / 3) / size), (width + height) / size, 1e-300)
+    per_cell = 1 + last / _NEIGHBOURS_PER_EXTRA_TARGET
+    side = max(np.sqrt(width * height * per_cell / size), (width + height) / size, _LEAST_SIDE)
     columns, rows = _cell(width, side, size) + 1, _cell(height, side, size) + 1
 
+    # Sort the targets by cell. Counts stand two places on, as summing and filling each use one.
     cells, starts = np.empty(size, np.intp), np.zeros(rows * columns + 2, np.intp)
     for j in range(size):
-        row, column = (
-            _cell(targets[j, 1] - top, side, rows),
-            _cell(targets[j, 0] - left, side, columns),
-        )
+        row = _cell(targets[j, 1] - top, side, rows)
+        column = _cell(targets[j, 0] - left, side, columns)
         cells[j] = row * columns + column
         starts[cells[j] + 2] += 1
     for cell in range(2, len(starts)):
@@ -77,7 +81,8 @@ def _search(targets: np.ndarray, points: np.ndarray, gaps: np.ndarray, indices: 
     order, placed = np.empty(size, np.intp), np.empty((size, 2))
     for j in range(size):
         at = starts[cells[j] + 1]
-        order[at], placed[at, 0], placed[at, 1] = j, targets[j, 0], targets[j, 1]
+        order[at] = j
+        placed[at, 0], placed[at, 1] = targets[j, 0], targets[j, 1]
         starts[cells[j] + 1] += 1
 
     for i in range(len(points)):
@@ -114,15 +119,11 @@ def _offer(
     """Sort the targets from `first` to `end` into row `i` of the squared gaps and the indices."""
     one, row = np.uint64(1), np.uint64(i)
     for at in range(np.uint64(first), np.uint64(end)):
-        gap, rank = (
-            (placed[at, 0] - x) ** 2 + (placed[at, 1] - y) ** 2,
-            np.uint64(gaps.shape[1] - 1),
-        )
+        gap = (placed[at, 0] - x) ** 2 + (placed[at, 1] - y) ** 2
+        rank = np.uint64(gaps.shape[1] - 1)
         if gap < gaps[row, rank]:
             while rank and gap < gaps[row, rank - one]:
-                gaps[row, rank], indices[row, rank] = (
-                    gaps[row, rank - one],
-                    indices[row, rank - one],
-                )
+                gaps[row, rank] = gaps[row, rank - one]
+                indices[row, rank] = indices[row, rank - one]
                 rank -= one
             gaps[row, rank], indices[row, rank] = gap, order[at]

@@ -13,10 +13,10 @@ def take_best(r_index: np.ndarray, s_index: np.ndarray, cost: np.ndarray) -> np.
 
 @kernel
 def _take_in_order(sides: np.ndarray, order: np.ndarray, count: int) -> np.ndarray:
-    taken = np.zeros((2, count), np.bool_)
+    r_taken, s_taken = np.zeros(count, np.bool_), np.zeros(count, np.bool_)
     accepted = np.zeros(len(order), np.bool_)
     for offer in order:
         i, j = sides[0, offer], sides[1, offer]
-        if not taken[0, i] and not taken[1, j]:
-            accepted[offer] = taken[0, i] = taken[1, j] = True
+        if not r_taken[i] and not s_taken[j]:
+            accepted[offer] = r_taken[i] = s_taken[j] = True
     return accepted

@@ -8,6 +8,15 @@ import pandas as pd
 
 from o2pdb.matching.orientation import upright
 
+SDS_BETWEEN_SPOTS = 6  # by which their size is guessed from their spacing
+# How many times smaller and larger than the typical spot another may count.
+_MOST_SMALLER, _MOST_LARGER = 1.3, 4
+
+_NEIGHBOURS = 8
+# Spots that lie on one another must not seem infinitely crowded.
+_LEAST_REACH_SHARE = 1e-3  # of the widest neighbourhood
+_LEAST_REACH = 1e-9
+
 
 @dataclass(frozen=True)
 class Cloud:
@@ -28,13 +37,13 @@ class Cloud:
         )
         points = np.column_stack([x, y])
         known = quantity > 0
-        level = np.log(np.where(known, quantity, quantity[known].min() if known.any() else 1))
+        faintest = quantity[known].min() if known.any() else 1
+        level = np.log(np.where(known, quantity, faintest))
         sizes = np.sqrt((sx**2 + sy**2) / 2)
         sized = sizes > 0
-        typical = np.median(sizes[sized]) if sized.any() else spacing(points) / 6
-        return cls(
-            points, level, np.where(sized, np.clip(sizes, typical / 1.3, typical * 4), typical)
-        )
+        typical = np.median(sizes[sized]) if sized.any() else spacing(points) / SDS_BETWEEN_SPOTS
+        bounded = np.clip(sizes, typical / _MOST_SMALLER, typical * _MOST_LARGER)
+        return cls(points, level, np.where(sized, bounded, typical))
 
     def __len__(self) -> int:
         return len(self.points)
@@ -49,9 +58,11 @@ class Cloud:
     @cached_property
     def crowding(self) -> np.ndarray:
         """Spots per unit of area around each spot."""
-        reach = self._nearest[0][:, -1]
-        count = max(self.neighbours.shape[1] - 1, 1)
-        return count / (np.pi * np.maximum(reach, 1e-3 * reach.max() + 1e-9) ** 2)
+        distances, indices = self._nearest
+        reach = distances[:, -1]
+        reach = np.maximum(reach, _LEAST_REACH_SHARE * reach.max() + _LEAST_REACH)
+        count = max(indices.shape[1] - 1, 1)
+        return count / (np.pi * reach**2)
 
     @property
     def neighbours(self) -> np.ndarray:
@@ -60,7 +71,7 @@ class Cloud:
 
     @cached_property
     def _nearest(self) -> tuple[np.ndarray, np.ndarray]:
-        return _nearest_others(self.points, 9)
+        return _nearest_others(self.points, 1 + _NEIGHBOURS)
 
     def strongest(self, count: int) -> np.ndarray:
         """Indices of the `count` spots with the most protein, the strongest first."""
@@ -82,4 +93,5 @@ def spacing(points: np.ndarray) -> float:
     distinct = np.column_stack([places.real, places.imag])
     if len(distinct) < 2:
         return 1.0
-    return float(np.median(_nearest_others(distinct, 2)[0][:, 1]))
+    distances, _ = _nearest_others(distinct, 2)  # the nearest is the point itself
+    return float(np.median(distances[:, 1]))

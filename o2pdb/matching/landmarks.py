@@ -15,16 +15,35 @@ from o2pdb.matching.cloud import Cloud, spacing
 from o2pdb.matching.orientation import ORIENTATIONS
 from o2pdb.matching.patterns import seed_matches
 
-_LEAST_SPOTS = 8
+_LEAST_SPOTS = 8  # that show a pattern
 # How many of the strongest spots of the Rsample and of the sample to match, cheapest first.
 # The uneven counts are for a scan that shows only a part of the other.
 _ATTEMPTS = ((55, 55), (200, 200), (240, 70), (70, 240), (450, 450))
 _QUICK_SPOTS = 500  # the first attempt aligns only this many of the strongest spots
-_SHORT = 25
 _KNOTS = 80
 _LEAST_EVIDENCE = 15.0  # unrelated lists score below 0
 _CLEAR_EVIDENCE_PER_SPOT = 1.5
 _LEAST_MATCHED = 0.15  # of the shorter list
+_LEAST_MATCHES = 6
+
+# Aligning by a shift alone.
+_SHORT = 25  # spots in a list, at most
+_LEAST_TO_SHIFT = 3  # any two spots fit after some shift
+_LEAST_COVERED = 0.75  # of the longer list
+
+# Choosing landmarks among the matches.
+_SURER_TENTHS = 9  # of the matches, which are eligible
+_MATCHES_PER_LANDMARK = 3
+_LEAST_CHOSEN = 6
+
+# Given landmarks.
+_LEAST_GIVEN = 3  # that align a sample by themselves
+_LATCH_SDS = 2.5  # from a spot, in its own SDs
+_CONTRADICTION_SDS = 4  # from where the found ones put it, in SDs of the typical spot
+_CLEARANCE_SDS = 3  # kept free of found ones
+# Around one that contradicts them, the wider of these is kept free.
+_CLEARANCE_MISSES = 2
+_CLEARANCE_SPACINGS = 1.5
 
 
 def find_landmarks(
@@ -39,7 +58,7 @@ def find_landmarks(
     r, s = Cloud.of(r_spots), Cloud.of(s_spots)
     matches = search(r, s)
     if matches is None:
-        if len(given) < 3:
+        if len(given) < _LEAST_GIVEN:
             raise SampleError(_why_not(r, s))
         warn("only the given landmarks align it, so check its overlay")
         return use_given(r_spots, s_spots, given, latch_distance=latch_distance)
@@ -74,36 +93,38 @@ def search(r: Cloud, s: Cloud, attempts: int = len(_ATTEMPTS)) -> np.ndarray | N
     """Return matched indices into `r` and `s`, surest first; None if chance could explain them."""
     if min(len(r), len(s)) < _LEAST_SPOTS:
         return _by_shift(r, s)
-    best, most = None, _LEAST_EVIDENCE
+    best, best_evidence = None, _LEAST_EVIDENCE
     counts = dict.fromkeys((min(a, len(r)), min(b, len(s))) for a, b in _ATTEMPTS[:attempts])
     for tried, (r_count, s_count) in enumerate(counts):
-        r_used, s_used = (c.strongest(len(c) if tried else _QUICK_SPOTS) for c in (r, s))
-        r_part, s_part, shorter = r[r_used], s[s_used], min(len(r_used), len(s_used))
+        r_used, s_used = (each.strongest(len(each) if tried else _QUICK_SPOTS) for each in (r, s))
+        r_part, s_part = r[r_used], s[s_used]
+        shorter = min(len(r_used), len(s_used))
         r_seeds, s_seeds = seed_matches(r_part, s_part, r_count, s_count)
         if spline.spans_plane(s_part.points[s_seeds]):
             found = align(r_part, s_part, r_seeds, s_seeds, knots=_KNOTS)
-            enough = len(found.r_matched) >= max(_LEAST_MATCHED * shorter, _LEAST_SPOTS - 2)
-            if enough and found.evidence > most:
+            enough = len(found.r_matched) >= max(_LEAST_MATCHED * shorter, _LEAST_MATCHES)
+            if enough and found.evidence > best_evidence:
                 order = np.argsort(-found.odds[found.s_matched].max(axis=1), kind="stable")
                 best = np.column_stack([r_used[found.r_matched], s_used[found.s_matched]])[order]
-                most = found.evidence
-        if best is not None and (tried or most > _CLEAR_EVIDENCE_PER_SPOT * shorter):
+                best_evidence = found.evidence
+        if best is not None and (tried or best_evidence > _CLEAR_EVIDENCE_PER_SPOT * shorter):
             break
     return _by_shift(r, s) if best is None else best
 
 
 def _by_shift(r: Cloud, s: Cloud) -> np.ndarray | None:
     """For lists too short to have a pattern: a shift that lays nearly all spots on one another."""
-    if not 0 < min(len(r), len(s)) <= max(len(r), len(s)) <= _SHORT:
+    shorter, longer = sorted((len(r), len(s)))
+    if shorter == 0 or longer > _SHORT:
         return None
     shifts = np.zeros((1, 2))
-    if min(len(r), len(s)) >= 3:  # any two spots fit after some shift
+    if shorter >= _LEAST_TO_SHIFT:
         shifts = np.vstack([shifts, (r.points[:, None] - s.points).reshape(-1, 2)])
     gaps, partners = nearest_one(r.points, s.points + shifts[:, None])
     best = np.argmin(np.minimum(gaps, r.size).sum(axis=1))
     own = np.flatnonzero(gaps[best] < r.size)
     partners, first = np.unique(partners[best, own], return_index=True)
-    enough = len(partners) >= max(0.75 * max(len(r), len(s)), min(len(r), len(s), 3))
+    enough = len(partners) >= max(_LEAST_COVERED * longer, min(shorter, _LEAST_TO_SHIFT))
     return np.column_stack([partners, own[first]]) if enough else None
 
 
@@ -136,14 +157,15 @@ def _choose(
     r_spots: pd.DataFrame, s_spots: pd.DataFrame, matches: np.ndarray, count: int
 ) -> pd.DataFrame:
     """Spread `count` landmarks over the surer matches."""
-    matches = matches[: max(count, len(matches) * 9 // 10)]
+    matches = matches[: max(count, len(matches) * _SURER_TENTHS // 10)]
     columns = {
         f"{side}_{name}": spots[name].to_numpy()[rows]
         for side, spots, rows in zip("rs", (r_spots, s_spots), matches.T, strict=True)
         for name in ("x", "y", "spot_nbr")
     }
     points = np.column_stack([columns["r_x"], columns["r_y"]])
-    chosen = spline.spread_out(points, min(count, max(len(points) // 3, 6)))
+    supported = max(len(points) // _MATCHES_PER_LANDMARK, _LEAST_CHOSEN)
+    chosen = spline.spread_out(points, min(count, supported))
     chosen = chosen[np.lexsort(points[chosen].T)]
     return pd.DataFrame(
         {name: values[chosen] for name, values in columns.items()} | {"is_given": False}
@@ -158,9 +180,10 @@ def _latched(
     for side, spots, points in zip("rs", (r_spots, s_spots), positions(given), strict=True):
         cloud = Cloud.of(spots)
         distance, spot = nearest_one(cloud.points, points)
-        near = distance <= (2.5 * cloud.sizes[spot] if limit is None else limit)
+        near = distance <= (_LATCH_SDS * cloud.sizes[spot] if limit is None else limit)
         by_distance = np.argsort(distance, kind="stable")
-        near[by_distance[pd.Index(spot[by_distance]).duplicated()]] = False
+        is_spot_taken = pd.Index(spot[by_distance]).duplicated()
+        near[by_distance[is_spot_taken]] = False
         columns[f"{side}_x"], columns[f"{side}_y"] = np.where(near, cloud.points[spot].T, points.T)
         numbers = pd.Series(spots["spot_nbr"].to_numpy()[spot], dtype="Int64")
         columns[f"{side}_spot_nbr"] = numbers.where(near)
@@ -169,17 +192,20 @@ def _latched(
 
 def _yields_to(found: pd.DataFrame, given: pd.DataFrame, spot_size: float) -> np.ndarray:
     """Mask of the found landmarks that neither repeat nor contradict a given one."""
-    (r_found, s_found), (r_given, s_given) = positions(found), positions(given)
-    miss = np.hypot(*(spline.Warp(s_found, r_found, spot_size)(s_given) - r_given).T)
-    contradicts = miss > 4 * spot_size
+    r_found, s_found = positions(found)
+    r_given, s_given = positions(given)
+    expected = spline.Warp(s_found, r_found, spot_size)(s_given)
+    miss = np.hypot(*(expected - r_given).T)
+    contradicts = miss > _CONTRADICTION_SDS * spot_size
     if contradicts.any():
         warn(
             f"{contradicts.sum()} of its given landmarks contradict the pattern of the spots, "
             f"the worst by {miss.max():.0f} pixels. They take precedence, so check them"
         )
-    if len(given) >= 3 and contradicts.all():
+    if len(given) >= _LEAST_GIVEN and contradicts.all():
         return np.zeros(len(found), bool)
-    clearance = np.where(contradicts, np.maximum(2 * miss, 1.5 * spacing(r_found)), 3 * spot_size)
+    wide = np.maximum(_CLEARANCE_MISSES * miss, _CLEARANCE_SPACINGS * spacing(r_found))
+    clearance = np.where(contradicts, wide, _CLEARANCE_SDS * spot_size)
     gaps = [
         np.linalg.norm(ours[:, None] - theirs, axis=2)
         for ours, theirs in ((r_found, r_given), (s_found, s_given))

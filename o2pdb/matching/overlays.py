@@ -2,13 +2,12 @@
 
 import pandas as pd
 
-from o2pdb.matching.cloud import spacing
+from o2pdb.matching.cloud import SDS_BETWEEN_SPOTS, spacing
 from o2pdb.matching.landmarks import positions
 from o2pdb.matching.spline import Warp
 
 _ENOUGH_MATCHES = 900
 _KNOTS = 100
-_SDS_BETWEEN_SPOTS = 6  # by which their size is guessed from their spacing
 
 
 def warp_for_pictures(matches: pd.DataFrame) -> Warp:
@@ -22,4 +21,4 @@ def thinned(matches: pd.DataFrame) -> pd.DataFrame:
 
 
 def spot_size(spot_spacing: float) -> float:
-    return spot_spacing / _SDS_BETWEEN_SPOTS
+    return spot_spacing / SDS_BETWEEN_SPOTS

@@ -13,9 +13,29 @@ from o2pdb.matching.cloud import Cloud
 
 _PATTERN = 14  # neighbours that describe a spot of the sample
 _SURROUNDINGS = 32  # neighbours in the Rsample among which they are sought; whole lanes
-_MOST_TURN = np.radians(30)
 _GUESSES = 3  # kept for each spot
+
+# The arms, one neighbour on each side, that fix turn and scale. Neighbours count from the nearest.
+_FIRST_S_ARM, _END_S_ARM = 2, 7
+_END_R_ARM = 14
+_LEAST_ARM_SQUARED = 1e-30
+_MOST_TURN = np.radians(30)
+_LEAST_SCALE, _MOST_SCALE = 0.55, 1.8  # times the ratio of the two patterns' radii
+
+# Scoring the other neighbours.
+_HAS_PARTNER = 0.5  # prior probability
+_VARIANCE_AT_CENTRE = 0.25  # of a partner's position, in squared spot SDs
+_VARIANCE_GROWTH = 0.0036  # per squared distance from the centre
+_REACH_SQUARED = 8  # in variances; a neighbour that misses by more is not close at all
+_CHECKPOINT, _HOPELESS_ODDS = 5, 0.2  # a guess is dropped at this neighbour, below these odds
+
+# The election among the guesses.
+_VOTERS = 24 * _GUESSES  # the nearest guesses
+_MISS_PER_STEP = 0.15  # by which two may miss each other, beyond one spot SD
+_FACTOR_TOLERANCE = 0.2  # relative
+_BALLOTS = 4
 _LEAST_VOTES = 3
+_LEAST_VOTE_SHARE = 0.4  # of the votes of the best-backed guess around it
 
 
 def seed_matches(r: Cloud, s: Cloud, r_count: int, s_count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -38,17 +58,11 @@ def _elect(r_at: np.ndarray, s_at: np.ndarray, factor: np.ndarray, size: float) 
     """Return the largest connected group of guesses that predict one another."""
     if len(s_at) <= _LEAST_VOTES:
         return np.zeros(0, int)
-    s_points = np.column_stack([s_at.real, s_at.imag])
-    near = nearest(s_points, s_points, 24 * _GUESSES)[1]
-    r_step, s_step = r_at[near] - r_at[:, None], s_at[near] - s_at[:, None]
-    miss = np.maximum(abs(r_step - factor[:, None] * s_step), abs(r_step - factor[near] * s_step))
-    agree = (miss < size + 0.15 * abs(r_step)) & (r_step != 0) & (s_step != 0)
-    agree &= abs(factor[near] - factor[:, None]) < 0.2 * abs(factor[:, None])
+    near, agree = _agreements(r_at, s_at, factor, size)
     alive = np.ones(len(s_at), bool)
-    for _ in range(4):
+    for _ in range(_BALLOTS):
         votes = (agree & alive[near]).sum(axis=1) * alive
-        # A guess must hold its own against the best-backed one around it.
-        alive = (votes >= _LEAST_VOTES) & (votes >= 0.4 * votes[near].max(axis=1))
+        alive = (votes >= _LEAST_VOTES) & (votes >= _LEAST_VOTE_SHARE * votes[near].max(axis=1))
     voters, voted = np.nonzero(agree & alive[:, None] & alive[near])
     if not len(voters):
         return np.zeros(0, int)
@@ -59,8 +73,22 @@ def _elect(r_at: np.ndarray, s_at: np.ndarray, factor: np.ndarray, size: float) 
     chosen = np.flatnonzero(group == np.argmax(np.bincount(group, votes)))
     chosen = chosen[np.argsort(-votes[chosen], kind="stable")]
     for side in (r_at, s_at):
-        chosen = chosen[np.sort(np.unique(side[chosen], return_index=True)[1])]
+        _, firsts = np.unique(side[chosen], return_index=True)
+        chosen = chosen[np.sort(firsts)]
     return chosen
+
+
+def _agreements(
+    r_at: np.ndarray, s_at: np.ndarray, factor: np.ndarray, size: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The guesses near each guess, and which of them agree with it in position, turn and scale."""
+    s_points = np.column_stack([s_at.real, s_at.imag])
+    _, near = nearest(s_points, s_points, _VOTERS)
+    r_step, s_step = r_at[near] - r_at[:, None], s_at[near] - s_at[:, None]
+    miss = np.maximum(abs(r_step - factor[:, None] * s_step), abs(r_step - factor[near] * s_step))
+    agree = (miss < size + _MISS_PER_STEP * abs(r_step)) & (r_step != 0) & (s_step != 0)
+    agree &= abs(factor[near] - factor[:, None]) < _FACTOR_TOLERANCE * abs(factor[:, None])
+    return near, agree
 
 
 @kernel
@@ -72,7 +100,8 @@ def _best_patterns(
     One neighbour on each side fixes turn and scale; the others then score as a log likelihood
     ratio against chance.
     """
-    count, pattern, around = len(s_around), s_around.shape[1], r_around.shape[1]
+    count, pattern = s_around.shape
+    around = r_around.shape[1]
     partner = np.zeros((count, _GUESSES), np.int64)
     factors = np.zeros((count, _GUESSES), np.complex128)
     scores = np.zeros((count, _GUESSES))
@@ -82,22 +111,23 @@ def _best_patterns(
         for m in range(around):
             r_x[j, m], r_y[j, m] = r_around[j, m].real, r_around[j, m].imag
     slope = np.tan(_MOST_TURN)
+    least_variance = _VARIANCE_AT_CENTRE * size**2
     for i in range(count):
         for j in range(len(r_around)):
             best, best_factor = 0.0, 0j
             spread = abs(r_around[j, min(pattern, around) - 1]) / abs(s_around[i, pattern - 1])
-            for a in range(min(2, pattern - 2), min(pattern, 7)):
-                arm = s_around[i, a]
-                inverse = arm.conjugate() / max(arm.real**2 + arm.imag**2, 1e-30)
-                for b in range(min(around, 14)):
-                    factor = r_around[j, b] * inverse
+            for s_arm in range(min(_FIRST_S_ARM, pattern - 2), min(pattern, _END_S_ARM)):
+                arm = s_around[i, s_arm]
+                inverse = arm.conjugate() / max(arm.real**2 + arm.imag**2, _LEAST_ARM_SQUARED)
+                for r_arm in range(min(around, _END_R_ARM)):
+                    factor = r_around[j, r_arm] * inverse
                     if abs(factor.imag) >= slope * factor.real:
                         continue
-                    if not 0.55 * spread < factor.real < 1.8 * spread:
+                    if not _LEAST_SCALE * spread < factor.real < _MOST_SCALE * spread:
                         continue
                     odds = 1.0
                     for k in range(pattern):
-                        if k == a:
+                        if k == s_arm:
                             continue
                         at = s_around[i, k] * factor
                         x, y, misses = at.real, at.imag, filled(1e30)
@@ -106,10 +136,11 @@ def _best_patterns(
                             gaps = dx * dx + dy * dy
                             misses = if_positive(misses - gaps, gaps, misses)
                         miss2 = least(misses)
-                        variance = 0.25 * size**2 + 0.0036 * (x * x + y * y)
-                        closeness = np.maximum(0.0, 1 - miss2 / (8 * variance)) ** 3
-                        odds *= 0.5 + 0.5 * closeness / (2 * np.pi * variance * r_crowding[j])
-                        if k == 5 and odds < 0.2:
+                        variance = least_variance + _VARIANCE_GROWTH * (x * x + y * y)
+                        closeness = np.maximum(0.0, 1 - miss2 / (_REACH_SQUARED * variance)) ** 3
+                        by_chance = 2 * np.pi * variance * r_crowding[j]
+                        odds *= 1 - _HAS_PARTNER + _HAS_PARTNER * closeness / by_chance
+                        if k == _CHECKPOINT and odds < _HOPELESS_ODDS:
                             break
                     if odds > best:
                         best, best_factor = odds, factor

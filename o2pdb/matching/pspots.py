@@ -6,11 +6,13 @@ import pandas as pd
 SP, PP, AP, US = range(4)
 CODES = np.array(["SP", "PP", "AP", "US"])
 NONE = -1  # in place of a spot's index on the empty side of a US row
+R_INDEX, S_INDEX, CODE, LANDMARK = range(4)  # the columns of an array of links
 
 
 def all_but(taken: np.ndarray, count: int) -> np.ndarray:
     """The indices below `count` that are not in `taken`, which may also hold NONE."""
-    return np.flatnonzero(np.bincount(taken - NONE, minlength=count + 1)[1 : count + 1] == 0)
+    uses = np.bincount(taken - NONE, minlength=count + 1)  # the first is that of NONE
+    return np.flatnonzero(uses[1 : count + 1] == 0)
 
 
 def pspot_frame(
@@ -21,8 +23,9 @@ def pspot_frame(
     distances: np.ndarray,
 ) -> pd.DataFrame:
     """Tabulate `links` (r index, s index, code, landmark index) and `distances` (dP, dL)."""
-    order = np.lexsort((links[:, 1], links[:, 0], links[:, 2], links[:, 3]))
-    (r_index, s_index, code, landmark), (dp, dl) = links[order].T, distances[order].T
+    order = np.lexsort([links[:, column] for column in (S_INDEX, R_INDEX, CODE, LANDMARK)])
+    r_index, s_index, code, landmark = links[order].T
+    dp, dl = distances[order].T
     numbers = {
         f"{side}_spot_nbr": pd.arrays.IntegerArray(
             spots["spot_nbr"].to_numpy(np.int64)[index], index == NONE

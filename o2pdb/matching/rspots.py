@@ -10,6 +10,8 @@ from o2pdb.kernels.neighbours import nearest
 from o2pdb.matching.assignment import take_best
 from o2pdb.matching.pspots import NONE
 
+_CANDIDATES = 3  # the nearest targets, of which a point may get one
+
 
 @dataclass(frozen=True)
 class Placed:
@@ -46,7 +48,7 @@ def closest(targets: np.ndarray, points: np.ndarray, limit: float | np.ndarray) 
     """For each point the index of a target within `limit`, or NONE; no target is used twice."""
     result = np.full(len(points), NONE)
     if len(targets) and len(points):
-        distance, target = nearest(targets, points, 3)
+        distance, target = nearest(targets, points, _CANDIDATES)
         near = distance <= np.reshape(limit, (-1, 1))
         point, target = np.nonzero(near)[0], target[near]
         accepted = take_best(target, point, distance[near])

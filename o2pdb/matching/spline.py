@@ -11,9 +11,29 @@ from o2pdb.kernels.jit import kernel
 from o2pdb.kernels.lanes import LANES, filled, if_positive, least, load, ramp, store
 
 MOST_KNOTS = 128
+_AFFINE = 3  # functions that do not bend: 1, x and y
+_LEAST_KNOT_GAP = 1e-2  # of the spread of the points
+_LEAST_BREADTH = 1e-4  # variance across over variance along, of points that span a plane
+
 # Prior SDs of the bending, as shares of the spread of the targets. No gel is free of it.
 _BENDINGS = np.geomspace(0.02, 2.0, 13)
+_BENDING_SCALE = 0.25  # a factor on all of them
+_LEAST_EXTENT = 10  # of the targets, in the least noise
 _NOISES = np.geomspace(0.05, 1.5, 20)  # in spot SDs
+_FREEDOM = 4  # degrees of it in the scatter, which follows Student's t
+
+# A warp thins many points out: more make the fit slower, and hardly better.
+_MOST_POINTS_PER_KNOT = 10
+_THINNED_POINTS_PER_KNOT = 8
+_MOST_FITS = 2  # the second weighs outliers down
+_OUTLIER_SDS = 5
+_NEGLIGIBLE_OUTLIERS = 0.002  # share of the points
+
+# These keep divisions, factorisations and logarithms finite.
+_LEAST_UNIT = 1e-9
+_ENERGY_RIDGE = 1e-10
+_AFFINE_RIDGE = 1e-9
+_LEAST_HALF_SQUARE = 1e-30
 
 
 class Basis:
@@ -21,27 +41,29 @@ class Basis:
 
     def __init__(self, points: np.ndarray, most_knots: int = MOST_KNOTS) -> None:
         self._centre = points.mean(axis=0)
-        self._unit = max(float(np.sqrt(points.var(axis=0).sum())), 1e-9)
+        self._unit = max(float(np.sqrt(points.var(axis=0).sum())), _LEAST_UNIT)
         scaled = (points - self._centre) / self._unit
-        self._knots = scaled[spread_out(scaled, most_knots, 1e-2)]
+        self._knots = scaled[spread_out(scaled, most_knots, _LEAST_KNOT_GAP)]
         affine = np.column_stack([np.ones(len(self._knots)), self._knots])
-        free = linalg.qr(affine)[0][:, 3:]
+        free = linalg.qr(affine)[0][:, _AFFINE:]
         energy = free.T @ _radial(self._knots, self._knots) @ free
         # In these coordinates the bending energy is the plain sum of squares.
-        root = np.linalg.cholesky(energy + 1e-10 * np.eye(len(energy)))
+        root = np.linalg.cholesky(energy + _ENERGY_RIDGE * np.eye(len(energy)))
         self._whiten = np.linalg.solve(root, free.T).T
 
     def at(self, points: np.ndarray) -> np.ndarray:
         """Return each function's value at each point."""
         scaled = (points - self._centre) / self._unit
-        design = np.ones((len(points), 3 + self._whiten.shape[1]))
-        design[:, 1:3], design[:, 3:] = scaled, _radial(scaled, self._knots) @ self._whiten
+        design = np.ones((len(points), _AFFINE + self._whiten.shape[1]))
+        design[:, 1:_AFFINE] = scaled
+        design[:, _AFFINE:] = _radial(scaled, self._knots) @ self._whiten
         return design
 
     def combine(self, coefficients: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
         """Return `at(points) @ coefficients` as a function that is small and quick."""
-        bending = self._whiten @ coefficients[3:]
-        return partial(_evaluate, self._centre, self._unit, self._knots, coefficients[:3], bending)
+        affine = coefficients[:_AFFINE]
+        bending = self._whiten @ coefficients[_AFFINE:]
+        return partial(_evaluate, self._centre, self._unit, self._knots, affine, bending)
 
 
 @dataclass(frozen=True)
@@ -66,29 +88,49 @@ def fit(design: np.ndarray, targets: np.ndarray, weights: np.ndarray, noises: np
     root = np.sqrt(weights)[:, None]
     weighted = design * root
     products = weighted.T @ weighted
-    flat, bent, across = weighted[:, :3], weighted[:, 3:], products[:3, 3:]
-    extent = max(np.sqrt(targets.var(axis=0).sum()), 10 * noises[0])
+    flat, bent = weighted[:, :_AFFINE], weighted[:, _AFFINE:]
+    across = products[:_AFFINE, _AFFINE:]
+    extent = max(np.sqrt(targets.var(axis=0).sum()), _LEAST_EXTENT * noises[0])
     targets = targets * root
-    inverse = np.linalg.inv(products[:3, :3] + 1e-9 * np.eye(3))
-    affine, coupling = inverse @ (flat.T @ targets), inverse @ across
+
+    # The affine part is solved for first. What is left bends in independent modes.
+    inverse = np.linalg.inv(products[:_AFFINE, :_AFFINE] + _AFFINE_RIDGE * np.eye(_AFFINE))
+    affine = inverse @ (flat.T @ targets)
+    coupling = inverse @ across
     residual = targets - flat @ affine
-    gains, modes = np.linalg.eigh(products[3:, 3:] - across.T @ coupling)
-    gains, pull = np.maximum(gains, 0), modes.T @ (bent.T @ residual)
+    gains, modes = np.linalg.eigh(products[_AFFINE:, _AFFINE:] - across.T @ coupling)
+    gains = np.maximum(gains, 0)
+    pull = modes.T @ (bent.T @ residual)
 
-    noise2, prior2 = np.meshgrid(noises**2, (0.25 * extent * _BENDINGS) ** 2)
-    ridge = (noise2 / prior2)[..., None]
-    misfit = (residual**2).sum() - ((pull**2).sum(axis=1) / (gains + ridge)).sum(axis=-1)
-    cost = misfit / (2 * noise2) + (len(design) - 3) * np.log(noise2)
-    best = np.unravel_index(np.argmin(cost + np.log1p(gains / ridge).sum(axis=-1)), cost.shape)
-
-    damping = gains + ridge[best]
+    noise, ridge = _likeliest(residual, gains, pull, noises, _BENDING_SCALE * extent * _BENDINGS)
+    damping = gains + ridge
     bending = modes @ (pull / damping[:, None])
     spread = modes / np.sqrt(damping)
     root_covariance = np.block(
-        [[np.linalg.cholesky(inverse), -coupling @ spread], [np.zeros((len(modes), 3)), spread]]
+        [
+            [np.linalg.cholesky(inverse), -coupling @ spread],
+            [np.zeros((len(modes), _AFFINE)), spread],
+        ]
     )
-    noise = float(np.sqrt(noise2[best]))
     return Fit(np.vstack([affine - coupling @ bending, bending]), noise * root_covariance, noise)
+
+
+def _likeliest(
+    residual: np.ndarray,
+    gains: np.ndarray,
+    pull: np.ndarray,
+    noises: np.ndarray,
+    bendings: np.ndarray,
+) -> tuple[float, np.ndarray]:
+    """The noise and the ridge that best explain `residual`, of all `noises` with all `bendings`."""
+    noise2, prior2 = np.meshgrid(noises**2, bendings**2)
+    ridge = (noise2 / prior2)[..., None]
+    explained = ((pull**2).sum(axis=1) / (gains + ridge)).sum(axis=-1)
+    misfit = (residual**2).sum() - explained
+    cost = misfit / (2 * noise2) + (len(residual) - _AFFINE) * np.log(noise2)
+    complexity = np.log1p(gains / ridge).sum(axis=-1)
+    best = np.unravel_index(np.argmin(cost + complexity), cost.shape)
+    return float(np.sqrt(noise2[best])), ridge[best]
 
 
 def noise_range(spot_size: float) -> np.ndarray:
@@ -109,17 +151,15 @@ class Warp:
         self._map: Callable[[np.ndarray], np.ndarray]
         self._map = partial(np.add, (targets - sources).mean(axis=0))
         if spans_plane(sources) and np.ptp(targets - sources, axis=0).any():
-            # More points than this make the fit slower, and hardly better.
-            used = (
-                spread_out(sources, 8 * most_knots) if len(sources) > 10 * most_knots else np.s_[:]
-            )
-            sources, targets = sources[used], targets[used]
+            if len(sources) > _MOST_POINTS_PER_KNOT * most_knots:
+                used = spread_out(sources, _THINNED_POINTS_PER_KNOT * most_knots)
+                sources, targets = sources[used], targets[used]
             basis = Basis(sources, most_knots)
             design, weights = basis.at(sources), np.ones(len(sources))
-            for _ in range(2):
+            for _ in range(_MOST_FITS):
                 fitted = fit(design, targets, weights, noise_range(spot_size))
                 misses = np.hypot(*(fitted.mean(design) - targets).T) / fitted.noise
-                if np.mean(misses > 5) < 0.002:  # no outliers to weigh down
+                if np.mean(misses > _OUTLIER_SDS) < _NEGLIGIBLE_OUTLIERS:
                     break
                 weights = robust_weights(misses)
             self._map = basis.combine(fitted.coefficients)
@@ -129,17 +169,22 @@ class Warp:
 
 
 def robust_weights(misses_in_sd: np.ndarray) -> np.ndarray:
-    """Weights that treat the scatter as Student's t with four degrees of freedom."""
-    return 6 / (4 + misses_in_sd**2)
+    """Weights that treat the scatter as Student's t in two dimensions."""
+    return (_FREEDOM + 2) / (_FREEDOM + misses_in_sd**2)
+
+
+def scatter_density(misses_in_sd: np.ndarray, sd: np.ndarray) -> np.ndarray:
+    """The probability per unit of area of such misses, by the same distribution."""
+    return (1 + misses_in_sd**2 / _FREEDOM) ** -(_FREEDOM / 2 + 1) / (2 * np.pi * sd**2)
 
 
 def spans_plane(points: np.ndarray) -> bool:
     """Whether the points fix an affine map: three or more, and not in one line."""
-    if len(points) < 3:
+    if len(points) < _AFFINE:
         return False
     centred = points - points.mean(axis=0)
     across, along = np.linalg.eigvalsh(centred.T @ centred)
-    return bool(across > 1e-4 * along)
+    return bool(across > _LEAST_BREADTH * along)
 
 
 def spread_out(points: np.ndarray, count: int, least_gap: float = 0.0) -> np.ndarray:
@@ -163,6 +208,7 @@ def _evaluate(
 
 
 def _radial(points: np.ndarray, knots: np.ndarray) -> np.ndarray:
+    """The thin-plate function r² log r, of each point's distance to each knot."""
     halves = _half_squares(np.ascontiguousarray(points), *np.ascontiguousarray(knots.T))
     values = np.log(halves)
     values += np.log(2)
@@ -176,7 +222,7 @@ def _half_squares(points: np.ndarray, xs: np.ndarray, ys: np.ndarray) -> np.ndar
     for i in range(len(points)):
         x, y = points[i, 0], points[i, 1]
         for j in range(len(xs)):
-            out[i, j] = 0.5 * ((xs[j] - x) ** 2 + (ys[j] - y) ** 2) + 1e-30
+            out[i, j] = 0.5 * ((xs[j] - x) ** 2 + (ys[j] - y) ** 2) + _LEAST_HALF_SQUARE
     return out
 
 

@@ -7,15 +7,26 @@ import pandas as pd
 
 from o2pdb.kernels.neighbours import nearest, nearest_one
 from o2pdb.matching import spline
-from o2pdb.matching.alignment import Alignment, align
+from o2pdb.matching.alignment import CANDIDATES, Alignment, align
 from o2pdb.matching.assignment import take_best
 from o2pdb.matching.cloud import Cloud
 from o2pdb.matching.landmarks import positions
-from o2pdb.matching.pspots import AP, NONE, PP, SP, US, all_but, pspot_frame
+from o2pdb.matching.pspots import AP, CODE, NONE, PP, R_INDEX, S_INDEX, SP, US, all_but, pspot_frame
 
 _LEAST_ODDS = 0.25  # below this, chance explains a neighbour far better than a partner does
 _BLEND = 0.015  # this far below the usual odds, one end is likely a blend of two spots
 _RIVAL = 0.3  # a pair is not sure if another candidate has this share of its odds
+_SURE_ODDS = 3  # nor unless its own odds exceed these
+_CLOSE = 0.5  # of thr_sp; a candidate this near is plausible whatever its odds
+
+# Unless they are given, thr_pp is the wider of the first two, and thr_sp a share of it.
+_PP_SPOT_SDS = 1.5
+_PP_NOISE_SDS = 4
+_SP_SHARE = 0.5
+
+# What is assumed where the landmarks allow only a shift.
+_SHIFT_ODDS = 100  # of a candidate that is hit exactly
+_SHIFT_NOISE = 0.5  # in spot SDs
 
 
 def pair(
@@ -37,7 +48,8 @@ def pair(
         pd.Index(spots["spot_nbr"]).get_indexer(landmarks[f"{side}_spot_nbr"].fillna(-1))
         for side, spots in (("r", r_spots), ("s", s_spots))
     )
-    given, latched = landmarks["is_given"].to_numpy(bool), (r_latched >= 0) & (s_latched >= 0)
+    given = landmarks["is_given"].to_numpy(bool)
+    latched = (r_latched >= 0) & (s_latched >= 0)
     if spline.spans_plane(s_marks):
         free = latched & ~given
         fixed = (r_marks[~free], s_marks[~free])
@@ -46,25 +58,12 @@ def pair(
         alignment = _shifted(r, s, (r_marks - s_marks).mean(axis=0))
 
     widening = np.maximum(r.sizes / r.size, 1) if thr_pp is None else np.ones(len(r))
-    thr_pp = thr_pp or max(1.5 * r.size, 4 * alignment.noise, thr_sp or 0)
-    thr_sp = thr_sp or thr_pp / 2
+    thr_pp = thr_pp or max(_PP_SPOT_SDS * r.size, _PP_NOISE_SDS * alignment.noise, thr_sp or 0)
+    thr_sp = thr_sp or _SP_SHARE * thr_pp
     forced = (r_latched[given & latched], s_latched[given & latched])
     r_index, s_index, code = _assign(r, alignment, forced, thr_sp * widening, thr_pp * widening)
-    links = np.vstack(
-        [
-            np.column_stack([r_index, s_index, code]),
-            _leftovers(r_index, r.points, alignment.mapped, thr_pp),
-            _leftovers(s_index, alignment.mapped, r.points, thr_pp)[:, [1, 0, 2]],
-        ]
-    )
-    # Two spots that are each other's nearest leftover are listed once.
-    links = links[~pd.Index((links[:, 0] << 32) + links[:, 1]).duplicated()]
-
-    r_at = np.where(links[:, :1] == NONE, np.nan, r.points[links[:, 0]])
-    s_at = np.where(links[:, 1:2] == NONE, np.nan, alignment.mapped[links[:, 1]])
-    landmark = nearest_one(r_marks, np.where(np.isnan(r_at), s_at, r_at))[1]
-    dl = np.fmin(*(np.hypot(*(at - r_marks[landmark]).T) for at in (r_at, s_at)))
-    distances = np.column_stack([np.hypot(*(r_at - s_at).T), dl])
+    links = _with_leftovers(r_index, s_index, code, r.points, alignment.mapped, thr_pp)
+    landmark, distances = _measure(links, r.points, alignment.mapped, r_marks)
     summary = {"thr_sp": thr_sp, "thr_pp": thr_pp}
     links = np.column_stack([links, landmark])
     return pspot_frame(r_spots, s_spots, landmarks, links, distances), summary
@@ -72,10 +71,11 @@ def pair(
 
 def _shifted(r: Cloud, s: Cloud, shift: np.ndarray) -> Alignment:
     """The alignment that one or two landmarks allow."""
-    mapped, none = s.points + shift, np.zeros(0, int)
-    distance, candidates = nearest(r.points, mapped, 3)
-    odds = 100 * np.exp(-0.5 * (distance / r.size) ** 2)
-    return Alignment(mapped, r.size / 2, candidates, odds, none, none)
+    mapped = s.points + shift
+    distance, candidates = nearest(r.points, mapped, CANDIDATES)
+    odds = _SHIFT_ODDS * np.exp(-0.5 * (distance / r.size) ** 2)
+    no_matches = np.zeros(0, int)
+    return Alignment(mapped, _SHIFT_NOISE * r.size, candidates, odds, no_matches, no_matches)
 
 
 def _assign(
@@ -90,17 +90,40 @@ def _assign(
     dp = np.linalg.norm(r.points[candidates] - alignment.mapped[:, None], axis=2)
     matched = alignment.odds[alignment.s_matched].max(axis=1, initial=0)
     least = max(_LEAST_ODDS, _BLEND * np.median(matched) if len(matched) else 0)
-    plausible = (alignment.odds > least) | (dp <= 0.5 * thr_sp[candidates])
+    plausible = (alignment.odds > least) | (dp <= _CLOSE * thr_sp[candidates])
     possible = (dp <= thr_pp[candidates]) & plausible
     r_index, s_index = candidates[possible], np.nonzero(possible)[0]
     odds = alignment.odds[possible]
     rivals = np.bincount(r_index, odds)[r_index] + np.bincount(s_index, odds)[s_index] - 2 * odds
-    sure = (dp[possible] <= thr_sp[r_index]) & (rivals < _RIVAL * odds) & (odds > 3)
+    sure = (dp[possible] <= thr_sp[r_index]) & (rivals < _RIVAL * odds) & (odds > _SURE_ODDS)
 
-    r_index, s_index = np.append(forced[0], r_index), np.append(forced[1], s_index)
-    code = np.append(np.full(len(forced[0]), SP), np.where(sure, SP, PP))
-    accepted = take_best(r_index, s_index, np.append(np.full(len(forced[0]), -np.inf), -odds))
+    r_forced, s_forced = forced
+    r_index, s_index = np.append(r_forced, r_index), np.append(s_forced, s_index)
+    code = np.append(np.full(len(r_forced), SP), np.where(sure, SP, PP))
+    cost = np.append(np.full(len(r_forced), -np.inf), -odds)
+    accepted = take_best(r_index, s_index, cost)
     return r_index[accepted], s_index[accepted], code[accepted]
+
+
+def _with_leftovers(
+    r_index: np.ndarray,
+    s_index: np.ndarray,
+    code: np.ndarray,
+    r_points: np.ndarray,
+    mapped: np.ndarray,
+    limit: float,
+) -> np.ndarray:
+    """Rows (r index, s index, code) of the pairs, and then of the spots that they leave."""
+    links = np.vstack(
+        [
+            np.column_stack([r_index, s_index, code]),
+            _leftovers(r_index, r_points, mapped, limit),
+            _leftovers(s_index, mapped, r_points, limit)[:, [S_INDEX, R_INDEX, CODE]],
+        ]
+    )
+    # Two spots that are each other's nearest leftover are listed once.
+    both_indices = (links[:, R_INDEX] << 32) + links[:, S_INDEX]
+    return links[~pd.Index(both_indices).duplicated()]
 
 
 def _leftovers(paired: np.ndarray, own: np.ndarray, other: np.ndarray, limit: float) -> np.ndarray:
@@ -109,3 +132,16 @@ def _leftovers(paired: np.ndarray, own: np.ndarray, other: np.ndarray, limit: fl
     distance, closest = nearest_one(other, own[free])
     near = distance <= limit
     return np.column_stack([free, np.where(near, closest, NONE), np.where(near, AP, US)])
+
+
+def _measure(
+    links: np.ndarray, r_points: np.ndarray, mapped: np.ndarray, r_marks: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each link's nearest landmark, and its dP and dL, all in the Rsample."""
+    r_index, s_index = links[:, R_INDEX], links[:, S_INDEX]
+    r_at = np.where(r_index[:, None] == NONE, np.nan, r_points[r_index])
+    s_at = np.where(s_index[:, None] == NONE, np.nan, mapped[s_index])
+    _, landmark = nearest_one(r_marks, np.where(np.isnan(r_at), s_at, r_at))
+    r_dl, s_dl = (np.hypot(*(at - r_marks[landmark]).T) for at in (r_at, s_at))
+    dp = np.hypot(*(r_at - s_at).T)
+    return landmark, np.column_stack([dp, np.fmin(r_dl, s_dl)])
