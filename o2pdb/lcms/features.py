@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from o2pdb.errors import SampleError
+from o2pdb.lcms.centroids import centroids
 from o2pdb.lcms.isotopes import group_isotopes
 from o2pdb.lcms.scans import Scans
-from o2pdb.lcms.traces import Peaks, centroids, find_hills, tolerance_ppm
+from o2pdb.lcms.traces import Peaks, find_hills, tolerance_ppm
 
 _LEAST_PEAKS = 3  # of a hill that may be an isotope
 
@@ -26,9 +27,8 @@ def find_features(
             peaks = _peaks(scans, own)
             tolerances.append(mz_ppm or tolerance_ppm(peaks))
             spots = _spots(peaks, tolerances[-1], max_charge, min_scans)
-            found.append(
-                spots.assign(charge=spots["charge"] * (-1 if polarity == "negative" else 1))
-            )
+            sign = -1 if polarity == "negative" else 1
+            found.append(spots.assign(charge=spots["charge"] * sign))
     if not found:
         raise SampleError(
             f"it has {len(scans.seconds)} MS1 spectra with a retention time, and a spot takes "

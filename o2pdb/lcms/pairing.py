@@ -12,6 +12,7 @@ from o2pdb.matching.pspots import AP, NONE, PP, SP, US, pspot_frame
 
 _REACH = 6  # SDs of the landmarks, which are stronger and more exact than most features
 _SURE = 0.5  # of the reach
+_LEAST_PEAK_SDS = 2  # the reach in time, in SDs of the typical elution peak
 
 
 @dataclass(frozen=True)
@@ -47,24 +48,10 @@ def pair(
     seconds, ppm = tolerances(fit, r_spots)
     seconds, ppm = rt_seconds or seconds, mz_ppm or ppm
     placed = fit.to_rsample(s_spots)
-    found = offers(r_spots, placed, seconds, ppm)
-    i, j, taken = found.r, found.s, found.is_taken
-    is_alone = (np.bincount(i)[i] == 1) & (np.bincount(j)[j] == 1)
-    codes = np.where(taken, np.where(is_alone & (found.cost <= _SURE), SP, PP), AP)
-    is_listed = taken.copy()
-    for own in (i, j):  # a spot that lost its partner to another is listed with its nearest
-        lost = np.flatnonzero(~np.isin(own, own[is_listed]))
-        lost = lost[np.argsort(found.cost[lost], kind="stable")]
-        is_listed[lost[np.unique(own[lost], return_index=True)[1]]] = True
-    r_left, s_left = (
-        np.setdiff1d(np.arange(len(r_spots)), i),
-        np.setdiff1d(np.arange(len(placed)), j),
-    )
-    i = np.concatenate([i[is_listed], r_left, np.full(len(s_left), NONE)])
-    j = np.concatenate([j[is_listed], np.full(len(r_left), NONE), s_left])
-    codes = np.concatenate([codes[is_listed], np.full(len(r_left) + len(s_left), US)])
+    i, j, codes = _links(offers(r_spots, placed, seconds, ppm), len(r_spots), len(placed))
     r_x, s_x = r_spots["x"].to_numpy()[i], placed["x"].to_numpy()[j]
-    when, landmarks = np.where(i == NONE, s_x, r_x), landmarks.sort_values("r_x")
+    when = np.where(i == NONE, s_x, r_x)
+    landmarks = landmarks.sort_values("r_x")
     marks = landmarks["r_x"].to_numpy()
     nearest = np.searchsorted((marks[1:] + marks[:-1]) / 2, when)
     links = np.column_stack([i, j, codes, nearest])
@@ -76,6 +63,26 @@ def pair(
 def tolerances(fit: Alignment, spots: pd.DataFrame) -> tuple[float, float]:
     """In seconds and ppm. An apex is uncertain by a share of the peak's width, whatever the fit."""
     widths = spots["sx"].dropna()
-    return max(
-        _REACH * fit.sd_seconds, 2 * widths.median() if len(widths) else 0
-    ), _REACH * fit.sd_ppm
+    least_seconds = _LEAST_PEAK_SDS * widths.median() if len(widths) else 0
+    return max(_REACH * fit.sd_seconds, least_seconds), _REACH * fit.sd_ppm
+
+
+def _links(found: Offers, r_count: int, s_count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The r indices, s indices and codes of rows that list every spot of both runs."""
+    i, j = found.r, found.s
+    is_alone = (np.bincount(i)[i] == 1) & (np.bincount(j)[j] == 1)
+    is_sure = is_alone & (found.cost <= _SURE)
+    codes = np.where(found.is_taken, np.where(is_sure, SP, PP), AP)
+    is_listed = found.is_taken.copy()
+    for own in (i, j):  # a spot that lost its partner to another is listed with its nearest
+        lost = np.flatnonzero(~np.isin(own, own[is_listed]))
+        lost = lost[np.argsort(found.cost[lost], kind="stable")]
+        _, cheapest = np.unique(own[lost], return_index=True)
+        is_listed[lost[cheapest]] = True
+    r_left = np.setdiff1d(np.arange(r_count), i)
+    s_left = np.setdiff1d(np.arange(s_count), j)
+    return (
+        np.concatenate([i[is_listed], r_left, np.full(len(s_left), NONE)]),
+        np.concatenate([j[is_listed], np.full(len(r_left), NONE), s_left]),
+        np.concatenate([codes[is_listed], np.full(len(r_left) + len(s_left), US)]),
+    )

@@ -6,11 +6,27 @@ from itertools import pairwise
 import numpy as np
 from scipy import ndimage
 
-from o2pdb.kernels.jit import kernel
+from o2pdb.kernels.jit import inlined, kernel
 
-_MOST_MISSING = 2  # scans in a row
 _LEAST_PPM, _MOST_MZ = 8.0, 0.24  # bounds of the tolerance
+
+# Estimating the tolerance.
+_MOST_PROBED_SCANS = 300
+_STRONG_ONE_IN = 8  # of a scan's peaks
+_TOLERANCE_PER_GAP = 10  # faint peaks scatter several times as much as the strong ones
+
+# Following a trace.
+_MOST_MISSING = 2  # scans in a row
+_CENTRING_PEAKS = 8  # its m/z is their mean; later peaks are faint, and would lead astray
+
+# Smoothing traces, and cutting them into hills.
+_WIDTH_TRACES = 200  # the strongest, which give the typical width
+_LEAST_WIDTH, _MOST_WIDTH = 3.0, 24.0  # scans
+_SIGMAS_PER_WIDTH = 4
+_FILTER_REACH = 4  # sigmas, as in scipy
 _VALLEY = 0.6  # of the lower summit
+_APEX_ABOVE = 0.8  # of a hill's height; only what is above this weighs in its apex
+_LEAST_WEIGHT = 1e-300
 
 
 @dataclass(frozen=True)
@@ -39,41 +55,22 @@ class Hills:
     profile: np.ndarray
 
 
-def centroids(mz: np.ndarray, intensity: np.ndarray, kind: str) -> tuple[np.ndarray, np.ndarray]:
-    """One scan's peaks, sorted. A profile is reduced to its summits."""
-    usable = (mz > 0) & np.isfinite(mz) & np.isfinite(intensity)
-    order = np.flatnonzero(usable)[np.argsort(mz[usable], kind="stable")]
-    mz, intensity = mz[order].astype(float), intensity[order].astype(np.float32)
-    if kind == "profile" or (kind != "centroid" and _is_profile(mz, intensity)):
-        mz, intensity = _summits(mz, intensity)
-    return mz[intensity > 0], intensity[intensity > 0]
-
-
-def _is_profile(mz: np.ndarray, intensity: np.ndarray) -> bool:
-    """The highest points of a profile have high neighbours, close and evenly spaced."""
-    top = np.argsort(intensity[1:-1])[-10:] + 1
-    if len(top) < 5:
-        return False
-    left, right = mz[top] - mz[top - 1], mz[top + 1] - mz[top]
-    is_even = (np.abs(left - right) < 0.2 * left) & (left < 0.15)
-    is_high = np.minimum(intensity[top - 1], intensity[top + 1]) > 0.1 * intensity[top]
-    return bool(np.mean(is_even & is_high) > 0.6)
-
-
 def tolerance_ppm(peaks: Peaks) -> float:
     """From how far the stronger peaks move between one scan and the next."""
     gaps = []
-    for scan in range(0, len(peaks.seconds) - 1, 1 + len(peaks.seconds) // 300):
+    for scan in range(0, len(peaks.seconds) - 1, 1 + len(peaks.seconds) // _MOST_PROBED_SCANS):
         first, middle, last = peaks.starts[scan : scan + 3]
         if first < middle < last - 1:
-            strong = np.argsort(-peaks.intensity[first:middle])[: 1 + (middle - first) // 8]
+            strong_count = 1 + (middle - first) // _STRONG_ONE_IN
+            strong = np.argsort(-peaks.intensity[first:middle])[:strong_count]
             own, then = peaks.mz[first:middle][strong], peaks.mz[middle:last]
             above = np.clip(np.searchsorted(then, own), 1, len(then) - 1)
             gap = np.minimum(np.abs(then[above] - own), np.abs(then[above - 1] - own))
             gaps.append(1e6 * (gap / own)[gap < _MOST_MZ])
     found = np.concatenate(gaps) if gaps else np.zeros(0)
-    # Faint peaks scatter several times as much as these.
-    return max(_LEAST_PPM, 10 * float(np.median(found))) if len(found) else _LEAST_PPM
+    if not len(found):
+        return _LEAST_PPM
+    return max(_LEAST_PPM, _TOLERANCE_PER_GAP * float(np.median(found)))
 
 
 def find_hills(peaks: Peaks, ppm: float, least_peaks: int) -> Hills:
@@ -85,7 +82,7 @@ def find_hills(peaks: Peaks, ppm: float, least_peaks: int) -> Hills:
     profile = np.where(is_peak, peaks.intensity[members], 0).astype(float)
     if len(members):  # a scan without the peak lies between two that have it
         profile = np.interp(np.arange(len(members)), np.flatnonzero(is_peak), profile[is_peak])
-    smooth = _smoothed(profile, ends, _typical_width(profile, ends) / 4)
+    smooth = _smoothed(profile, ends, _typical_width(profile, ends) / _SIGMAS_PER_WIDTH)
     starts = _cut(smooth, ends)
     length = np.diff(starts, append=len(members))
     trace = np.repeat(np.arange(len(first_scans)), np.diff(ends))
@@ -97,26 +94,27 @@ def find_hills(peaks: Peaks, ppm: float, least_peaks: int) -> Hills:
         return np.add.reduceat(values, starts)
 
     def mean(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        return total(values * weights) / np.maximum(total(weights), 1e-300)
+        return total(values * weights) / np.maximum(total(weights), _LEAST_WEIGHT)
 
     height = np.maximum.reduceat(smooth, starts)
-    apex = mean(seconds, np.maximum(smooth - 0.8 * np.repeat(height, length), 0))
-    spread = mean((seconds - np.repeat(mean(seconds, weight), length)) ** 2, weight)
-    mz, n_peaks = mean(peaks.mz[members], profile * is_peak), total(is_peak.astype(np.int64))
+    cap = np.maximum(smooth - _APEX_ABOVE * np.repeat(height, length), 0)
+    from_centre = seconds - np.repeat(mean(seconds, weight), length)
+    mz = mean(peaks.mz[members], profile * is_peak)
+    n_peaks = total(is_peak.astype(np.int64))
     kept = np.flatnonzero(n_peaks >= least_peaks)
     kept = kept[np.argsort(mz[kept], kind="stable")]
-    columns = (
-        mz,
-        scan[starts],
-        length,
-        starts,
-        n_peaks,
-        apex,
-        np.sqrt(spread),
-        total(weight),
-        height,
+    return Hills(
+        mz=mz[kept],
+        first_scan=scan[starts][kept],
+        length=length[kept],
+        offset=starts[kept],
+        n_peaks=n_peaks[kept],
+        apex_seconds=mean(seconds, cap)[kept],
+        sd_seconds=np.sqrt(mean(from_centre**2, weight))[kept],
+        area=total(weight)[kept],
+        height=height[kept],
+        profile=smooth,
     )
-    return Hills(*[each[kept] for each in columns], profile=smooth)  # type: ignore[misc]
 
 
 def _merged(peaks: Peaks, ppm: float) -> Peaks:
@@ -131,44 +129,19 @@ def _merged(peaks: Peaks, ppm: float) -> Peaks:
 
 def _typical_width(profile: np.ndarray, ends: np.ndarray) -> float:
     """In scans, at half the height of the strongest traces, which come first."""
-    traces = [profile[a:b] for a, b in pairwise(ends[:201])]
+    traces = [profile[start:end] for start, end in pairwise(ends[: _WIDTH_TRACES + 1])]
     widths = [np.count_nonzero(own > own.max() / 2) for own in traces]
-    return float(np.clip(np.median(widths), 3, 24)) if widths else 3.0
+    return float(np.clip(np.median(widths), _LEAST_WIDTH, _MOST_WIDTH)) if widths else _LEAST_WIDTH
 
 
 def _smoothed(profile: np.ndarray, ends: np.ndarray, sigma: float) -> np.ndarray:
     """Each trace by itself, as if nothing were known beyond its ends."""
-    gap = int(4 * sigma + 1.5)
+    gap = int(_FILTER_REACH * sigma + 1.5)  # its radius, rounded, and one more
     place = np.arange(len(profile)) + gap * np.repeat(np.arange(len(ends) - 1), np.diff(ends))
     spaced = np.zeros((2, len(profile) + gap * len(ends)))
     spaced[0, place], spaced[1, place] = profile, 1
     values, weights = ndimage.gaussian_filter1d(spaced, sigma, mode="constant")[:, place]
     return values / weights
-
-
-@kernel
-def _summits(mz: np.ndarray, intensity: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    centres, sums = np.zeros(len(mz)), np.zeros(len(mz), np.float32)
-    count = 0
-    for top in range(1, len(mz) - 1):
-        if not (intensity[top - 1] < intensity[top] >= intensity[top + 1] and intensity[top] > 0):
-            continue
-        # Stretches of zeros may be left out of a file, so a wide step ends a peak.
-        reach = 2.5 * min(mz[top] - mz[top - 1], mz[top + 1] - mz[top])
-        low = high = top
-        while low and 0 < intensity[low - 1] < intensity[low] and mz[low] - mz[low - 1] < reach:
-            low -= 1
-        while (
-            high + 1 < len(mz)
-            and 0 < intensity[high + 1] <= intensity[high]
-            and mz[high + 1] - mz[high] < reach
-        ):
-            high += 1
-        weights = np.maximum(intensity[low : high + 1] - 0.3 * intensity[top], 0.0)
-        centres[count] = (weights * mz[low : high + 1]).sum() / weights.sum()
-        sums[count] = intensity[low : high + 1].sum()
-        count += 1
-    return centres[:count], sums[:count]
 
 
 @kernel
@@ -198,44 +171,55 @@ def _follow(
     n_scans = len(starts) - 1
     is_used = np.zeros(len(mz), np.bool_)
     members = np.empty((1 + _MOST_MISSING) * len(mz), np.int32)
-    ends, first_scans = (
-        np.zeros(len(mz) // least + 2, np.int64),
-        np.zeros(len(mz) // least + 1, np.int64),
-    )
-    own, count = np.empty(n_scans, np.int32), 0
+    most_traces = len(mz) // least + 1
+    ends = np.zeros(most_traces + 1, np.int64)
+    first_scans = np.zeros(most_traces, np.int64)
+    own = np.empty(n_scans, np.int32)  # the peak in each scan, of the trace that is growing
+    count = 0
     for seed in order:
         if is_used[seed]:
             continue
         home = int(np.searchsorted(starts, seed, side="right")) - 1
         own[home], is_used[seed] = seed, True
-        centre, found, first, last = mz[seed], 1, home, home
+        centre, found = mz[seed], 1
+        first = last = home
         limit = min(share * centre, _MOST_MZ)
         for step in (-1, 1):
             scan, missing = home + step, 0
             while 0 <= scan < n_scans and missing <= _MOST_MISSING:
-                peak = starts[scan] + np.searchsorted(
-                    mz[starts[scan] : starts[scan + 1]], centre - limit
-                )
-                best = -1
-                while peak < starts[scan + 1] and mz[peak] <= centre + limit:
-                    if not is_used[peak] and (
-                        best < 0 or abs(mz[peak] - centre) < abs(mz[best] - centre)
-                    ):
-                        best = int(peak)
-                    peak += 1
-                own[scan], missing = best, missing + 1
+                start, end = starts[scan], starts[scan + 1]
+                lightest = start + np.searchsorted(mz[start:end], centre - limit)
+                best = _nearest_free(mz, is_used, lightest, end, centre, limit)
+                own[scan] = best
+                missing += 1
                 if best >= 0:
-                    is_used[best], missing, found = True, 0, found + 1
+                    is_used[best] = True
+                    missing = 0
+                    found += 1
                     first, last = min(first, scan), max(last, scan)
-                    if found <= 8:  # later peaks are faint, and would lead astray
+                    if found <= _CENTRING_PEAKS:
                         centre += (mz[best] - centre) / found
                 scan += step
         if found >= least:
             for scan in range(first, last + 1):
                 members[ends[count] + scan - first] = own[scan]
-            first_scans[count], ends[count + 1] = first, ends[count] + last + 1 - first
+            first_scans[count] = first
+            ends[count + 1] = ends[count] + last + 1 - first
             count += 1
     return members[: ends[count]].copy(), ends[: count + 1], first_scans[:count]
+
+
+@inlined
+def _nearest_free(
+    mz: np.ndarray, is_used: np.ndarray, peak: int, end: int, centre: float, limit: float
+) -> int:
+    """The unused peak nearest `centre`, from `peak` on and at most `limit` above it, or -1."""
+    best = -1
+    while peak < end and mz[peak] <= centre + limit:
+        if not is_used[peak] and (best < 0 or abs(mz[peak] - centre) < abs(mz[best] - centre)):
+            best = int(peak)
+        peak += 1
+    return best
 
 
 @kernel
