@@ -19,6 +19,9 @@ from o2pdb.store.database import Database
 from o2pdb.store.ledger import delete_samples
 from o2pdb.store.spots import read_spots
 
+_PROBES = 100  # the strongest spots, which tell whether a sample has moved
+_MOST_GAP = 0.7  # their median distance from the old positions if it has not, in spot SDs
+
 _OLD = """
 select rspot_id, x, y, quantity as density_prime
 from rspot_members left join quantities using (sample_id, rspot_id)
@@ -61,8 +64,9 @@ def _still_fits(db: Database, sample_id: int) -> bool:
     old, own = Cloud.of(db.frame(_OLD, sample_id)), Cloud.of(read_spots(db, sample_id))
     if not len(old) or not len(own):
         return False
-    gaps = nearest_one(old.points, own.points[own.strongest(min(100, len(old)))])[0]
-    return bool(np.median(gaps) < 0.7 * own.size)
+    probes = own.strongest(min(_PROBES, len(old)))
+    gaps, _ = nearest_one(old.points, own.points[probes])
+    return bool(np.median(gaps) < _MOST_GAP * own.size)
 
 
 def _follow(old: Cloud, new: Cloud) -> np.ndarray | None:
@@ -70,5 +74,6 @@ def _follow(old: Cloud, new: Cloud) -> np.ndarray | None:
     for orientation in ORIENTATIONS:
         if (matches := search(new, old.turned(orientation))) is not None:
             turned = upright(old.points, orientation)
-            return Warp(turned[matches[:, 1]], new.points[matches[:, 0]], new.size)(turned)
+            new_rows, old_rows = matches.T
+            return Warp(turned[old_rows], new.points[new_rows], new.size)(turned)
     return None

@@ -15,6 +15,9 @@ from o2pdb.workspace.sample_fields import choice
 if TYPE_CHECKING:
     from o2pdb.consensus.plate import Plate
 
+SHAPE_COLUMNS = ["sx", "sy", "skew_x", "skew_y", "shear"]  # of a fitted spot, in the model's order
+_DEFAULT_SIGMA = 2  # pixels, for a sample whose spots have no size
+
 
 @dataclass(frozen=True)
 class Channel:
@@ -38,13 +41,14 @@ class Channel:
 
 def channels_of(study: Study, samples: Sequence[Sample]) -> list[Channel]:
     """The samples as images; none if any has no image, or spots or pairs that were imported."""
-    sources, ids = image_sources(study), {sample.id for sample in samples}
+    sources = image_sources(study)
+    ids = {sample.id for sample in samples}
     records = [study.current.get((stage, id_)) for id_ in ids for stage in ("segment", "pair")]
     if not ids <= sources.keys() or any(record and record.is_imported for record in records):
         return []
     sigmas = dict(
         study.db.rows(
-            "select sample_id, coalesce(any_value(spot_sigma), median(sx), 2) "
+            f"select sample_id, coalesce(any_value(spot_sigma), median(sx), {_DEFAULT_SIGMA}) "
             "from segmentations join spots using (sample_id) group by sample_id"
         )
     )

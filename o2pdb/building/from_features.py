@@ -1,6 +1,7 @@
 """Building the composite database of LC-MS runs, whose two axes have different units."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -15,19 +16,44 @@ from o2pdb.store.spots import BOTH_WAYS, read_codes, read_direct_matches, read_s
 
 _PLACE = ["x", "y", "charge"]
 
+# How far a feature may have moved since the last build, and still vote for its old id.
+_MOVED_SECONDS, _MOVED_PPM = 3.0, 3.0
+_VOTE_OF_UNMOVED = 1e3  # where one that has moved has 1
+
 
 def build_from_features(db: Database, sample_ids: Sequence[int]) -> Tables:
     """Return the rows of `rspots` and `rspot_members`. The first sample is the Rsample."""
     spot_lists = read_spot_lists(db, sample_ids)
-    spots, best_codes = list(spot_lists.values()), read_codes(db, spot_lists)
+    spots = list(spot_lists.values())
+    best_codes = read_codes(db, spot_lists)
+    fits = [_alignment(db, sample_ids[0], each) for each in sample_ids[1:]]
+    centres, groups = _gather(db, sample_ids, spots, fits)
+    ids = _ids(db, sample_ids, spots, groups, len(centres))
+    places = chain([centres], (fit.to_sample(centres) for fit in fits))
+    members = [
+        _member_rows(sample_id, own, best_codes[sample_id], group, ids, predicted)
+        for sample_id, own, group, predicted in zip(sample_ids, spots, groups, places, strict=True)
+    ]
+    rspots = centres.assign(rspot_id=ids, is_erspot=np.arange(len(ids)) >= len(spots[0]))
+    return {"rspots": rspots.sort_values("rspot_id"), "rspot_members": pd.concat(members)}
+
+
+def _gather(
+    db: Database,
+    sample_ids: Sequence[int],
+    spots: Sequence[pd.DataFrame],
+    fits: Sequence[Alignment],
+) -> tuple[pd.DataFrame, list[np.ndarray]]:
+    """The x and y of each Rspot, and for each run the Rspot of each of its features."""
     rsample_id, r_spots = sample_ids[0], spots[0]
-    fits = [_alignment(db, rsample_id, each) for each in sample_ids[1:]]
-    centres, groups = r_spots[_PLACE].astype(float), [np.arange(len(r_spots))]
+    centres = r_spots[_PLACE].astype(float)
+    groups = [np.arange(len(r_spots))]
     for sample_id, own, fit in zip(sample_ids[1:], spots[1:], fits, strict=True):
         placed = fit.to_rsample(own[_PLACE].astype(float))
+        charges = placed["charge"].to_numpy()
         group = _paired(db, rsample_id, sample_id, r_spots, own)
-        # An Rspot of unknown charge takes the first that is seen, so that it never holds two.
-        group[np.abs(centres["charge"].to_numpy()[group] - placed["charge"].to_numpy()) > 0] = NONE
+        has_other_charge = np.abs(centres["charge"].to_numpy()[group] - charges) > 0
+        group[has_other_charge] = NONE
         free = np.flatnonzero(group == NONE)
         limits = _limits(db, rsample_id, sample_id) or tolerances(fit, r_spots)
         found = offers(centres.iloc[len(r_spots) :], placed.iloc[free], *limits)
@@ -35,20 +61,29 @@ def build_from_features(db: Database, sample_ids: Sequence[int]) -> Tables:
         founders = group == NONE
         group[founders] = len(centres) + np.arange(founders.sum())
         centres = pd.concat([centres, placed[founders]], ignore_index=True)
-        centres["charge"] = centres["charge"].fillna(pd.Series(placed["charge"].to_numpy(), group))
+        # An Rspot of unknown charge takes the first that is seen, so that it never holds two.
+        centres["charge"] = centres["charge"].fillna(pd.Series(charges, group))
         groups.append(group)
-    ids = _ids(db, sample_ids, spots, groups, len(centres))
-    centres, members = centres[["x", "y"]], []
-    for row, (sample_id, own, group) in enumerate(zip(sample_ids, spots, groups, strict=True)):
-        points = (fits[row - 1].to_sample(centres) if row else centres).to_numpy(copy=True)
-        numbers, codes = np.full(len(ids), np.nan), np.full(len(ids), "EP", object)
-        points[group], numbers[group] = own[["x", "y"]], own["spot_nbr"]
-        codes[group] = best_codes[sample_id]
-        columns = {"rspot_id": ids, "spot_nbr": numbers, "code": codes}
-        frame = pd.DataFrame(columns).assign(sample_id=sample_id, x=points[:, 0], y=points[:, 1])
-        members.append(frame.sort_values("rspot_id"))
-    rspots = centres.assign(rspot_id=ids, is_erspot=np.arange(len(ids)) >= len(r_spots))
-    return {"rspots": rspots.sort_values("rspot_id"), "rspot_members": pd.concat(members)}
+    return centres[["x", "y"]], groups
+
+
+def _member_rows(
+    sample_id: int,
+    spots: pd.DataFrame,
+    best_codes: np.ndarray,
+    group: np.ndarray,
+    ids: np.ndarray,
+    predicted: pd.DataFrame,
+) -> pd.DataFrame:
+    """A row for each Rspot: the run's own feature, or the predicted position."""
+    points = predicted.to_numpy(copy=True)
+    points[group] = spots[["x", "y"]]
+    numbers = np.full(len(ids), np.nan)
+    numbers[group] = spots["spot_nbr"]
+    codes = np.full(len(ids), "EP", object)
+    codes[group] = best_codes
+    rows = pd.DataFrame({"rspot_id": ids, "spot_nbr": numbers, "code": codes})
+    return rows.assign(sample_id=sample_id, x=points[:, 0], y=points[:, 1]).sort_values("rspot_id")
 
 
 def _alignment(db: Database, rsample_id: int, sample_id: int) -> Alignment:
@@ -103,11 +138,11 @@ def _ids(
             "rspot_id",
             sample_id,
         )
-        found = offers(before, own, seconds=3.0, ppm=3.0)
+        found = offers(before, own, _MOVED_SECONDS, _MOVED_PPM)
         vote = {
             "group": group[found.s],
             "rspot_id": before["rspot_id"].to_numpy()[found.r],
-            "weight": np.where(found.cost == 0, 1e3, 1.0),
+            "weight": np.where(found.cost == 0, _VOTE_OF_UNMOVED, 1.0),
         }
         votes.append(pd.DataFrame(vote)[found.is_taken])
     return inherit_ids(pd.concat(votes), count, db.value("select last_rspot_id from csd_state"))

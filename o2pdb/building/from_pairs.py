@@ -31,7 +31,8 @@ def build_from_pairs(
 
     # After an undo, pins remain to give ids back.
     if corrections.is_empty and not db.rows("from pinned_rspots"):
-        return rspot_tables(db, members, centres, groups, predicted(centres))[0]
+        tables, _ = rspot_tables(db, members, centres, groups, predicted(centres))
+        return tables
     parts = corrections.parts(members, centres)
     for member, group in zip(members, groups, strict=True):
         parts.pass_on(group, member.placed.points, parts.points)

@@ -5,10 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from o2pdb.building.members import (
-    Member,
-    on_rsample,
-)
+from o2pdb.building.members import Member, on_rsample
 from o2pdb.building.places import SAME_PLACE, lies_as_built
 from o2pdb.matching.pspots import NONE
 from o2pdb.matching.rspots import closest, inherit_ids
@@ -46,33 +43,37 @@ def inherited_ids(
     return inherit_ids(pd.concat(votes), points.shape[1], last_id)
 
 
-def _pins(db: Database, members: Sequence[Member]) -> np.ndarray:
-    """The id, x and y of the edited Rspots. Those on a scan that has moved since are forgotten."""
-    found, size = [np.zeros((0, 3))], members[0].size
+def _pins(db: Database, members: Sequence[Member]) -> tuple[np.ndarray, np.ndarray]:
+    """The ids and points of the edited Rspots. Those on a scan that has moved are forgotten."""
+    size = members[0].size
+    ids, places = [np.zeros(0, int)], [np.zeros((0, 2))]
     for sample_id, own in db.frame("from pinned_rspots order by rspot_id").groupby("rsample_id"):
         points = on_rsample(own[["x", "y"]].to_numpy(float), sample_id, members)
         has_its_spots = db.value(
             "select bool_and(code is not null) from rspot_members where sample_id = ?", sample_id
         )
         if points is not None and (has_its_spots or lies_as_built(db, sample_id, size)):
-            found.append(np.column_stack([own["rspot_id"], points]))
+            ids.append(own["rspot_id"].to_numpy(int))
+            places.append(points)
         else:
             db.execute("delete from pinned_rspots where rsample_id = ?", sample_id)
-    return np.vstack(found)
+    return np.concatenate(ids), np.vstack(places)
 
 
 def restore_pinned_ids(db: Database, members: Sequence[Member], tables: Tables) -> None:
     """An Rspot at the place of one that was edited has that one's id, and so its annotations."""
-    if not len(pins := _pins(db, members)):
+    pinned_ids, pinned_points = _pins(db, members)
+    if not len(pinned_ids):
         return
     points = tables["rspots"][["x", "y"]].to_numpy(float)
-    near = closest(points, pins[:, 1:], SAME_PLACE * members[0].size)
+    near = closest(points, pinned_points, SAME_PLACE * members[0].size)
     old = tables["rspots"]["rspot_id"].to_numpy()
-    ids, wanted = old.copy(), pins[near != NONE, 0].astype(int)
+    ids = old.copy()
+    heirs, wanted = near[near != NONE], pinned_ids[near != NONE]
     displaced = np.isin(ids, wanted)
-    displaced[near[near != NONE]] = False
+    displaced[heirs] = False
     last_id = max(db.value("select last_rspot_id from csd_state"), old.max(initial=0))
     ids[displaced] = last_id + 1 + np.arange(displaced.sum())
-    ids[near[near != NONE]] = wanted
+    ids[heirs] = wanted
     for frame in tables.values():
         frame["rspot_id"] = ids[np.searchsorted(old, frame["rspot_id"])]

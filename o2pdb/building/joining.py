@@ -28,7 +28,8 @@ def join_samples(db: Database, settled: Sequence[int], newcomers: Sequence[int])
     if not newcomers:
         return {}
     rspots = db.frame("select rspot_id, x, y, is_erspot from rspots where not is_joined order by 1")
-    rspots, imported = rspots.set_index("rspot_id"), len(rspots)
+    rspots = rspots.set_index("rspot_id")
+    imported = len(rspots)
     size = Cloud.of(read_spots(db, settled[0])).size
     own = {each: db.frame(_MEMBERS, each) for each in settled}
     for sample_id in newcomers:
@@ -60,12 +61,14 @@ def _place(
     spots["rspot_id"] = spots["spot_nbr"].map(pairs.set_index("s_spot_nbr")["rspot_id"])
     spots["code"] = read_codes(db, {sample_id: spots})[sample_id]
     free = spots["rspot_id"].isna().to_numpy()
-    points = _warp(spots[~free], rspots, size, back=True)(spots[["x", "y"]].to_numpy(float)[free])
+    to_rsample = _warp(spots[~free], rspots, size, back=True)
+    points = to_rsample(spots[["x", "y"]].to_numpy(float)[free])
     vacant = rspots.drop(spots["rspot_id"].dropna()).dropna()
     if (pairs["rsample_id"] == next(iter(own))).any():  # its pairs rule out the Rsample's spots
         vacant = vacant[vacant["is_erspot"]]
     near = closest(vacant[["x", "y"]].to_numpy(float), points, SAME_SPOT * size)
-    ids, is_new = np.append(vacant.index, 0)[near], near == NONE
+    ids = np.append(vacant.index, 0)[near]
+    is_new = near == NONE
     ids[is_new] = rspots.index.max() + 1 + np.arange(is_new.sum())
     spots.loc[free, "rspot_id"] = ids
     new = pd.DataFrame(points[is_new], pd.Index(ids[is_new], name="rspot_id"), ["x", "y"])
@@ -95,8 +98,8 @@ def _warp(members: pd.DataFrame, rspots: pd.DataFrame, size: float, back: bool =
     in_rsample = rspots[["x", "y"]].add_suffix("_r")
     both = members.dropna(subset="spot_nbr").join(in_rsample, "rspot_id")
     points = both[["x_r", "y_r", "x", "y"]].dropna().to_numpy(float)
-    ends = np.hsplit(points if len(points) else np.zeros((1, 4)), 2)
-    return Warp(ends[back], ends[not back], size)
+    r_points, s_points = np.hsplit(points if len(points) else np.zeros((1, 4)), 2)
+    return Warp(s_points, r_points, size) if back else Warp(r_points, s_points, size)
 
 
 def _completed(

@@ -41,18 +41,7 @@ def consensus_tables(
     tables["rspot_shapes"] = shapes.iloc[heads].assign(rspot_id=ids[heads])
     tables["rspot_members"] = rows
     if len(hidden := np.setdiff1d(np.flatnonzero(parts.is_fitted), heads)):
-        common = shapes.assign(x=parts.points[:, 0], y=parts.points[:, 1])
-        common["rspot_id"] = pd.arrays.IntegerArray(ids, ids == 0)
-        tables["rspot_parts"] = pd.concat(
-            common.assign(
-                sample_id=member.sample_id,
-                part_nbr=common.index + 1,
-                spot_nbr=pd.Series(member.spot_nbrs, group, "Int64")[group != NONE],
-                warp_x=points[:, 0],
-                warp_y=points[:, 1],
-            ).iloc[hidden]
-            for member, group, points in zip(members, groups, predicted, strict=True)
-        )
+        tables["rspot_parts"] = _part_rows(members, parts, shapes, ids, groups, predicted, hidden)
     return tables
 
 
@@ -83,14 +72,41 @@ def add_up_parts(quantities: pd.DataFrame, is_ratio: bool) -> pd.DataFrame:
     return pd.concat([quantities[~is_part], pd.DataFrame(rows)]).sort_values("rspot_id")
 
 
+def _part_rows(
+    members: Sequence[Member],
+    parts: Parts,
+    shapes: pd.DataFrame,
+    ids: np.ndarray,
+    groups: Sequence[np.ndarray],
+    predicted: Sequence[np.ndarray],
+    hidden: np.ndarray,
+) -> pd.DataFrame:
+    """For each member, a row for each of the `hidden` parts: fitted, but the head of no Rspot."""
+    common = shapes.assign(x=parts.points[:, 0], y=parts.points[:, 1])
+    common["rspot_id"] = pd.arrays.IntegerArray(ids, ids == 0)
+    return pd.concat(
+        common.assign(
+            sample_id=member.sample_id,
+            part_nbr=common.index + 1,
+            spot_nbr=pd.Series(member.spot_nbrs, group, "Int64")[group != NONE],
+            warp_x=points[:, 0],
+            warp_y=points[:, 1],
+        ).iloc[hidden]
+        for member, group, points in zip(members, groups, predicted, strict=True)
+    )
+
+
 def _shape_pieces(parts: Parts, shapes: pd.DataFrame) -> pd.DataFrame:
     """Shape the pieces of a split spot so that together they cover what it did."""
     values = shapes.to_numpy(float, copy=True)
     for whole, pieces in parts.pieces():
         offsets = parts.points[pieces] - parts.points[whole]
         between = np.maximum(-offsets.min(axis=0) * offsets.max(axis=0), 0)
-        left = np.maximum(1 - between / values[whole, :2] ** 2, _NARROWEST**2)
-        values[pieces] = values[whole] * [*np.sqrt(left), *left, left.min()]
+        sx, sy, skew_x, skew_y, shear = values[whole]
+        # The share of the variance, in x and y, that the pieces' distance does not account for.
+        left_x, left_y = left = np.maximum(1 - between / np.square([sx, sy]), _NARROWEST**2)
+        narrowed = np.sqrt(left) * [sx, sy]
+        values[pieces] = [*narrowed, skew_x * left_x, skew_y * left_y, shear * left.min()]
     return pd.DataFrame(values, columns=shapes.columns)
 
 
@@ -108,7 +124,8 @@ def _move_to_partners(
             if guide_id == guide_ids[move.row]:
                 points[move.part] = move.point
     for move in moves:
-        if (np.hypot(*(predicted[move.row] - move.point).T) < members[move.row].size).sum() > 1:
+        distances = np.hypot(*(predicted[move.row] - move.point).T)
+        if (distances < members[move.row].size).sum() > 1:
             warn(
                 f"{move.words} puts two Rspots on one spot, whose volume they share. "
                 "Pair the other one with its own spot, or merge them"

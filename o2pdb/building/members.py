@@ -56,11 +56,14 @@ def read_members(db: Database, sample_ids: Sequence[int], executor: Executor) ->
         codes = np.where(lost[row], AP, pd.Index(MEMBER_CODES).get_indexer(best)).astype(np.int8)
         matches = None
         if row:
-            matches = _positions(db, sample_ids[row], pairs)
+            r_points, s_points = _positions(db, sample_ids[row], pairs)
             if parents[row]:
-                matches = members[parents[row]].to_rsample(matches[0]), matches[1]
-        facts = sample_ids[row], spots[row], codes, labels[row], matches, not parents[row]
-        return partial(_member, *facts, r)
+                r_points = members[parents[row]].to_rsample(r_points)
+            matches = r_points, s_points
+        is_direct = not parents[row]
+        return partial(
+            _member, sample_ids[row], spots[row], codes, labels[row], matches, is_direct, r
+        )
 
     def direct_jobs() -> Iterator[partial[Member]]:
         for start in range(0, direct, _BATCH):
@@ -73,9 +76,8 @@ def read_members(db: Database, sample_ids: Sequence[int], executor: Executor) ->
     members += executor.map(call, direct_jobs())
     for row, sample_id in list(enumerate(sample_ids))[direct:]:
         best = read_codes(db, {sample_id: spots[row]})[sample_id]
-        members.append(
-            job(row, best, read_direct_matches(db, sample_ids[parents[row]], sample_id))()
-        )
+        pairs = read_direct_matches(db, sample_ids[parents[row]], sample_id)
+        members.append(job(row, best, pairs)())
     return members
 
 

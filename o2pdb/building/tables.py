@@ -25,23 +25,18 @@ def rspot_tables(
     each Rspot lies in it. Also returns the order that sorts the Rspots by id, as the tables do.
     """
     shape = (len(members), len(centres))
-    points, spot_nbrs = np.array(predicted), np.zeros(shape, np.int32)
+    points = np.array(predicted)
+    spot_nbrs = np.zeros(shape, np.int32)
     codes = np.full(shape, EP, np.int8)
     for row, (member, group) in enumerate(zip(members, groups, strict=True)):
         own = group != NONE
         points[row, group[own]] = member.points[own]
-        spot_nbrs[row, group[own]], codes[row, group[own]] = (
-            member.spot_nbrs[own],
-            member.codes[own],
-        )
+        spot_nbrs[row, group[own]] = member.spot_nbrs[own]
+        codes[row, group[own]] = member.codes[own]
     ids = inherited_ids(db, members, points, codes != EP)
     order = np.argsort(ids)
-    ids, points, spot_nbrs, codes = (
-        ids[order],
-        points[:, order],
-        spot_nbrs[:, order],
-        codes[:, order],
-    )
+    ids = ids[order]
+    points, spot_nbrs, codes = points[:, order], spot_nbrs[:, order], codes[:, order]
     x, y = centres[order].T
     rows = {
         "sample_id": np.repeat([member.sample_id for member in members], len(ids)),

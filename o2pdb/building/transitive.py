@@ -11,7 +11,8 @@ from o2pdb.matching.pspots import NONE, all_but
 from o2pdb.matching.rspots import Placed, closest, gather
 from o2pdb.store.database import Database
 
-_MOST_NAMED = 5
+_MOST_NAMED = 5  # pairs in a warning
+_KEY_BITS = 32  # two numbers make one key, with the first shifted by this much
 
 
 def link_spots(
@@ -24,12 +25,13 @@ def link_spots(
     then surer ones, prevail. Returns for each sample the labels, and which spots lost all pairs.
     """
     rows = np.repeat(np.arange(len(sample_ids)), [len(each) for each in spot_nbrs])
-    keys = pd.Index((rows.astype(np.int64) << 32) + np.concatenate(spot_nbrs))
+    keys = pd.Index((rows.astype(np.int64) << _KEY_BITS) + np.concatenate(spot_nbrs))
     pairs = db.frame(
-        """
+        f"""
         with places as (select unnest($1) as id, generate_subscripts($1, 1)::bigint - 1 as row)
         select rsample_id, sample_id, r_spot_nbr, s_spot_nbr,
-            (r.row << 32) + r_spot_nbr as r_key, (s.row << 32) + s_spot_nbr as s_key
+            (r.row << {_KEY_BITS}) + r_spot_nbr as r_key,
+            (s.row << {_KEY_BITS}) + s_spot_nbr as s_key
         from pspots
         join places as r on r.id = rsample_id
         join places as s on s.id = sample_id
@@ -78,7 +80,8 @@ def gather_linked(
     anchors = samples[0].points
     if all(is_direct) and not _has_further_links(np.concatenate(labels), len(anchors)):
         return gather(anchors, samples)
-    leading, shown, start = [], [], 0
+    leading, shown = [], []
+    start = 0
     for sample, own, direct in zip(samples, labels, is_direct, strict=True):
         leads = (own < len(anchors)) | (own == start + np.arange(len(own)))
         group = sample.group[leads]
@@ -101,14 +104,15 @@ def gather_linked(
 
 def _components(count: int, ends: np.ndarray) -> np.ndarray:
     graph = sparse.coo_array((np.ones(len(ends), bool), tuple(ends.T)), shape=(count, count))
-    component = sparse.csgraph.connected_components(graph, directed=False)[1]
-    return np.unique(component, return_index=True)[1][component]
+    _, component = sparse.csgraph.connected_components(graph, directed=False)
+    _, first_spots = np.unique(component, return_index=True)
+    return first_spots[component]
 
 
 def _with_twins(groups: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """The groups that hold two spots of one sample."""
-    keys = np.sort((groups.astype(np.int64) << 32) + rows)
-    return np.unique(keys[1:][keys[1:] == keys[:-1]] >> 32)
+    keys = np.sort((groups.astype(np.int64) << _KEY_BITS) + rows)
+    return np.unique(keys[1:][keys[1:] == keys[:-1]] >> _KEY_BITS)
 
 
 def _conflicts(ends: np.ndarray, rows: np.ndarray) -> list[bool]:
@@ -139,5 +143,6 @@ def _parted(group: np.ndarray, label: np.ndarray, rows: np.ndarray) -> np.ndarra
             if taken.isdisjoint(rows[spots]):
                 taken.update(rows[spots])
             else:
-                group[spots], count = count, count + 1
+                group[spots] = count
+                count += 1
     return group

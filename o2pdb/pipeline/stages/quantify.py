@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import TYPE_CHECKING
 
-from o2pdb.building.channels import Channel, channels_of
+from o2pdb.building.channels import SHAPE_COLUMNS, Channel, channels_of
 from o2pdb.errors import SampleError
 from o2pdb.pipeline.stages.stage import Job, Stage, Step
 from o2pdb.store.database import Database, Tables
@@ -22,6 +22,23 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from o2pdb.consensus.measure import Pattern
+
+_PARTS = """
+select sample_id, rspot_id, warp_x, warp_y, rspots.x, rspots.y,
+    sx, sy, skew_x, skew_y, shear, is_rejected::integer as is_rejected
+from rspot_members join rspots using (rspot_id) join rspot_shapes using (rspot_id)
+where sample_id in {ids}
+union all
+select sample_id, coalesce(rspot_id, 0), warp_x, warp_y, x, y, sx, sy, skew_x, skew_y, shear, 0
+from rspot_parts where sample_id in {ids}
+order by all
+"""
+_STRANGERS = """
+select sample_id, x, y, coalesce(sx, 0), coalesce(sy, 0) from spots
+anti join rspot_members using (sample_id, spot_nbr)
+anti join rspot_parts using (sample_id, spot_nbr)
+where sample_id in {ids} order by sample_id, density_prime desc, spot_nbr
+"""
 
 
 def is_consensus(study: Study) -> bool:
@@ -46,28 +63,13 @@ class QuantifyStage(Stage):
         return steps
 
     def fetch(self, study: Study, sample_ids: Sequence[int]) -> None:
-        self._parts = by_sample(
-            study.db,
-            "select sample_id, rspot_id, warp_x, warp_y, rspots.x, rspots.y, sx, sy, skew_x, "
-            "skew_y, shear, is_rejected::integer "
-            "from rspot_members join rspots using (rspot_id) join rspot_shapes using (rspot_id) "
-            "where sample_id in {ids} union all "
-            "select sample_id, coalesce(rspot_id, 0), warp_x, warp_y, x, y, sx, sy, skew_x, "
-            "skew_y, shear, 0 from rspot_parts where sample_id in {ids} order by all",
-            sample_ids,
-        )
-        self._strangers = by_sample(
-            study.db,
-            "select sample_id, x, y, coalesce(sx, 0), coalesce(sy, 0) from spots "
-            "anti join rspot_members using (sample_id, spot_nbr) "
-            "anti join rspot_parts using (sample_id, spot_nbr) "
-            "where sample_id in {ids} order by sample_id, density_prime desc, spot_nbr",
-            sample_ids,
-        )
+        self._parts = by_sample(study.db, _PARTS, sample_ids)
+        self._strangers = by_sample(study.db, _STRANGERS, sample_ids)
 
     def job(self, study: Study, step: Step, executor: Executor) -> Job:
         assert study.rsample
-        channel, gel = self._channels[step.plan.sample_id], study.gels[step.plan.sample_id]
+        channel = self._channels[step.plan.sample_id]
+        gel = study.gels[step.plan.sample_id]
         standard = self._channels.get(gel.channels[0]) if gel.has_standard else None
         if gel.has_standard and standard is None:
             return partial(_without_standard, study.by_id[gel.channels[0]].name)
@@ -86,10 +88,14 @@ def _pattern(
     from o2pdb.consensus.measure import Pattern
     from o2pdb.matching.orientation import upright
 
-    rows = parts.to_numpy(float)
-    r_points = upright(rows[:, 3:5], r_orientation)
-    pattern = Pattern(rows[:, 1:3], r_points, rows[:, 5:10], strangers.to_numpy(float))
-    return rows[:, 0].astype(int), rows[:, 10] > 0, pattern
+    pattern = Pattern(
+        points=parts[["warp_x", "warp_y"]].to_numpy(float),
+        r_points=upright(parts[["x", "y"]].to_numpy(float), r_orientation),
+        shapes=parts[SHAPE_COLUMNS].to_numpy(float),
+        strangers=strangers.to_numpy(float),
+    )
+    is_rejected = parts["is_rejected"].to_numpy(float, na_value=0) > 0
+    return parts["rspot_id"].to_numpy(int), is_rejected, pattern
 
 
 def _quantify(
