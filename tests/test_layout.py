@@ -12,7 +12,7 @@ PACKAGES = [
     for top in ("o2pdb", *BESIDE)
     for file in sorted((ROOT / top).rglob("__init__.py"))
 ]
-MOST_MODULES = 21
+MOST_MODULES = 20
 
 
 @pytest.mark.parametrize("package", PACKAGES, ids=str)

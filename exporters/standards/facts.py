@@ -10,9 +10,7 @@ from urllib.parse import quote
 from o2pdb.errors import O2pdbError
 from o2pdb.exporters.open2dprot.accession import read_attributes, read_conditions
 from o2pdb.exporters.open2dprot.documents import read_samples
-from o2pdb.exporters.standards.elements import (
-    as_text,
-)
+from o2pdb.exporters.standards.elements import as_text
 from o2pdb.pipeline.scheduler import STAGE_NAMES
 from o2pdb.schemas.fields import Node
 from o2pdb.store import imports

@@ -9,6 +9,7 @@ import pandas as pd
 
 from o2pdb.errors import O2pdbError, warn
 from o2pdb.importers.importer import UNCHANGED, Imported, Importer, counted
+from o2pdb.importers.lcms.samples import add_unpaired
 from o2pdb.importers.reading.peak_formats import name_of_file
 from o2pdb.importers.reading.table import Table, first_rows, has_columns, read_table
 from o2pdb.importers.reading.xml_stream import (
@@ -28,7 +29,6 @@ from o2pdb.lcms import KIND
 from o2pdb.store import ledger
 from o2pdb.store.database import Database
 from o2pdb.store.invalidation import clear_spots
-from o2pdb.store.samples import add_unpaired
 from o2pdb.text.cells import key
 from o2pdb.text.decoding import read_bytes
 from o2pdb.text.numbers import is_number

@@ -7,13 +7,13 @@ from pathlib import Path
 from o2pdb.errors import O2pdbError, warn
 from o2pdb.importers.importer import UNCHANGED, Imported, Importer
 from o2pdb.importers.lcms.peak_lists import peaks_hash, read_run
+from o2pdb.importers.lcms.samples import add_unpaired
 from o2pdb.importers.reading.peak_formats import name_of_file, peak_format
 from o2pdb.lcms import KIND
 from o2pdb.store import ledger
 from o2pdb.store.database import Database
 from o2pdb.store.invalidation import clear_accessions
 from o2pdb.store.peaks import write_run
-from o2pdb.store.samples import add_unpaired
 from o2pdb.workspace.files import hash_file
 from o2pdb.workspace.folder import Folder
 

@@ -18,11 +18,7 @@ from o2pdb.importers.reading import spreadsheet
 from o2pdb.text.cells import is_blank, key
 from o2pdb.text.decimal_marks import proofs
 from o2pdb.text.decoding import marked_encoding, read_bytes, read_text
-from o2pdb.text.numbers import (
-    NotANumber,
-    is_number,
-    read_numbers,
-)
+from o2pdb.text.numbers import NotANumber, is_number, read_numbers
 
 Rows = list[tuple[int, list[str]]]  # each with its line number
 

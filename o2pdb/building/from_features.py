@@ -118,7 +118,7 @@ def _paired(
         sample_id,
     )
     pairs = pairs.dropna().drop_duplicates("r_spot_nbr").drop_duplicates("s_spot_nbr")
-    partners = pairs.set_index("s_spot_nbr")["r_spot_nbr"].reindex(spots["spot_nbr"]).fillna(0)
+    partners = pairs.set_index("s_spot_nbr")["r_spot_nbr"].reindex(spots["spot_nbr"]).fillna(NONE)
     return pd.Index(r_spots["spot_nbr"]).get_indexer(partners.astype(int))
 
 

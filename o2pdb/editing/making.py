@@ -7,12 +7,7 @@ from typing import Any
 
 from o2pdb.editing.catalogue import KINDS
 from o2pdb.editing.kind import Kind
-from o2pdb.editing.log import (
-    Edit,
-    delete_edit,
-    read_log,
-    write_edit,
-)
+from o2pdb.editing.log import Edit, delete_edit, read_log, write_edit
 from o2pdb.errors import O2pdbError, collect_warnings, warn
 from o2pdb.store import design, names
 from o2pdb.store.database import Database

@@ -10,9 +10,7 @@ from o2pdb.building.parts import Parts
 from o2pdb.editing.draft import Draft
 from o2pdb.editing.kinds import pairs, rspots
 from o2pdb.editing.log import Edit, read_edits, warn_not_applied
-from o2pdb.editing.positions import (
-    place,
-)
+from o2pdb.editing.positions import place
 from o2pdb.errors import warn
 from o2pdb.matching.cloud import Cloud
 from o2pdb.matching.pspots import NONE

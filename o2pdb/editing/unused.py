@@ -2,11 +2,7 @@
 
 from o2pdb.editing.catalogue import KINDS
 from o2pdb.editing.kind import Replayed
-from o2pdb.editing.log import (
-    Edit,
-    moved_samples,
-    read_log,
-)
+from o2pdb.editing.log import Edit, moved_samples, read_log
 from o2pdb.errors import warn
 from o2pdb.store.imports import has_imported_build
 from o2pdb.study.survey import Study

@@ -7,8 +7,7 @@ import numpy as np
 
 from o2pdb.imaging.filters import as_image, opening
 from o2pdb.kernels.jit import kernel
-
-_MAD_TO_SD = 1.4826
+from o2pdb.kernels.spread import MAD_TO_SD
 
 # The quiet parts of an image, tile by tile.
 _SAMPLES_PER_SIDE = 16  # of a tile
@@ -55,7 +54,7 @@ def quiet_sd(response: np.ndarray, level: np.ndarray) -> float:
     if not len(alive) or not len(between):
         return 0.0
     most = _MOST_OVER_LOW_GROUND * _rank(between, _QUIET_QUANTILE)
-    return _MAD_TO_SD * min(_rank(alive, _QUIET_QUANTILE), most)
+    return MAD_TO_SD * min(_rank(alive, _QUIET_QUANTILE), most)
 
 
 def _low_ground_spreads(sizes: np.ndarray, levels: np.ndarray) -> np.ndarray:

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from o2pdb.errors import SampleError, collect_warnings, warn
+from o2pdb.kernels.spread import MAD_TO_SD
 
 _LEAST_SD_PPM, _LEAST_SD_SECONDS = 1.0, 1.5
-_MAD_TO_SD = 1.4826
 
 # Finding landmarks.
 _STRONGEST = 3000  # features of each run
@@ -121,7 +121,7 @@ def can_align(r_spots: pd.DataFrame, s_spots: pd.DataFrame) -> bool:
 
 
 def _robust_sd(misses: np.ndarray) -> float:
-    return _MAD_TO_SD * float(np.median(np.abs(misses)))
+    return MAD_TO_SD * float(np.median(np.abs(misses)))
 
 
 def _beyond_chance(length: int, count: int) -> float:

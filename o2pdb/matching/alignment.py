@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from o2pdb.kernels.neighbours import nearest
+from o2pdb.kernels.spread import MAD_TO_SD
 from o2pdb.matching import spline
 from o2pdb.matching.cloud import Cloud
 from o2pdb.matching.rescue import rescue
@@ -36,7 +37,6 @@ _LEAST_LEVEL_SD = 1e-6  # below this, all spots of a list have one quantity
 _LEAST_PARTNER_SD = 0.35  # of the SD of all the Rsample's levels
 _CHANGING = 0.15  # share of the proteins whose quantity says nothing about their partner
 _MOST_LOG_LIKENESS = 3
-_MAD_TO_SD = 1.4826
 
 
 @dataclass(frozen=True)
@@ -165,7 +165,7 @@ def _likeness(
     expected = s.level * r_sd / s_sd
     misses = r.level[r_matched] - expected[s_matched]
     offset = np.median(misses)
-    sd = max(_MAD_TO_SD * np.median(np.abs(misses - offset)), _LEAST_PARTNER_SD * r_sd)
+    sd = max(MAD_TO_SD * np.median(np.abs(misses - offset)), _LEAST_PARTNER_SD * r_sd)
     level = r.level[candidates]
     as_partner = -0.5 * ((level - expected[:, None] - offset) / sd) ** 2 - np.log(sd)
     as_any = -0.5 * ((level - r.level.mean()) / r_sd) ** 2 - np.log(r_sd)

@@ -9,15 +9,7 @@ import pandas as pd
 
 from o2pdb.editing.kind import Replayed
 from o2pdb.editing.log import Edit, read_edits
-from o2pdb.editing.positions import (
-    Point,
-    cloud_of,
-    inside,
-    link_of,
-    numbers,
-    place,
-    reach_at,
-)
+from o2pdb.editing.positions import Point, cloud_of, inside, link_of, numbers, place, reach_at
 from o2pdb.errors import O2pdbError, SampleError
 from o2pdb.matching.cloud import Cloud
 from o2pdb.store.database import Database

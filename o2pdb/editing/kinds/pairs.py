@@ -4,14 +4,7 @@ from collections.abc import Sequence
 
 from o2pdb.editing.kind import Replayed
 from o2pdb.editing.log import Edit, read_edits, warn_not_applied
-from o2pdb.editing.positions import (
-    Point,
-    cloud_of,
-    latch,
-    link_of,
-    numbers,
-    place,
-)
+from o2pdb.editing.positions import Point, cloud_of, latch, link_of, numbers, place
 from o2pdb.errors import O2pdbError
 from o2pdb.matching.cloud import Cloud
 from o2pdb.store.database import Database

@@ -11,14 +11,7 @@ from o2pdb.building.places import SAME_PLACE, lies_as_built
 from o2pdb.editing.draft import Draft
 from o2pdb.editing.kind import Replayed
 from o2pdb.editing.log import Edit, warn_not_applied
-from o2pdb.editing.positions import (
-    NOT_OF_RUNS,
-    Point,
-    cloud_of,
-    has_runs,
-    inside,
-    place,
-)
+from o2pdb.editing.positions import NOT_OF_RUNS, Point, cloud_of, has_runs, inside, place
 from o2pdb.errors import O2pdbError, warn
 from o2pdb.store import imports, names
 from o2pdb.store.database import Database

@@ -6,9 +6,7 @@ from typing import Any
 
 from o2pdb.editing.kind import Stored
 from o2pdb.editing.log import Edit
-from o2pdb.editing.positions import (
-    numbers,
-)
+from o2pdb.editing.positions import numbers
 from o2pdb.errors import O2pdbError, SampleError, collect_warnings, warn
 from o2pdb.store import design, names
 from o2pdb.store.database import Database
