@@ -2,15 +2,11 @@
 
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from o2pdb.imaging.scan import GelImage, Reading
 from o2pdb.store import ledger
 from o2pdb.store.database import Database
 from o2pdb.study.survey import Study
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True)

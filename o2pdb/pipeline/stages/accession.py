@@ -5,7 +5,6 @@ from concurrent.futures import Executor
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from o2pdb.errors import O2pdbError, SampleError, warn
 from o2pdb.imaging.scan import ImageOptions
@@ -17,9 +16,6 @@ from o2pdb.store.invalidation import clear_accessions
 from o2pdb.study.sample import Sample
 from o2pdb.study.survey import Study
 from o2pdb.workspace.sample_fields import parse_options
-
-if TYPE_CHECKING:
-    pass
 
 
 class AccessionStage(Stage):
