@@ -6,6 +6,10 @@ from hypothesis import HealthCheck, settings
 import o2pdb
 from o2pdb.demo.experiment import write_experiment
 from o2pdb.demo.scoring import mark_clear
+from support import lcms_files, table_projects
+from support.open2dprot_files import small_project, write
+from support.open2dprot_projects import imported, project_of
+from support.standards import LEAST
 
 settings.register_profile(
     "seeded",
@@ -49,3 +53,45 @@ def fresh(simulated, tmp_path):
 def project(analysed, tmp_path):
     """An analysed project of one's own."""
     return o2pdb.open(shutil.copytree(analysed.path, tmp_path / "my gels [é]"))
+
+
+@pytest.fixture(scope="session")
+def small_csd(tmp_path_factory):
+    """The CSD file of the small Open2Dprot project."""
+    folder = tmp_path_factory.mktemp("csd")
+    project = project_of(folder, small_project())
+    project.run()
+    project.export("csd", folder / "csd.xml")
+    return folder / "csd.xml"
+
+
+@pytest.fixture(scope="session")
+def sparse(tmp_path_factory):
+    """An imported project with no images and only the mandatory metadata. Do not change it."""
+    folder = tmp_path_factory.mktemp("sparse")
+    project = imported(folder / "p", write(folder / "old", small_project()))
+    project.run()
+    write(project.path, {"o2pdb.toml": LEAST})
+    return project
+
+
+@pytest.fixture
+def new(tmp_path):
+    """A project that holds nothing yet."""
+    return o2pdb.open(tmp_path / "new [é]")
+
+
+@pytest.fixture(scope="session")
+def peak_lists(tmp_path_factory):
+    """A project with a sample from each format of peak list. Do not change it."""
+    folder = tmp_path_factory.mktemp("peaks")
+    project = o2pdb.open(folder / "project")
+    files = lcms_files.PEAK_LISTS.items()
+    project.import_files(*(lcms_files.write(folder / name, text) for name, text in files))
+    return project
+
+
+@pytest.fixture
+def small_table(tmp_path):
+    """A project of one's own from a table of four spots, not normalised."""
+    return table_projects.imported(tmp_path, table_projects.FOUR_SPOTS, normalize="none")

@@ -9,7 +9,8 @@ import typer
 
 import o2pdb
 from o2pdb.cli import app
-from support import ROOT, cli
+from support.commands import cli
+from support.paths import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import o2pdb
-from support import shared
-from tables import by_rspot
+from support.paths import shared
+from support.table_projects import by_rspot
 
 LIMMA = Path(__file__).parent / "limma"
 

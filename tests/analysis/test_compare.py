@@ -1,5 +1,4 @@
 import io
-import json
 import subprocess
 import sys
 
@@ -11,8 +10,8 @@ from scipy import stats
 from o2pdb import O2pdbError, O2pdbWarning
 from o2pdb.analysis.differences import TESTS
 from o2pdb.demo.tables import simulate_table
-from support import cli
-from tables import by_rspot, imported, simulated
+from support.commands import cli
+from support.table_projects import by_rspot, imported, simulated
 
 
 @pytest.mark.parametrize("missing", [0, 0.2])
@@ -165,21 +164,6 @@ def test_a_doubtful_request_is_refused(designed, arguments, message):
     assert message in result.stderr
 
 
-def test_results_are_stored_and_go_out_of_date(tmp_path):
-    project = simulated(tmp_path, {"a": 3, "b": 3}, 50)
-    project.compare("a", "b", test="welch")
-    project.compare("a", "b")
-    result = by_rspot(project.compare("a", "b"))
-    stored = by_rspot(project.sql("from comparisons where comparison = 'b vs a' and is_current"))
-    columns = ["log2_fold_change", "p_value", "q_value", "ci_low", "n_a"]
-    np.testing.assert_array_equal(stored[columns], result[columns])
-    analyses = project.sql("from stored_analyses order by analysis")
-    assert analyses["analysis"].tolist() == ["b vs a", "b vs a (welch)"]
-    assert json.loads(analyses["parameters"][0])["samples"]["a"] == ["a-1", "a-2", "a-3"]
-    project.exclude("a-1")
-    assert not project.sql("from stored_analyses")["is_current"].any()
-
-
 def test_compare_answers_while_another_program_reads(designed):
     hold = "import duckdb, sys; c = duckdb.connect(sys.argv[1], True); print(flush=True); input()"
     command = [sys.executable, "-c", hold, designed.database]
@@ -188,16 +172,6 @@ def test_compare_answers_while_another_program_reads(designed):
         with pytest.warns(O2pdbWarning, match="not stored"):
             assert designed.compare("a", "b")["p_value"].count() == 30
         holder.communicate(b"\n")
-
-
-def test_an_edited_sample_sheet_counts_without_a_run(project):
-    before = by_rspot(project.compare("control", "treated"))
-    sheet = project.path / "samples.csv"
-    swapped = sheet.read_text().replace(",control", ",new").replace(",treated", ",control")
-    sheet.write_text(swapped)
-    after = by_rspot(project.compare("control", "new"))
-    np.testing.assert_allclose(after["log2_fold_change"], -before["log2_fold_change"], atol=1e-9)
-    assert sorted(project.sql("from conditions")["name"]) == ["control", "new"]
 
 
 def test_changes_in_simulated_gels_are_found(project, truth):
@@ -216,37 +190,3 @@ def test_samples_without_a_pair_are_not_paired_with_each_other(tmp_path, blank):
     project = imported(tmp_path, quantities, sheet.assign(patient=["1", "2", blank] * 2))
     with pytest.raises(O2pdbError, match="gives no 'patient' for a-3, b-3"):
         project.compare("a", "b", paired="patient")
-
-
-def test_a_result_goes_out_of_date_with_the_list_that_it_used(tmp_path):
-    project = simulated(tmp_path, {"a": 2, "b": 2}, 9)
-    project.define("rspot-list", "Mine", [1, 2, 3])
-    for options in ({}, {"filters": {"rspots": "mine"}}, {"normalize": "reference:mine"}):
-        project.compare("a", "b", **options)
-    current = "select distinct comparison from comparisons where is_current"
-    project.define("rspot-list", "other", [4])
-    assert len(project.sql(current)) == 3
-    project.define("rspot-list", "Mine", [1, 2, 4])
-    assert project.sql(current)["comparison"].tolist() == ["b vs a"]
-
-
-def test_the_guard_against_formulas_is_no_part_of_a_name(tmp_path):
-    project = imported(tmp_path, "spot,'+Dox,'-Dox\n'=a,1,2\nb,5,6")
-    assert set(project.sql("from expression")["sample"]) == {"+Dox", "-Dox"}
-    assert set(project.sql("from rspot_labels")["label"]) == {"=a", "b"}
-
-
-def test_the_projects_own_sheet_corrects_an_imported_one(tmp_path):
-    project = imported(tmp_path, "spot,a1,a2,a3,b1\n1,1,2,3,4\n2,5,6,7,9")
-    members = "select string_agg(condition || ':' || sample, ' ' order by sample) "
-    members += "from sample_conditions"
-    sheet = project.path / "samples.csv"
-    sheet.write_text("sample,condition\na1,a\na3,b\n")
-    for reader in (lambda: project.sql("from csamples"), project.engine):
-        with pytest.warns(O2pdbWarning, match="sample sheet has changed"):
-            reader()
-    assert project.run()["condition"].tolist() == ["a", "a", "b", "b"]
-    assert project.sql(members).iloc[0, 0] == "a:a1 a:a2 b:a3 b:b1"
-    sheet.unlink()
-    project.matrix()
-    assert project.sql(members).iloc[0, 0] == "a:a1 a:a2 a:a3 b:b1"

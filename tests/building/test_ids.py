@@ -1,13 +1,15 @@
-"""What a user has said stays with the right protein and sample when files change."""
+"""Rspot ids, and what a user has said of them, stay with the right protein when files change."""
 
 import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
-import tifffile
 
-from o2pdb import O2pdbError, O2pdbWarning
+from o2pdb import O2pdbWarning
 from o2pdb.demo.experiment import write_experiment
+from support.changes import change_scans, scan_path
+from support.runs import redone
 
 STRONG = (
     "select rspot_id, quantity from expression where sample = 'treated-1' and quality > 0.9 "
@@ -15,9 +17,32 @@ STRONG = (
 )
 
 
-def change_scans(project, change, pattern="*.tif"):
-    for path in (project.path / "ppx").glob(pattern):
-        tifffile.imwrite(path, change(tifffile.imread(path)))
+def owners(project):
+    rows = project.sql("select sample, x, y, rspot_id from expression where code <> 'EP'")
+    return rows.set_index(["sample", "x", "y"])["rspot_id"]
+
+
+def test_adding_a_sample_keeps_the_rsample_and_the_ids(fresh, tmp_path):
+    shutil.move(scan_path(fresh, "control-1"), tmp_path)
+    with pytest.warns(O2pdbWarning, match="does not have: control-1"):
+        rsample = fresh.run().query("is_rsample")["sample"].item()
+    before, ids = owners(fresh), set(fresh.sql("from rspots")["rspot_id"])
+    shutil.move(tmp_path / "control-1.tif", fresh.path)
+    assert redone(fresh)["pair"] == {"control-1"}
+    assert fresh.status().query("is_rsample")["sample"].item() == rsample
+    assert owners(fresh)[before.index].equals(before)
+    assert ids <= set(fresh.sql("from rspots")["rspot_id"])
+
+
+@pytest.mark.parametrize("settings", ["", "[segment]\nthreshold = 5\n"])
+def test_ids_follow_the_spots_to_another_rsample(project, settings):
+    before = owners(project)
+    (project.path / "o2pdb.toml").write_text(settings)
+    project.run(reference="treated-2")
+    both = pd.concat([before, owners(project)], axis=1, join="inner").to_numpy()
+    assert len(both) > 0.8 * len(before)
+    assert (both[:, 0] == both[:, 1]).mean() > 0.97
+    assert set(project.sql("from spot_pairs")["rsample"]) == {"treated-2"}
 
 
 @pytest.mark.parametrize(
@@ -39,45 +64,3 @@ def test_annotations_never_pass_to_other_gels_spots(project):
     with pytest.warns(O2pdbWarning, match="annotations and lists of 1 old ones no longer apply"):
         project.run()
     assert project.sql("select min(rspot_id) from rspots").iloc[0, 0] > last_id
-
-
-def test_a_renamed_file_is_the_same_sample(project):
-    project.exclude("treated-2")
-    before = project.sql(
-        "select quantity from expression where sample = 'treated-2' order by rspot_id"
-    )
-    shutil.move(project.path / "ppx" / "treated-2.tif", project.path / "ppx" / "torn.tif")
-    sheet = project.path / "samples.csv"
-    sheet.write_text(sheet.read_text().replace("treated-2", "torn"))
-    assert not {"segment", "pair", "build"} & set(stages_redone(project))
-    assert project.sql("select sample from sample_quality where is_excluded").iloc[0, 0] == "torn"
-    after = project.sql("select quantity from expression where sample = 'torn' order by rspot_id")
-    assert after.equals(before)
-    assert "torn" in project.sql("from expression_matrix")
-
-
-def stages_redone(project):
-    query = "select stage, max(finished_at) from steps group by stage"
-    before = dict(project.sql(query).to_numpy().tolist())
-    project.run()
-    return [stage for stage, at in project.sql(query).to_numpy().tolist() if at != before[stage]]
-
-
-def test_compare_says_that_scans_have_changed(project):
-    change_scans(project, np.flipud, "control-2.tif")
-    with pytest.warns(O2pdbWarning, match="ppx/control-2.tif changed since the last run"):
-        project.compare("control", "treated")
-
-
-@pytest.mark.parametrize("file", ["ppx/control-1.tif", "rdbms/csd.duckdb", "samples.csv", "tmp"])
-def test_an_export_never_replaces_the_projects_own_files(project, file):
-    with pytest.raises(O2pdbError, match=r"is part of the project|is a folder"):
-        project.export("csv", project.path / file)
-
-
-@pytest.mark.filterwarnings("ignore::o2pdb.O2pdbWarning")
-def test_totals_are_not_biased_by_what_lies_outside_a_gel(project):
-    change_scans(project, lambda pixels: pixels[:220], "treated-*.tif")
-    project.run()
-    changes = project.compare("control", "treated", normalize="total")
-    assert abs(changes["log2_fold_change"].median()) < 0.2

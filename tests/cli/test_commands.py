@@ -6,7 +6,7 @@ import sys
 import pandas as pd
 import pytest
 
-from support import cli
+from support.commands import cli
 
 
 def test_run_summarises_and_a_second_run_has_nothing_to_do(fresh):

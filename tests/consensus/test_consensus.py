@@ -1,8 +1,7 @@
-"""Consensus measurement and quality warnings, through whole runs."""
+"""Consensus measurement, through whole runs."""
 
 import shutil
 
-import duckdb
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,14 +13,10 @@ import o2pdb
 from o2pdb.demo import scoring
 from o2pdb.demo.simulator import GelWarp
 from o2pdb.imaging.resample import warp_image
-from support import gaussians, redone, shared
+from support.changes import edit_scan
+from support.paths import shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::o2pdb.O2pdbWarning")
-
-
-def edit_scan(project, name, change):
-    path = project.path / "ppx" / f"{name}.tif"
-    tifffile.imwrite(path, np.clip(change(tifffile.imread(path) * 1.0), 0, 65535).astype("u2"))
 
 
 def test_every_value_is_measured_and_close_to_the_truth(analysed, truth):
@@ -29,16 +24,6 @@ def test_every_value_is_measured_and_close_to_the_truth(analysed, truth):
     assert figures["quantity_complete"] > 0.99
     assert figures["quantity_within_15_percent"] > 0.93
     assert analysed.sql("from expression where quality between 0 and 1 is not true").empty
-
-
-def test_the_method_pairs_keeps_every_own_spot_and_measures_nothing(project):
-    spots, pairs = project.sql("from spots order by all"), project.sql("from pspots order by all")
-    (project.path / "o2pdb.toml").write_text("[build]\nmethod = 'pairs'\n")
-    assert set(redone(project)) == {"build", "normalize"}
-    rows = project.sql("from expression")
-    assert rows["quantity"].count() == len(spots)
-    assert rows["quantity"].equals(rows["density_prime"].where(rows["code"] != "EP"))
-    assert project.sql("from pspots order by all").equals(pairs)
 
 
 def test_copies_of_one_image_give_equal_columns(simulated, tmp_path):
@@ -59,31 +44,6 @@ def test_what_lies_outside_a_gel_is_null(project):
     rows = project.sql("from expression where sample = 'treated-1'")
     assert (rows["x"] > 250).sum() > 20
     assert rows["quantity"].isna().equals(rows["x"] > 249.5)
-
-
-def test_a_blot_on_the_rsample_alone_makes_no_rspot(project):
-    edit_scan(
-        project, "control-1", lambda p: p - gaussians([(12, 385, 2.5, 2.5, 9000)], p.shape, 0, 0)
-    )
-    project.run()
-    near = "where abs(x - 12) + abs(y - 385) < 4"
-    assert len(project.sql(f"from sample_spots {near}")) == 1
-    assert project.sql(f"from rspots {near}").empty
-
-
-def test_an_annotated_rspot_survives_a_build_that_does_not_find_it(project):
-    faintest = project.sql(
-        "select rspot_id from expression group by 1 order by sum(quantity) limit 2"
-    )
-    kept, lost = faintest["rspot_id"].tolist()
-    with duckdb.connect(project.database) as connection:
-        connection.execute(
-            "insert into annotations (rspot_id, annotation_nbr) values (?, 1)", [kept]
-        )
-    (project.path / "o2pdb.toml").write_text("[segment]\nthreshold = 15\n[build]\nthreshold = 40\n")
-    project.run()
-    ids = set(project.sql("from expression where quantity > 0")["rspot_id"])
-    assert (kept in ids, lost in ids) == (True, False)
 
 
 def bent_five_ways(density, noise, folder):
@@ -112,40 +72,6 @@ def test_a_real_scan_bent_five_ways_repeats_and_noise_makes_no_rspot(tmp_path):
     assert len(cv) > 800
     assert cv.iloc[:, 0].median() < 0.12
     assert project.sql("from rspots where y > 650").empty
-
-
-def test_sound_gels_get_no_warning(analysed):
-    assert analysed.status()["warnings"].isna().all()
-
-
-def scramble_half(pixels):
-    pixels[:, 200:] = pixels[::-1, 200:]
-    return pixels
-
-
-@pytest.mark.parametrize(
-    ("kind", "change"),
-    [
-        ("saturation", lambda pixels: np.maximum(pixels, 52_000)),
-        ("dynamic-range", lambda pixels: pixels / 200),
-        ("alignment", scramble_half),
-        ("outlier", lambda p: 62_000 - (62_000 - p) * np.geomspace(0.15, 3, 400)[:, None]),
-    ],
-)
-def test_a_faulty_gel_is_named_in_status(project, kind, change):
-    edit_scan(project, "treated-2", change)
-    status = project.run().set_index("sample")
-    found = project.sql("from sample_warnings where kind = ?", [kind])
-    assert found["sample"].tolist() == ["treated-2"]
-    assert found["message"][0] in status["warnings"]["treated-2"]
-
-
-def test_a_jpeg_is_lossy_and_shallow(simulated, tmp_path):
-    pixels = tifffile.imread(simulated[0] / "ppx" / "control-1.tif")
-    Image.fromarray((pixels >> 8).astype("u1")).save(tmp_path / "gel.jpg", quality=95)
-    project = o2pdb.open(tmp_path)
-    project.run()
-    assert {"lossy", "bit-depth"} <= set(project.sql("from sample_warnings")["kind"])
 
 
 def test_a_gel_of_another_resolution_is_measured_alike(project, analysed):

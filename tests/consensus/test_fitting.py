@@ -4,13 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage, optimize
 
-from o2pdb.consensus import fusion, model
+from o2pdb.consensus import model
 from o2pdb.consensus.fitting import spots_at
 from o2pdb.consensus.measure import Pattern, measure
 from o2pdb.consensus.plate import Plate
 from o2pdb.imaging.scan import GelImage
-from o2pdb.matching.orientation import ORIENTATIONS
-from support import gaussians
+from support.spots import gaussians
 
 FAR = [(x, y, 2, 2, 50) for x in range(12, 120, 19) for y in (15, 105)]
 
@@ -91,35 +90,3 @@ def test_a_blot_on_one_gel_is_not_counted_to_its_neighbour():
     rows, blot = [(60, 60, 2, 2, 20), *FAR], (66, 60, 2.2, 2.2, 200)
     result = measured(gaussians([*rows, blot]), rows, strangers=blot[:4])
     assert result["quantity"][0] == pytest.approx(volume(rows[0]), rel=0.15)
-
-
-@pytest.mark.parametrize("orientation", ORIENTATIONS)
-def test_a_plate_knows_where_the_scans_pixels_went(orientation):
-    image = GelImage(gaussians([(30.5, 70.5, 4, 4, 90)], (110, 90), noise=0.1), origin=(5, 9))
-    plate = Plate.of(image, 4, orientation)
-    summit = np.argwhere(plate.density == plate.density.max())[:, ::-1]
-    np.testing.assert_allclose(plate.to_scan(summit), [[35.5, 79.5]])
-
-
-def test_fusion_drops_what_only_one_gel_has():
-    fused = fusion.Fusion((1, 3))
-    for row in ([1, 90, 6], [1, 0, 6], [1, 0, 0], [1, 0, 0]):
-        fused.add(np.array([row], "f4"))
-    assert fused.image().tolist() == [[1, 0, 2]]
-
-
-def test_the_warp_is_corrected_against_the_images():
-    points = np.random.default_rng(0).uniform(10, 190, (120, 2))
-    canvas = fusion.Canvas((200, 200), np.eye(2), np.zeros(2), sigma=2, step=0)
-    fixed, moving = (
-        fusion.guide(
-            gaussians(
-                [(*p + shift, 2, 2, 60) for p in points], (200, 200), background=0, seed=seed
-            ),
-            lambda at: at,
-            canvas,
-        )
-        for seed, shift in enumerate([(0, 0), (1.2, -0.8)])
-    )
-    moves = fusion.correction(moving, fixed, 2)(points) - points
-    assert np.hypot(*(moves - [1.2, -0.8]).T).mean() < 0.6

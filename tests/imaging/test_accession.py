@@ -5,7 +5,8 @@ from o2pdb import O2pdbWarning, SampleError
 from o2pdb.imaging.accession import decide, to_density
 from o2pdb.imaging.scan import ImageOptions, Scan
 from o2pdb.importers.scans.images import read_scan
-from support import gaussians, shared
+from support.paths import shared
+from support.spots import gaussians
 
 STAIN = gaussians([(x, y, 2.5, 2, 150) for x in (30, 60, 90) for y in (50, 90)], background=10)
 

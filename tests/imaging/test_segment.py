@@ -9,7 +9,7 @@ from o2pdb.imaging.boundary import decode
 from o2pdb.imaging.features import measure_spots
 from o2pdb.imaging.scan import GelImage
 from o2pdb.imaging.segment import segment
-from support import gaussians
+from support.spots import gaussians
 
 GRID = [(x + 0.3, y + 0.6, 2.4, 2.0, 60) for x in (20, 60, 100) for y in (20, 100)]
 

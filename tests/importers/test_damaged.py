@@ -8,8 +8,6 @@ import re
 import zipfile
 from contextlib import suppress
 
-import other_files
-import peak_files
 import pytest
 from lxml import etree
 
@@ -19,17 +17,22 @@ from o2pdb.importers.identifications.crosslink_table import convert
 from o2pdb.importers.reading.table import has_columns, read_table
 from o2pdb.store.database import empty_database
 from o2pdb.workspace.folder import Folder
+from support import lcms_files, other_software_files
 
 ROUNDS = int(os.environ.get("O2PDB_FUZZ_ROUNDS", "4"))
 TEXTS = {
-    name: getattr(peak_files, name)
+    name: getattr(lcms_files, name)
     for name in ("MZML", "MZXML", "MZDATA", "ANIML", "FEATURES", "DINOSAUR")
 }
 TEXTS |= {
-    name: getattr(other_files, name)
+    name: getattr(other_software_files, name)
     for name in ("SAMESPOTS", "DELTA2D", "PDQUEST", "SDRF", "MZTAB", "MZID", "LINKS")
 }
-TEXTS |= {"GPR": other_files.gpr(), "PROXL": "", "LIST": "x,y,quantity\n1.5,2,30\n4,5.5,60\n"}
+TEXTS |= {
+    "GPR": other_software_files.gpr(),
+    "PROXL": "",
+    "LIST": "x,y,quantity\n1.5,2,30\n4,5.5,60\n",
+}
 TEXTS |= {"TABLE": "spot,x,y,a,b,protein\n1,1.5,2,30,40,Actin\n2,4,5.5,60,NA,\n"}
 ODD = ["", "0", "-1", "1e400", "nan", "99999999999", "0.5", "x", "é", '"', "\t", "\n", "\x01"]
 
@@ -53,12 +56,12 @@ def db():
 @pytest.mark.parametrize("name", TEXTS)
 def test_damage_gives_a_message(name, db, tmp_path):
     rng, text, outcomes = random.Random(name), TEXTS[name], []
-    fasta = peak_files.write(tmp_path / "db.fasta", other_files.FASTA)
+    fasta = lcms_files.write(tmp_path / "db.fasta", other_software_files.FASTA)
     if name == "PROXL":
-        table = peak_files.write(tmp_path / "links.csv", other_files.LINKS)
+        table = lcms_files.write(tmp_path / "links.csv", other_software_files.LINKS)
         text = etree.tostring(convert(table, fasta), encoding="unicode")
     for own in [text, *(damaged(text, rng) for _ in range(ROUNDS))]:
-        path = peak_files.write(tmp_path / "file", own)
+        path = lcms_files.write(tmp_path / "file", own)
         db.connection.begin()
         try:
             with suppress(O2pdbError), collect_warnings():
@@ -85,7 +88,7 @@ def test_damaged_bytes_give_a_message_or_the_same_table(tmp_path):
         with suppress(O2pdbError):
             return read_table(tmp_path / "table", has_columns(["spot"]), "").rows
 
-    rng, book = random.Random(0), other_files.workbook([["spot", "a"], [1, 2.5]])
+    rng, book = random.Random(0), other_software_files.workbook([["spot", "a"], [1, 2.5]])
     for data in (book, gzip.compress(b"spot,a\n1,2.5\n")):
         for at in rng.choices(range(4, len(data)), k=10 * ROUNDS):
             flipped = data[:at] + bytes([data[at] ^ 255]) + data[at + 1 :]

@@ -14,21 +14,21 @@ import zlib
 import numpy as np
 import pytest
 import tifffile
-from other_files import workbook
-from peak_files import ANIML, MZML
 from PIL import Image
 
-from support import ROOT
+from support.lcms_files import ANIML, MZML
+from support.other_software_files import workbook
+from support.paths import ROOT
 
 MEMORY, SECONDS = 1 << 30, 60  # for all files together
 READER = f"""
 import json, resource, sys
 from pathlib import Path
 from o2pdb import O2pdbError
-from o2pdb.importers.images import read_scan
-from o2pdb.importers.peak_lists import read_run
-from o2pdb.importers.table import read_table
-from o2pdb.settings import read_sections
+from o2pdb.importers.scans.images import read_scan
+from o2pdb.importers.lcms.peak_lists import read_run
+from o2pdb.importers.reading.table import read_table
+from o2pdb.workspace.settings import read_sections
 
 readers = dict(scan=read_scan, run=read_run, settings=read_sections)
 readers["table"] = lambda path: read_table(path, bool, "")

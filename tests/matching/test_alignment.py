@@ -10,7 +10,7 @@ from o2pdb.matching import cmpspots, warped
 from o2pdb.matching.landmarks import find_landmarks, use_given
 from o2pdb.matching.orientation import ORIENTATIONS, upright
 from o2pdb.matching.spline import Warp
-from support import spot_list
+from support.spots import spot_list
 
 NO_LANDMARKS = pd.DataFrame(columns=["r_x", "r_y", "s_x", "s_y"], dtype=float)
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from o2pdb.matching import cmpspots
 from o2pdb.matching.pspots import epilogue
-from support import spot_list
+from support.spots import spot_list
 
 
 def pair(r, s, second=(100, 0), **options):

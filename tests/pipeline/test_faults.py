@@ -10,7 +10,8 @@ import pytest
 
 from o2pdb import O2pdbWarning
 from o2pdb.imaging import segment
-from support import assert_same_contents, start
+from support.commands import start
+from support.runs import assert_same_contents
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 

@@ -1,4 +1,4 @@
-"""Finding, aligning and pairing the features of simulated and real LC-MS runs."""
+"""Projects of simulated LC-MS runs, from the files to the report."""
 
 import shutil
 import subprocess
@@ -7,34 +7,14 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from lxml import etree
-from peak_files import mzml, peptides, simulate, write
 
 import o2pdb
-from o2pdb.lcms.alignment import find_landmarks
-from o2pdb.lcms.features import find_features
-from o2pdb.lcms.pairing import pair
-from o2pdb.lcms.scans import Scans
 from o2pdb.store.database import open_database
 from o2pdb.study.virtual_image import virtual_image
-from support import ROOT, shared
+from support.lcms_files import IONS, mzml, simulate, write
+from support.paths import ROOT
 
-IONS = peptides(80)
 CHANGED = 6  # the first ions, which are four times as strong when treated
-
-
-def scans_of(simulated, kind="centroid", polarity=None):
-    seconds, mz, intensity = zip(*simulated, strict=True)
-    count = len(seconds)
-    return Scans(np.array(seconds), [kind] * count, [polarity] * count, list(mz), list(intensity))
-
-
-def matched(truth, spots, seconds=2, ppm=5):
-    both = truth.reset_index().merge(spots, on="charge", suffixes=("", "_found"))
-    is_near = (both.x - both.x_found).abs() < seconds
-    return both[is_near & ((both.y / both.y_found - 1).abs() < ppm * 1e-6)]
 
 
 @pytest.fixture(scope="module")
@@ -48,69 +28,6 @@ def runs(tmp_path_factory):
     project = o2pdb.open(folder)
     project.run(reference="c.1")
     return project
-
-
-@pytest.mark.parametrize("ppm", [1, 12])
-def test_each_ion_is_one_spot_with_its_charge_and_area(ppm):
-    spots, summary = find_features(scans_of(simulate(IONS, ppm=ppm)))
-    found = matched(IONS, spots, ppm=3 * ppm)
-    assert len(found) >= 78 and len(spots) <= 84
-    assert np.median(np.abs(found.density_prime_found / found.density_prime - 1)) < 0.03
-    assert 4 * ppm < summary["mz_tolerance_ppm"] < 15 * ppm
-
-
-@pytest.mark.parametrize("kind", ["profile", "unknown"])
-def test_profiles_are_centroided_and_negative_ions_have_negative_charges(kind):
-    steps = np.arange(-4, 5) + 0.3
-    drawn = [
-        (
-            time,
-            (mz[:, None] + 0.002 * steps).ravel(),
-            np.outer(own, np.exp(-(steps**2) / 4)).ravel(),
-        )
-        for time, mz, own in simulate(IONS[:20], noise_peaks=5)
-    ]
-    spots, _ = find_features(scans_of(drawn, kind, "negative"))
-    assert len(matched(IONS.assign(charge=-IONS.charge), spots)) == len(spots) == 20
-
-
-def test_isomers_that_elute_apart_are_two_spots():
-    ions = pd.DataFrame({"x": [100, 118], "y": 600.3, "charge": 2, "density_prime": [1e6, 5e5]})
-    spots, _ = find_features(scans_of(simulate(ions)))
-    assert spots.density_prime.tolist() == pytest.approx([1e6, 5e5], rel=0.06)
-
-
-def test_noise_alone_gives_a_message():
-    with pytest.raises(o2pdb.SampleError, match="no m/z lasts"):
-        find_features(scans_of(simulate(IONS[:0])))
-
-
-def as_spots(ions):
-    return ions.assign(spot_nbr=ions.index + 1, sx=np.nan)
-
-
-@settings(max_examples=8)
-@given(st.integers(0, 99), st.floats(-300, 300), st.floats(0.8, 1.25), st.sampled_from([1, 5, 40]))
-def test_pairs_survive_drift_and_take_their_tolerance_from_the_data(seed, shift, slope, ppm):
-    rng, r = np.random.default_rng(seed + 100), as_spots(peptides(1500, seed, 3600))
-    x = shift + slope * r.x + 40 * np.sin(r.x / 400) + rng.normal(0, 3, len(r))
-    s = r.assign(x=x, y=r.y * rng.normal(1 + 2e-6 * ppm, 1e-6 * ppm, len(r)))[500:]
-    r = r[:1200]
-    s.loc[:549, "charge"] += 1
-    pspots, summary = pair(r, s, find_landmarks(r, s, pd.DataFrame()))
-    pairs = pspots[pspots.code.isin(["SP", "PP"])]
-    is_right = pairs.r_spot_nbr == pairs.s_spot_nbr
-    assert is_right.sum() >= 0.98 * 650 and is_right.mean() > 0.98
-    assert pairs[is_right].r_spot_nbr.min() > 550
-    assert 4 * ppm < summary["mz_tolerance_ppm"] < 8 * ppm
-    assert set(pspots.s_spot_nbr.dropna()) == set(s.spot_nbr)
-
-
-@pytest.mark.parametrize("count", [2, 60, 3000])
-def test_unrelated_runs_are_not_aligned(count):
-    r, s = (as_spots(peptides(count, seed, 3600)) for seed in (1, 2))
-    with pytest.raises(o2pdb.SampleError, match="too few"):
-        find_landmarks(r, s, pd.DataFrame())
 
 
 def test_a_folder_of_runs_is_compared_and_reported(runs, tmp_path):
@@ -169,24 +86,3 @@ def test_gels_and_runs_do_not_mix(fresh, runs):
     shutil.copy(runs.path / "c.1.mzML.gz", fresh.path)
     with pytest.raises(o2pdb.O2pdbError, match="is an LC-MS run and"):
         fresh.run()
-
-
-def test_the_model_labelled_pairs_of_the_bsa_lists(tmp_path):
-    project = o2pdb.open(tmp_path)
-    project.import_files(*shared("lcms").glob("BSA*"))
-    project.run()
-    both = pd.read_csv(shared("lcms/labels.csv")).merge(project.sql("from expression"), on="sample")
-    both = both[np.hypot(both.x_x - both.x_y, both.y_x - both.y_y) < 0.01]
-    assert (both.groupby(["spot", "rspot_id"]).size() == 2).sum() >= 0.9 * 41
-
-
-def test_openms_features_are_found_in_real_runs(tmp_path):
-    project, found = o2pdb.open(tmp_path), 0
-    project.import_files(*shared("lcms").glob("Quality*.mzML.gz"))
-    project.run(until="segment")
-    for name, spots in project.sql("from sample_spots").groupby("sample"):
-        features = etree.parse(shared(f"lcms/{name}.featureXML")).xpath("//featureList/feature")
-        rows = [each.xpath("position/text() | charge/text()") for each in features]
-        truth = pd.DataFrame(rows, columns=["x", "y", "charge"]).astype(float)
-        found += matched(truth, spots.astype({"charge": float}), 15, 10)["index"].nunique()
-    assert found >= 0.85 * 54

@@ -7,7 +7,7 @@ import pytest
 import o2pdb
 from o2pdb import O2pdbError, O2pdbWarning
 from o2pdb.demo.tables import simulate_table
-from tables import imported
+from support.table_projects import imported
 
 
 @pytest.fixture(scope="module")

@@ -3,7 +3,6 @@ import shutil
 
 import nbclient
 import nbformat
-import old_files
 import pytest
 from lxml import html
 from playwright.sync_api import sync_playwright
@@ -12,8 +11,10 @@ import o2pdb
 from o2pdb import O2pdbWarning
 from o2pdb.report.methods import pipeline_methods
 from o2pdb.store.database import open_database
-from support import ROOT, cli
-from tables import imported
+from support import open2dprot_files, open2dprot_projects
+from support.commands import cli
+from support.paths import ROOT
+from support.table_projects import imported
 
 MARKUP = "<img src=x onerror=alert(1)>"
 
@@ -115,8 +116,8 @@ def methods_of(project):
 
 
 def test_the_methods_tell_of_imported_pairs_and_of_corrections(tmp_path):
-    project = old_files.imported(
-        tmp_path / "p", old_files.write(tmp_path, old_files.small_project())
+    project = open2dprot_projects.imported(
+        tmp_path / "p", open2dprot_files.write(tmp_path, open2dprot_files.small_project())
     )
     project.run()
     project.edit("annotate", rspot=1, fields={"protein": "Actin"})

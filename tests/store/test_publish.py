@@ -12,7 +12,7 @@ import sqlalchemy as sa
 
 from o2pdb import O2pdbError
 from o2pdb.store import publish
-from support import cli, free_port
+from support.commands import cli, free_port
 
 
 @pytest.fixture(scope="module")

@@ -119,3 +119,8 @@ FEATURES = """<featureMap><featureList><feature id="f_17530068640099149539">
 <feature><position dim="0">70</position><position dim="1">500</position><intensity>5</intensity>
 <charge>0</charge></feature></featureList></featureMap>"""
 DINOSAUR = "mz\tcharge\trtApex\tintensityApex\tintensitySum\n579.25\t1\t7.5\t20\t120\n"
+
+IONS = peptides(80)
+
+PEAK_LISTS = {"a.mzML.gz": MZML, "b.xml": MZXML, "c.mzData": MZDATA, "d.animl": ANIML}
+PEAK_LISTS |= {"e.featureXML": FEATURES, "f.features.tsv": DINOSAUR}

@@ -1,18 +1,7 @@
 """Small Open2Dprot files, written by hand rules of their own and not by o2pdb's writer."""
 
-import warnings
-from contextlib import contextmanager
 from xml.sax.saxutils import escape
 
-import duckdb
-import pandas as pd
-from lxml import etree
-
-import o2pdb
-from o2pdb.schemas.xsd import DOCUMENTS, xsd_path
-
-# The record of what was done and when, which an import cannot have in common with a run.
-RECORD_TABLES = {"steps", "step_warnings", "imports", "xml_files"}
 PLACES = [(20, 30), (200, 40), (110, 120), (30, 210), (220, 230), (160, 170)]
 
 
@@ -116,53 +105,14 @@ def write(folder, files):
     return folder
 
 
-def imported(folder, *paths):
-    project = o2pdb.open(folder)
-    project.import_files(*paths)
-    return project
+RSPOTS = ["a1 b4 c1", "a2 b3 c2", "a3 b2 c3", "a4 b1", "b5 c4"]
 
 
-def rspots(project):
-    """Each Rspot as text such as "a1 b4", sorted."""
-    rows = project.sql(
-        "select string_agg(sample || spot_nbr, ' ' order by sample) as own from expression "
-        "group by rspot_id order by 1"
-    )
-    return rows["own"].tolist()
+def only(*kinds):
+    return {name: text for name, text in small_project().items() if any(k in name for k in kinds)}
 
 
-def contents(project):
-    """Every table, sorted, without the time at which the database was made."""
-    select = "select columns(c -> c != 'created_at') from {} order by all"
-    with duckdb.connect(project.database, read_only=True) as connection:
-        names = connection.sql("select table_name from duckdb_tables()").fetchall()
-        return {name: connection.sql(select.format(name)).df() for (name,) in names}
-
-
-def assert_same_data(one, other, but=()):
-    mine, theirs = contents(one), contents(other)
-    for name in mine.keys() - RECORD_TABLES - set(but):
-        pd.testing.assert_frame_equal(mine[name], theirs[name], check_exact=True, obj=name)
-
-
-def assert_same_views(one, other, *views):
-    for view in views:
-        query = f"select * from {view} order by all"
-        pd.testing.assert_frame_equal(one.sql(query), other.sql(query), check_exact=True, obj=view)
-
-
-def assert_valid(*paths):
-    """Against our XSD for each file's root."""
-    assert paths
-    for path in paths:
-        tree = etree.parse(path)
-        (name,) = [name for name, root in DOCUMENTS.items() if root.tag == tree.getroot().tag]
-        etree.XMLSchema(file=xsd_path(name)).assertValid(tree)
-
-
-@contextmanager
-def no_warnings():
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", o2pdb.O2pdbWarning)
-        warnings.filterwarnings("ignore", "The Rspots are not up to date")
-        yield
+CHAIN = {
+    "b-SPF.xml": small_project()["b-SPF.xml"],
+    "c-SPF.xml": spf("b", "c", SPOTS, [(4, 1), (3, 2), (2, 3), (5, 4)]),
+}

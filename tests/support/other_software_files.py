@@ -4,6 +4,8 @@ import io
 
 import openpyxl
 
+from support.lcms_files import write
+
 GAL = """ATF\t1.0
 1\t5
 "Type=GenePix ArrayList V1.0"
@@ -95,3 +97,9 @@ SFSLEKISAPDQR,6,KDVLLR,1,3,101,dss,138.0681,,11,0.01,
 SFSLEKISAPDQR,1,,6,2,102,dss,138.0681,,12,0.2,
 KDVLLR,,,,2,,dss,,,30,0,1:156.0786
 """
+
+
+def load(project, **texts):
+    folder = project.path.parent / "files"
+    paths = [write(folder / name.replace("_", "."), text) for name, text in texts.items()]
+    return project.import_files(*paths)["content"].tolist()

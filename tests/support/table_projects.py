@@ -1,4 +1,4 @@
-"""Small projects from tables, for the tests of mining."""
+"""Small projects from tables of quantities."""
 
 import io
 
@@ -31,3 +31,13 @@ def simulated(folder, sizes, rspots, **options):
 
 def by_rspot(table):
     return table.set_index("rspot_id").sort_index()
+
+
+SMALL = "spot,a1,a2,b1,b2\n1,10,20,10,10\n2,20,40,20,20\n3,70,140,170,170\n4,0,0,0,200"
+
+FOUR_SPOTS = """spot,x,y,a1,a2,b1,b2
+1,100,100,10,30,40,60
+2,200,200,1,3,0,0
+3,300,300,5,,7,9
+4,400,400,2,2,2,2
+"""

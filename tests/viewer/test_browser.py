@@ -6,12 +6,12 @@ from urllib.request import urlopen
 
 import numpy as np
 import pytest
-from peak_files import mzml, peptides, simulate, write
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 import o2pdb
-from tables import imported, simulated
+from support.lcms_files import mzml, peptides, simulate, write
+from support.table_projects import imported, simulated
 
 MARKUP = "<img src=x onerror=alert(1)>"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]

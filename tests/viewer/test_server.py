@@ -1,6 +1,5 @@
-"""Who may talk to the viewer, and what its SQL box may do."""
+"""Starting the viewer, and who may talk to it."""
 
-import base64
 import json
 import subprocess
 import sys
@@ -9,13 +8,10 @@ import webbrowser
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
-import numpy as np
-import pytest
-
 from o2pdb import O2pdbError
 from o2pdb.pipeline import scheduler
-from o2pdb.viewer import pictures, sql_box
-from support import ROOT, cli
+from support.commands import cli
+from support.paths import ROOT
 
 NOTE = {"kind": "annotate", "values": {"rspot": 1, "fields": {"note": "x"}}}
 
@@ -113,71 +109,3 @@ def test_another_test_keeps_the_options_and_sql_sees_todays_sheet(project, serve
     sheet.write_text(sheet.read_text().replace(",treated", ",drug"))
     answer = api.answer("sql", {"query": "select name from conditions order by 1"})
     assert answer["rows"] == [["control"], ["drug"]]
-
-
-def test_a_mosaic_of_more_than_fits_in_memory_reads_each_scan_once(analysed, serve, monkeypatch):
-    def tiles(api):
-        found = api.answer("mosaic", {"rspot": rspot})["tiles"].values()
-        return np.array([list(base64.b64decode(each["pixels"])) for each in found])
-
-    strongest = "select rspot_id from expression order by quantity desc nulls last limit 1"
-    rspot = analysed.sql(strongest).iat[0, 0]
-    sharp = tiles(serve(analysed).api)
-    monkeypatch.setattr(pictures, "_CACHE_BYTES", 2 << 20)
-    api = serve(analysed).api
-    assert np.corrcoef(sharp.ravel(), tiles(api).ravel())[0, 1] > 0.9
-    monkeypatch.setattr(pictures.Scans, "load", None)
-    assert len(tiles(api)) == 6
-    monkeypatch.undo()
-    monkeypatch.setattr(pictures, "_MOST_TILES", 2)
-    few = api.answer("mosaic", {"rspot": rspot})
-    assert (list(few["tiles"]), "2 of 6 samples" in few["warnings"][0]) == ([1, 4], True)
-
-
-@pytest.mark.parametrize(
-    "query",
-    [
-        "from read_text('{folder}/own.csv')",
-        "from '{folder}/own.csv'",
-        "from glob('{folder}/*')",
-        "copy samples to '{folder}/out.csv'",
-        "attach '{folder}/out.duckdb'",
-        "load '{folder}/own.csv'",
-        "set enable_external_access = true",
-        "select 1; delete from spots",
-    ],
-)
-def test_the_sql_box_reaches_no_file_and_changes_nothing(analysed, tmp_path, query):
-    (tmp_path / "own.csv").write_text("a\n1\n")
-    with pytest.raises(O2pdbError, match=r"disabled by configuration|only reads"):
-        sql_box.ask(analysed.database, query.format(folder=tmp_path.as_posix()))
-    assert [path.name for path in tmp_path.iterdir()] == ["own.csv"]
-
-
-def test_the_sql_box_is_bounded_and_never_gives_half_a_csv(analysed, monkeypatch):
-    answer = sql_box.ask(analysed.database, "from range(1000000000000)")
-    assert (len(answer["rows"]), answer["is_cut"]) == (500, True)
-    monkeypatch.setattr(sql_box, "_CSV_ROWS", 10)
-    with pytest.raises(O2pdbError, match="more than 10 rows"):
-        sql_box.ask(analysed.database, "from range(11)", as_csv=True)
-    monkeypatch.setattr(sql_box, "SECONDS", 1.0)
-    with pytest.raises(O2pdbError, match="stopped after 1 s"):
-        sql_box.ask(analysed.database, "select sum(hash(range)) from range(1000000000000)")
-
-
-def test_a_sql_box_that_cannot_start_does_not_blame_the_query(analysed, tmp_path, monkeypatch):
-    (tmp_path / "duckdb.py").write_text("raise ImportError('DLL load failed')")
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
-    with pytest.raises(O2pdbError, match="DLL load failed"):
-        sql_box.ask(analysed.database, "select 1")
-
-
-def test_the_sql_box_takes_a_pivot(analysed):
-    query = "pivot expression on sample using first(quantity) group by rspot_id;"
-    assert sql_box.ask(analysed.database, query)["columns"][:2] == ["rspot_id", "control-1"]
-
-
-def test_the_csv_keeps_numbers_whole_and_text_from_being_a_formula(analysed):
-    query = "select '=1+1' as a, -0.1::double as b, null as c, 'é' as d, -9007199254740993 as e"
-    text = sql_box.ask(analysed.database, query, as_csv=True).decode("utf-8-sig")
-    assert text.splitlines() == ["a,b,c,d,e", "'=1+1,-0.1,,é,-9007199254740993"]

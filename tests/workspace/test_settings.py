@@ -36,3 +36,21 @@ def test_typed_any_way_it_reads_alike(saved, tmp_path):
 def test_a_number_that_reads_two_ways_is_refused(tmp_path):
     with pytest.raises(O2pdbError, match=r"line 5.*decimal mark"):
         read(tmp_path, CLEAN.replace("4.5", "4,500"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("[segmnet]", "Did you mean 'segment'"),
+        ("[segment]\ntreshold = 3", "Did you mean 'threshold'"),
+        ("[segment]\nthreshold = 'high'", "Give a number"),
+        ("[segment]\nmin_area = 9\nmax_area = 5", "min_area is above max_area"),
+        ("[pair]\nmethod = 'cmpspot'", "Did you mean 'cmpspots'"),
+        ("[accession]\npolarity = 'negative'", "polarity cannot be"),
+        ("[pair]\nthr_sp = = 1", "line 2"),
+    ],
+)
+def test_mistakes_in_the_settings(fresh, text, message):
+    (fresh.path / "o2pdb.toml").write_text(text)
+    with pytest.raises(O2pdbError, match=f"o2pdb.toml.*{message}"):
+        fresh.status()

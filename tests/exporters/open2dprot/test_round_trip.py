@@ -12,43 +12,31 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from lxml import etree
-from old_files import (
-    SPOTS,
-    assert_same_data,
-    assert_same_views,
-    assert_valid,
-    element,
-    imported,
-    no_warnings,
-    pspot,
-    rspots,
-    small_project,
-    spf,
-    ssf,
-    write,
-)
 
-import tables
-from o2pdb import O2pdbError, O2pdbWarning
+from o2pdb import O2pdbWarning
 from o2pdb.exporters.open2dprot.tab_writer import write_tabs
 from o2pdb.exporters.open2dprot.xml_writer import write_xml
 from o2pdb.importers.open2dprot.tab_reader import read_tabs
 from o2pdb.importers.open2dprot.xml_reader import read_xml
 from o2pdb.schemas import csd
-from o2pdb.schemas.accession import ACCESSION
 from o2pdb.schemas.fields import Field
 from o2pdb.schemas.forms import FORMS, ROOTS
-from support import redone, shared
+from support import table_projects
+from support.open2dprot_files import SPOTS, element, pspot, small_project, spf, ssf, write
+from support.open2dprot_projects import (
+    again,
+    assert_same_data,
+    assert_same_views,
+    assert_valid,
+    imported,
+    rspots,
+)
+from support.paths import shared
+from support.runs import no_warnings, redone
 
 VIEWS = ("expression", "sample_attributes", "sample_conditions")
 texts = st.text(st.sampled_from("aZ0 \"'<>&=+-@\\/:;,.\t\néµ漢{}%"), min_size=1, max_size=8)
 numbers = st.floats(allow_nan=False, allow_infinity=False)
-
-
-def again(project, folder, format="open2dprot"):
-    project.export(format, folder / "out")
-    assert_valid(*(folder / "out").rglob("*.xml"))
-    return imported(folder / "again", folder / "out")
 
 
 def leaves(path):
@@ -227,98 +215,6 @@ def test_every_field_of_a_csd_is_written_back(tmp_path):
     assert leaves(tmp_path / "old" / "old.xml") - leaves(tmp_path / "new.xml") == set()
 
 
-def old_csd(**changes):
-    """As the specification lays it out: the Rsample is only the R side of the others' Pspots."""
-    a, b = (element("Sample", nbr=n, SampleName=name) for n, name in enumerate("ab", start=1))
-    protein = element("Annotation", Nbr=1, UniProtID="P02768")
-    both = element(
-        "Rspot",
-        protein,
-        a,
-        b,
-        pspot(SPOTS["a"], SPOTS["b"], 1, 4, "SP"),
-        idNbr=7,
-        xRspot=20,
-        yRspot=30,
-    )
-    extra = element(
-        "FullERspot",
-        b,
-        pspot({}, SPOTS["b"], 0, 5, "US"),
-        idNbr=9,
-        xRspot=0,
-        yRspot=0,
-        xERspot=220,
-        yERspot=230,
-    )
-    point = element("CalibPoint", nbr=1, xCoord=20, yCoord=30, rspt_Xcalib=5.9, rspt_Ycalib=66000)
-    parts = {
-        "master": element("MasterRspotSet", element("FullRspot", both), extra),
-        "condition": element("Condition", "<Sample>b</Sample>", name="treated"),
-        "list": element("RspotList", "<ERspot>9</ERspot>", element("Rspot", idNbr=7), name="mine"),
-        "calibration": element("Calibration", point, xName="pI", yName="Mass", yUnits="Da"),
-        "totals": element("Totals", ctrArealFailed=3),
-    }
-    return element("CSD", *(parts | changes).values(), LandmarkDB="landmark.xml", Rsample="a")
-
-
-def test_a_csd_as_the_specification_has_it(tmp_path):
-    project = imported(tmp_path / "p", write(tmp_path / "old", {"csd.xml": old_csd()}))
-    rows = project.sql("select rspot_id, sample, code, density_prime from expression order by all")
-    assert rows.to_numpy().tolist() == [
-        [7, "a", "SP", 10],
-        [7, "b", "SP", 15],
-        [9, "a", "EP", 0],
-        [9, "b", "US", 55],
-    ]
-    assert project.sql("select x from rspots order by rspot_id")["x"].tolist() == [20, 220]
-    assert project.sql("from rspot_list_members order by position")["rspot_id"].tolist() == [9, 7]
-    assert project.sql("from calibration_points")["mw_kda"].tolist() == [66]
-    assert project.sql("from sample_conditions").to_numpy().tolist() == [["b", "treated"]]
-    assert_same_data(project, again(project, tmp_path))
-    assert "<ctrArea1Failed>3<" in (tmp_path / "out" / "xml" / "csd-CSD.xml").read_text("utf-8")
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "message"),
-    [
-        ("<ERspot>9<", "<ERspot>8<", "the master list has no Rspot 8"),
-        ("<idNbr>9<", "<idNbr>7<", "an earlier Rspot has the idNbr 7"),
-        ("<S_spotNbr>5<", "<S_spotNbr>4<", "spot 4 of this sample is in an earlier Rspot"),
-        ("</FullERspot>", "<Pspot/></FullERspot>", "1 Samples for 2 Pspots"),
-    ],
-)
-def test_a_csd_that_contradicts_itself(tmp_path, old, new, message):
-    with pytest.raises(O2pdbError, match=rf"csd.xml, line \d+: .*{message}"):
-        imported(tmp_path / "p", write(tmp_path / "old", {"csd.xml": old_csd().replace(old, new)}))
-
-
-def test_a_csd_does_not_hand_annotations_to_other_spots(tmp_path):
-    project = imported(tmp_path / "p", write(tmp_path / "old", {"csd.xml": old_csd()}))
-    moved = old_csd().replace("<xRspot>20<", "<xRspot>90<")
-    with pytest.raises(O2pdbError, match="has no Rspot 7, or has it elsewhere"):
-        project.import_files(write(tmp_path / "other", {"csd.xml": moved}))
-    assert rspots(project) == ["a1 b4", "b5"]
-
-
-def test_an_export_is_whole_or_absent(project, tmp_path):
-    with duckdb.connect(project.database) as connection:
-        connection.execute("insert into annotations values (1, 1, 'a' || chr(7), null, null)")
-    with pytest.raises(O2pdbError, match="control character"):
-        project.export("open2dprot", tmp_path / "out")
-    assert [path for path in (tmp_path / "out").rglob("*") if path.is_file()] == []
-
-
-def test_an_export_does_not_mix_with_an_older_one(analysed, tmp_path):
-    write(tmp_path / "xml", {"gone-SSF.xml": ssf("gone", SPOTS["a"])})
-    with pytest.raises(O2pdbError, match=r"gone-SSF.xml is no part of this export"):
-        analysed.export("open2dprot", tmp_path)
-    with pytest.raises(O2pdbError, match="That makes 6 files"):
-        analysed.export("ssf", tmp_path / "one.xml")
-    analysed.export("accession", tmp_path / "accession.xml")
-    assert len(read_xml(tmp_path / "accession.xml", ACCESSION).node["SampleEntry"]) == 6
-
-
 def test_a_table_without_positions_or_rsample(tmp_path):
     """Zero, absent and not measurable stay apart, also in a sample that has no spot at all."""
     cells = {0: {"S_spotNbr": 1, "S_dPrime": 2.5}, 1: {"Quantity": 0}, 2: {"isMeasured": "true"}}
@@ -356,5 +252,5 @@ def test_rows_that_pair_nothing(tmp_path):
 
 
 def test_a_tables_sample_may_be_called_as_an_image_is(tmp_path):
-    first = tables.imported(tmp_path, "spot,x,y,a.tif,b.tif\n1,5,5,2,3\n2,9,7,4,1")
+    first = table_projects.imported(tmp_path, "spot,x,y,a.tif,b.tif\n1,5,5,2,3\n2,9,7,4,1")
     assert_same_views(first, again(first, tmp_path), *VIEWS)

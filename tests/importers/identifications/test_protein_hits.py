@@ -1,15 +1,12 @@
-"""Proteins and cross-links, as different programs and versions write them."""
+"""Proteins, as different programs and versions write them."""
 
-import other_files as made
 import pytest
-from peak_files import write
 
-from o2pdb import O2pdbError, O2pdbWarning
-from o2pdb.importers.identifications.crosslink_table import convert
+from o2pdb import O2pdbWarning
 from o2pdb.importers.identifications.protein_hits import read_mzidentml, read_mztab
-from o2pdb.importers.identifications.proxl_rows import rows_of
-from o2pdb.store.names import find_rspot
-from support import shared
+from support import other_software_files as made
+from support.lcms_files import write
+from support.paths import shared
 
 PROTEINS = """<DBSequence id="a" accession="P02769" name="Albumin"/>
 <DBSequence id="b" accession="DECOY_P02769"/><DBSequence id="c" accession="REV_HV1H2"/>"""
@@ -77,24 +74,3 @@ def test_a_damaged_mztab_says_so(text, message, tmp_path):
 def test_real_files(name, proteins, accepted):
     hits = (read_mzidentml if ".mzid" in name else read_mztab)(shared(f"identifications/{name}"))
     assert (len(hits), sum(hit.is_accepted for hit in hits)) == (proteins, accepted)
-
-
-def test_an_rspot_is_found_however_its_number_is_written():
-    known = {"12": 12, "7": 7, "007": 30}
-    texts = ["Spot 12", "#12", "SSP 0012", "12.0", "007", "-12", "12.5", "12a"]
-    assert [find_rspot(text, known) for text in texts] == [12, 12, 12, 12, 30, None, None, None]
-
-
-def links(tmp_path, table, fasta=made.FASTA):
-    return rows_of(convert(write(tmp_path / "a.csv", table), write(tmp_path / "db.fasta", fasta)))
-
-
-def test_cross_links_read_alike_with_decimal_commas(tmp_path):
-    german = made.LINKS.replace(",", ";").replace(".", ",").replace("<=", "\u2264")
-    fasta = ";a comment\n>no residues\n" + made.FASTA.replace("\n", "\r\n")
-    assert links(tmp_path, german, fasta) == links(tmp_path, made.LINKS)
-
-
-def test_a_column_of_cross_links_is_not_taken_from_two(tmp_path):
-    with pytest.raises(O2pdbError, match="both stand for 'charge'"):
-        links(tmp_path, made.LINKS.replace("note", "Charge"))

@@ -1,57 +1,37 @@
-"""Reading and writing spectra and feature lists."""
-
-import base64
-import zlib
+"""Reading spectra and feature lists."""
 
 import numpy as np
-import pandas as pd
 import pytest
-from lxml import etree
-from peak_files import ANIML, DINOSAUR, FEATURES, MZDATA, MZML, MZXML, term, write
 
 import o2pdb
 from o2pdb.importers.lcms.peak_lists import read_run
-from support import shared
+from support.lcms_files import ANIML, MZDATA, MZML, MZXML, PEAK_LISTS, write
+from support.paths import shared
+from support.queries import rows
 
 pytestmark = pytest.mark.filterwarnings("ignore:The Rspots are not up to date")
 
-FILES = {"a.mzML.gz": MZML, "b.xml": MZXML, "c.mzData": MZDATA, "d.animl": ANIML}
-FILES |= {"e.featureXML": FEATURES, "f.features.tsv": DINOSAUR}
 
-
-@pytest.fixture(scope="module")
-def imported(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("peaks")
-    project = o2pdb.open(folder / "project")
-    project.import_files(*(write(folder / name, text) for name, text in FILES.items()))
-    return project
-
-
-def rows(project, query):
-    frame = project.sql(query).astype(object)
-    return list(frame.where(frame.notna(), None).itertuples(index=False, name=None))
-
-
-def test_the_record_of_each_spectrum(imported):
-    assert rows(imported, "from sample_spectra where sample < 'd' order by 1, 2") == [
+def test_the_record_of_each_spectrum(peak_lists):
+    assert rows(peak_lists, "from sample_spectra where sample < 'd' order by 1, 2") == [
         ("a", 1, 1, 90, "centroid", 1, None, 2, None, None, "Q Exactive", "a.raw"),
         ("a", 2, 2, 93, "centroid", 1, None, 0, None, None, "Q Exactive", "a.raw"),
         ("b", 1, 7, 90.5, "centroid", 1, "negative", 2, None, None, "LCQ", "b.RAW"),
         ("b", 2, 8, 91, "centroid", 2, None, 1, 500.25, 2, "LCQ", "b.RAW"),
         ("c", 1, 3, 120, "unknown", 3, None, 2, 661.65, 3, "Trap", None),
     ]
-    assert rows(imported, "select name, version from ms_software") == [("pwiz", "3")]
-    assert rows(imported, "select ms_level, mz from precursors order by mz")[0] == (2, 300)
+    assert rows(peak_lists, "select name, version from ms_software") == [("pwiz", "3")]
+    assert rows(peak_lists, "select ms_level, mz from precursors order by mz")[0] == (2, 300)
 
 
-def test_arrays_keep_their_order_and_type(imported):
+def test_arrays_keep_their_order_and_type(peak_lists):
     peaks = rows(
-        imported, "select mz, intensity from peaks order by sample, spectrum_nbr, peak_nbr"
+        peak_lists, "select mz, intensity from peaks order by sample, spectrum_nbr, peak_nbr"
     )
     assert peaks[:6] == [(500.25, 10), (400.5, 20), (400.5, 1), (500.25, 2), (175.119, 3), (1.1, 5)]
     assert peaks[7:] == [(100, 7), (100.5, 8), (101, 9)]
     further = "select name, data_type, coalesce(numbers::varchar, texts[1]) from spectrum_arrays"
-    assert rows(imported, f"{further} where array_nbr > 2 order by 1") == [
+    assert rows(peak_lists, f"{further} where array_nbr > 2 order by 1") == [
         ("ion", "string", "b2 & é"),
         ("ok", "boolean", "[1.0, 0.0, 1.0]"),
         ("part", "float64", "[nan, nan, 4.0]"),
@@ -59,38 +39,20 @@ def test_arrays_keep_their_order_and_type(imported):
     ]
 
 
-def test_feature_lists_are_in_seconds_and_without_nested_features(imported):
+def test_feature_lists_are_in_seconds_and_without_nested_features(peak_lists):
     query = "select sample, x, y, density_prime, charge from sample_spots order by 1, 2"
-    assert rows(imported, query) == [
+    assert rows(peak_lists, query) == [
         ("e", 61.5, 464.25, 2e8, 2),
         ("e", 70, 500, 5, None),
         ("f", 450, 579.25, 120, 1),
     ]
 
 
-def test_a_second_import_changes_nothing_and_a_namesake_is_refused(imported, tmp_path):
-    files = [imported.path.parent / name for name in FILES]
-    assert set(imported.import_files(*files)["content"]) == {"unchanged"}
+def test_a_second_import_changes_nothing_and_a_namesake_is_refused(peak_lists, tmp_path):
+    files = [peak_lists.path.parent / name for name in PEAK_LISTS]
+    assert set(peak_lists.import_files(*files)["content"]) == {"unchanged"}
     with pytest.raises(o2pdb.O2pdbError, match="both be the sample 'a'"):
-        imported.import_files(files[0], write(tmp_path / "a.mzXML", MZXML))
-
-
-@pytest.mark.parametrize("sample", "abc")
-def test_mzdata_export_loses_no_spectrum(imported, tmp_path, sample):
-    imported.export("mzdata", out := tmp_path / "out.mzData", sample=sample)
-    before, after = read_run(next(imported.path.parent.glob(f"{sample}.*"))), read_run(out)
-    for table in ("spectra", "precursors", "spectrum_arrays", "ms_software"):
-        one, other = (
-            each[table].drop(columns="native_id", errors="ignore") for each in (before, after)
-        )
-        pd.testing.assert_frame_equal(one, other)
-
-
-def test_mzdata_export_is_valid(imported, tmp_path):
-    schema = etree.XMLSchema(file=shared("xsd/mzdata/mzData_1_05.xsd"))
-    for sample in "abcd":
-        imported.export("mzdata", tmp_path / "out.xml", sample=sample)
-        schema.assertValid(etree.parse(tmp_path / "out.xml"))
+        peak_lists.import_files(files[0], write(tmp_path / "a.mzXML", MZXML))
 
 
 def test_utf16_and_a_byte_order_mark(tmp_path):
@@ -114,38 +76,6 @@ def test_utf16_and_a_byte_order_mark(tmp_path):
 def test_refusals(tmp_path, text, message):
     with pytest.raises(o2pdb.O2pdbError, match=message):
         read_run(write(tmp_path / "run", text))
-
-
-@pytest.mark.parametrize(
-    ("plain", "with_zlib", "data", "values"),
-    [  # encoded by pynumpress
-        (
-            1002312,
-            1002746,
-            "40c3880000000000881c3d0004554c00b841d0b49148",
-            [400.5, 500.25, 500.5, 450],
-        ),
-        (1002313, 1002747, "864130424f73", [0, 20, 1e6, 3]),
-        (1002314, 1002748, "40af4000000000000000922fded7a915", [0, 20, 1e6, 3]),
-    ],
-    ids=["linear", "pic", "slof"],
-)
-def test_numpress(plain, with_zlib, data, values, tmp_path):
-    def read(terms, data):
-        binary = f"<binary>{base64.b64encode(data).decode()}</binary>"
-        array = (
-            f"<binaryDataArray>{''.join(map(term, [1000515, *terms]))}{binary}</binaryDataArray>"
-        )
-        arrays = f"<binaryDataArrayList>{array}</binaryDataArrayList>"
-        text = f'<mzML><spectrum defaultArrayLength="4">{arrays}</spectrum></mzML>'
-        return np.frombuffer(read_run(write(tmp_path / "a", text))["spectrum_arrays"].numbers[0])
-
-    data = bytes.fromhex(data)
-    assert read([plain], data) == pytest.approx(values, rel=2e-4)
-    for terms in ([with_zlib], [plain, 1000574]):
-        assert read(terms, zlib.compress(data)).tolist() == read([plain], data).tolist()
-    with pytest.raises(o2pdb.O2pdbError, match="an array"):
-        read([plain], data[:-1])
 
 
 def test_a_decimal_comma_is_read_unless_it_could_part_thousands(tmp_path):

@@ -7,17 +7,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
-from old_files import (
-    SPOTS,
-    assert_same_data,
-    assert_valid,
-    contents,
-    element,
-    imported,
-    small_project,
-    ssf,
-    write,
-)
 
 import o2pdb
 from o2pdb import O2pdbError, O2pdbWarning
@@ -26,12 +15,12 @@ from o2pdb.importers.open2dprot.loading import source_of
 from o2pdb.importers.open2dprot.tab_reader import read_tabs
 from o2pdb.importers.open2dprot.xml_reader import read_xml
 from o2pdb.importers.reading.xml_text import MOST_DEPTH, MOST_TEXT_BYTES
-from o2pdb.schemas.fields import OTHER, Record
+from o2pdb.schemas.fields import OTHER
 from o2pdb.schemas.forms import ROOTS
 from o2pdb.schemas.spf import PSPOT, SPF
 from o2pdb.schemas.ssf import SPOT, SSF
-from o2pdb.schemas.xsd import DOCUMENTS, xsd_path, xsd_text
-from support import cli, shared
+from support.open2dprot_files import SPOTS, element, small_project, ssf, write
+from support.open2dprot_projects import assert_same_data, assert_valid, contents, imported
 
 PLAIN = ssf("gél µ", SPOTS["a"])
 LONG = ssf("long", {n: (n, 2 * n, n / 4) for n in range(1, 1501)})
@@ -133,24 +122,6 @@ def test_spots_without_a_quantity_are_reported(tmp_path):
     text = re.sub(r"<(intensity|normalised_volume)>.*", "", PLAIN, count=2)
     with pytest.warns(O2pdbWarning, match="1 of 4 spots have neither intensity nor"):
         imported(tmp_path / "p", write(tmp_path / "old", {"a-SSF.xml": text}))
-
-
-def test_every_element_of_the_specification_is_known():
-    text = shared("../spec/open2dprot-xml-schemas.txt").read_text(encoding="utf-8")
-    records, known = list(ROOTS.values()), set()
-    for record in records:
-        records += [child for child in record.children if isinstance(child, Record)]
-        known.update([record.tag, *record.aliases, *record.wrappers])
-    tags = set(re.findall(r"</([\w-]+)>", text)) - known
-    assert len(tags) > 250
-    assert {tag for tag in tags if not any(record.child(tag) for record in records)} == set()
-
-
-@pytest.mark.parametrize("name", DOCUMENTS)
-def test_the_shipped_xsd_is_current_and_strict(name):
-    assert xsd_path(name).read_text(encoding="utf-8") == xsd_text(name)
-    wrong = etree.fromstring(element(DOCUMENTS[name].tag, Nonsense=1))
-    assert not etree.XMLSchema(file=xsd_path(name)).validate(wrong)
 
 
 @given(
@@ -296,17 +267,3 @@ def test_other_tables_are_not_taken_for_ours(tmp_path):
         "other-SSF.xml": "<GelML/>",
     }
     assert [source_of(path) for path in write(tmp_path, files).iterdir()] == [None] * 4
-
-
-def test_validate_names_each_faulty_file_and_imports_nothing(tmp_path):
-    files = small_project()
-    folder = write(tmp_path, files)
-    result = cli("validate", folder)
-    assert (result.exit_code, result.stdout.count("spots")) == (0, 5)
-    write(folder, {"b-SSF.xml": "<SSF>", "c-SPF.xml": files["c-SPF.xml"].replace(">29<", ">99<")})
-    result = cli("validate", *sorted(folder.iterdir()))
-    assert result.exit_code == 2
-    assert "b-SSF.xml, line 1: this is not well-formed" in result.stderr
-    assert "c-SPF.xml, line 10: the spot list of 'c' has no spot 1 at" in result.stderr
-    assert "a-SSF.xml" in result.stdout
-    assert sorted(path.name for path in folder.iterdir()) == sorted(files)

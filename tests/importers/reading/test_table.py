@@ -6,10 +6,10 @@ import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from other_files import workbook
 
 from o2pdb import O2pdbError, O2pdbWarning
 from o2pdb.importers.reading.table import has_columns, read_table
+from support.other_software_files import workbook
 
 ROWS = [["007", "é, or not", "1.5"], ["b", "", "-1200.25"]]
 

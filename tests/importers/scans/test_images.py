@@ -12,7 +12,8 @@ from o2pdb import SampleError
 from o2pdb.imaging.accession import decide, to_density
 from o2pdb.imaging.scan import ImageOptions
 from o2pdb.importers.scans.images import read_scan
-from support import gaussians, shared
+from support.paths import shared
+from support.spots import gaussians
 
 DARKNESS = np.rint(gaussians([(20, 15, 2, 2, 180), (45, 30, 3, 2, 90)], (48, 64))).astype("u1")
 GREY = 255 - DARKNESS

@@ -1,19 +1,12 @@
 import pytest
 
 from o2pdb import O2pdbError, O2pdbWarning
-from o2pdb.importers.tables.landmark_table import read_landmark_table
-from o2pdb.importers.tables.sample_sheet import read_sample_sheet
-
-SAMPLES = ["007", "gel.v2"]
-
-
-def read(tmp_path, text, reader=read_sample_sheet):
-    (path := tmp_path / "sheet.csv").write_text(text, encoding="utf-8")
-    return reader(path, SAMPLES)
+from support.sheets import read_sheet
+from support.table_projects import imported
 
 
 def test_names_fields_and_several_conditions(tmp_path):
-    sheet = read(
+    sheet = read_sheet(
         tmp_path,
         "Sample,Condition,PatientNbr,Freezer\n007.TIF,a,P1,\nppx\\GEL.v2,b,,top\n007,b,,\n",
     )
@@ -23,7 +16,7 @@ def test_names_fields_and_several_conditions(tmp_path):
 
 def test_a_row_for_a_scan_yet_to_come_is_only_a_warning(tmp_path):
     with pytest.warns(O2pdbWarning, match="later"):
-        assert len(read(tmp_path, "sample\n007\ngel.v2\nlater\n").attributes) == 2
+        assert len(read_sheet(tmp_path, "sample\n007\ngel.v2\nlater\n").attributes) == 2
 
 
 @pytest.mark.parametrize(
@@ -41,37 +34,31 @@ def test_a_row_for_a_scan_yet_to_come_is_only_a_warning(tmp_path):
 )
 def test_mistakes_are_placed(text, message, tmp_path):
     with pytest.raises(O2pdbError, match=message):
-        read(tmp_path, text)
-
-
-def test_landmarks_under_the_specifications_names(tmp_path):
-    text = "Sample;Rsample;xRsample;yRsample;xSample;ySample\n007;gel.v2;1,5;2;3;4\n"
-    assert read(tmp_path, text, read_landmark_table) == {("gel.v2", "007"): [[1.5, 2, 3, 4]]}
-
-
-def dates(tmp_path, one, other):
-    sheet = read(tmp_path, f"sample;Experiment date\n007;{one}\ngel.v2;{other}\n")
-    return [own["experiment_date"] for own in sheet.attributes.values()]
-
-
-@pytest.mark.parametrize(
-    "spelled",
-    [
-        ("21/03/2024", "4/3/2024"),
-        ("3/21/2024", "03/04/2024"),
-        ("21.3.2024", "2024/03/04 00:00:00"),
-        ("21-Mar-2024", "March 4th, 2024"),
-    ],
-)
-def test_dates_read_alike_however_spelled(spelled, tmp_path):
-    assert dates(tmp_path, *spelled) == ["2024-03-21", "2024-03-04"]
-
-
-def test_a_date_that_reads_two_ways_stays_text(tmp_path):
-    with pytest.warns(O2pdbWarning, match="day or the month first"):
-        assert dates(tmp_path, "03/04/2024", "spring") == ["03/04/2024", "spring"]
+        read_sheet(tmp_path, text)
 
 
 def test_zeros_that_a_spreadsheet_dropped_are_pointed_out(tmp_path):
     with pytest.raises(O2pdbError, match="Did you mean '007'"):
-        read(tmp_path, "sample,condition\n7,a\ngel.v2,b\n")
+        read_sheet(tmp_path, "sample,condition\n7,a\ngel.v2,b\n")
+
+
+def test_the_guard_against_formulas_is_no_part_of_a_name(tmp_path):
+    project = imported(tmp_path, "spot,'+Dox,'-Dox\n'=a,1,2\nb,5,6")
+    assert set(project.sql("from expression")["sample"]) == {"+Dox", "-Dox"}
+    assert set(project.sql("from rspot_labels")["label"]) == {"=a", "b"}
+
+
+def test_the_projects_own_sheet_corrects_an_imported_one(tmp_path):
+    project = imported(tmp_path, "spot,a1,a2,a3,b1\n1,1,2,3,4\n2,5,6,7,9")
+    members = "select string_agg(condition || ':' || sample, ' ' order by sample) "
+    members += "from sample_conditions"
+    sheet = project.path / "samples.csv"
+    sheet.write_text("sample,condition\na1,a\na3,b\n")
+    for reader in (lambda: project.sql("from csamples"), project.engine):
+        with pytest.warns(O2pdbWarning, match="sample sheet has changed"):
+            reader()
+    assert project.run()["condition"].tolist() == ["a", "a", "b", "b"]
+    assert project.sql(members).iloc[0, 0] == "a:a1 a:a2 b:a3 b:b1"
+    sheet.unlink()
+    project.matrix()
+    assert project.sql(members).iloc[0, 0] == "a:a1 a:a2 a:a3 b:b1"

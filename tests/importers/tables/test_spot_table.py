@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 import o2pdb
 from o2pdb import O2pdbError, O2pdbWarning
-from support import cli, shared
+from support.commands import cli
+from support.paths import shared
 
 PLAIN = "spot,007,b 1\n12,1.5,20\n5,,0\n"
 

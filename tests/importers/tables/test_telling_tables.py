@@ -1,13 +1,13 @@
 """Which kind of table a file is, and which of its columns are samples."""
 
 import pytest
-from other_files import workbook
 
 from o2pdb.importers.dispatch import importer_of
 from o2pdb.importers.lcms import feature_lists
 from o2pdb.importers.tables import spot_table
 from o2pdb.importers.tables.spot_columns import read_spot_columns
 from o2pdb.importers.unknown import why_unknown
+from support.other_software_files import workbook
 
 
 def write(tmp_path, content, name="a.csv"):

@@ -7,7 +7,9 @@ import pytest
 
 from o2pdb import O2pdbError
 from o2pdb.pipeline.executors import cluster
-from support import ROOT, assert_same_contents, free_port, start
+from support.commands import free_port, start
+from support.paths import ROOT
+from support.runs import assert_same_contents
 
 distributed = pytest.importorskip("distributed")
 
