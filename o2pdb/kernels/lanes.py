@@ -1,7 +1,11 @@
 """Eight float32 numbers that a kernel works on at once, with the ordinary operators.
 
-The compiler vectorises neither short loops nor, without changing the result, sums. These
-functions work only inside kernels. None checks its bounds.
+The compiler vectorises neither short loops nor, without changing the result, sums. Hence
+this hand-written LLVM, which pays in every kernel that uses it: `python -m o2pdb.demo.benchmark
+lanes` times each with one lane and with eight, and docs/benchmarks.md has the figures. Use it in
+a new kernel only if it gains there too.
+
+These functions work only inside kernels. None checks its bounds.
 """
 
 import operator
