@@ -26,7 +26,6 @@ from o2pdb.imaging.resample import warp_image
 from o2pdb.kernels.lanes import LANES
 from o2pdb.matching.cloud import Cloud
 from o2pdb.matching.patterns import seed_matches
-from o2pdb.matching.spline import MOST_KNOTS, spread_out
 
 _SHAPE, _SPOTS, _SIGMA = (1024, 1024), 2000, 2.5  # a gel as the kernels get it
 _BLOCK = 8  # pixels, for shrinking and enlarging
@@ -53,7 +52,6 @@ def _calls() -> dict[str, Callable[[], object]]:
         "shrinking": lambda: filters.shrink(image, _BLOCK),
         "enlarging": lambda: filters.enlarge(small, _BLOCK, _SHAPE),
         "warping": lambda: warp_image(image, lambda at: 0.99 * at + 3, _SHAPE),
-        "choosing knots": lambda: spread_out(points, MOST_KNOTS),
         "matching patterns": lambda: seed_matches(cloud, cloud, 200, 100),
     }
 

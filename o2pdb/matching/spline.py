@@ -8,7 +8,6 @@ import numpy as np
 from scipy import linalg
 
 from o2pdb.kernels.jit import kernel
-from o2pdb.kernels.lanes import LANES, filled, if_positive, least, load, ramp, store
 
 MOST_KNOTS = 128
 _AFFINE = 3  # functions that do not bend: 1, x and y
@@ -189,9 +188,7 @@ def spans_plane(points: np.ndarray) -> bool:
 
 def spread_out(points: np.ndarray, count: int, least_gap: float = 0.0) -> np.ndarray:
     """Return the indices of up to `count` points, each as far as can be from those before."""
-    # Padded to whole lanes with the first point, which is always taken.
-    xs, ys = np.zeros((2, len(points) + LANES - len(points) % LANES), np.float32)
-    xs[: len(points)], ys[: len(points)] = (points - points[:1]).T
+    xs, ys = np.ascontiguousarray((points - points[:1]).T, np.float32)
     return _spread_out(xs, ys, min(count, len(points)), least_gap**2)
 
 
@@ -231,16 +228,12 @@ def _spread_out(xs: np.ndarray, ys: np.ndarray, count: int, least_gap2: float) -
     chosen, gaps = np.zeros(count, np.int64), np.full(len(xs), np.inf, np.float32)
     for done in range(1, count):
         x, y = xs[chosen[done - 1]], ys[chosen[done - 1]]
-        widest = where = filled(0)
-        for i in range(0, len(xs), LANES):
-            dx, dy, before = load(xs, i) - x, load(ys, i) - y, load(gaps, i)
-            own = dx * dx + dy * dy
-            own = if_positive(before - own, own, before)
-            store(gaps, i, own)
-            where = if_positive(own - widest, ramp(i), where)
-            widest = if_positive(own - widest, own, widest)
-        most = -least(0 - widest)
-        if most <= least_gap2:
+        widest = np.float32(0)
+        for i in range(len(xs)):
+            dx, dy = xs[i] - x, ys[i] - y
+            gaps[i] = min(gaps[i], dx * dx + dy * dy)
+            if gaps[i] > widest:
+                widest, chosen[done] = gaps[i], i
+        if widest <= least_gap2:
             return chosen[:done]
-        chosen[done] = least(if_positive(most - widest, len(xs), where))
     return chosen
