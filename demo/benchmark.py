@@ -4,6 +4,7 @@ python -m o2pdb.demo.benchmark [accuracy | speed | scaling | lists | xml | minin
 """
 
 import shutil
+import subprocess
 import sys
 import tempfile
 import time
@@ -90,18 +91,29 @@ def _seconds(function: Callable[..., object], *arguments: object) -> float:
     return time.perf_counter() - start
 
 
+def _print_part(name: str) -> None:
+    if name in _IN_OTHER_MODULES:
+        import_module(f"{__package__}.benchmark_{name}").main()
+        return
+    with tempfile.TemporaryDirectory() as scratch:
+        write_table(_PARTS[name](Path(scratch)).reset_index(names=""), sys.stdout)
+
+
+_PARTS = {"accuracy": accuracy, "speed": speed, "scaling": scaling}
+_IN_OTHER_MODULES = ("xml", "mining", "lists", "lanes")
+
+
 def main(names: list[str]) -> None:
-    parts = {"accuracy": accuracy, "speed": speed, "scaling": scaling}
-    elsewhere = ("xml", "mining", "lists", "lanes")
-    if not set(names) <= {*parts, *elsewhere}:
+    known = [*_PARTS, *_IN_OTHER_MODULES]
+    if not set(names) <= set(known):
         sys.exit(__doc__)
-    for name in names or [*parts, *elsewhere]:
-        print(f"\n{name}", flush=True)
-        if name in elsewhere:
-            import_module(f"{__package__}.benchmark_{name}").main()
-            continue
-        with tempfile.TemporaryDirectory() as scratch:
-            write_table(parts[name](Path(scratch)).reset_index(names=""), sys.stdout)
+    if len(names) == 1:
+        print(f"\n{names[0]}", flush=True)
+        _print_part(names[0])
+        return
+    # On Linux a process inherits its parent's peak memory, so each part starts afresh.
+    for name in names or known:
+        subprocess.run([sys.executable, "-m", f"{__package__}.benchmark", name], check=True)
 
 
 if __name__ == "__main__":
