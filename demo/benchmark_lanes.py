@@ -38,7 +38,8 @@ def _calls() -> dict[str, Callable[[], object]]:
     spots = spots_at(points, np.full(points.shape, _SIGMA))
     spots[:, model.HEIGHT] = random.lognormal(4, 1, _SPOTS)
     noise = random.normal(size=_SHAPE).astype(np.float32)
-    image = model.render(spots, _SHAPE) + noise
+    drawn = model.render(spots, _SHAPE)
+    image, clipped = drawn + noise, np.zeros_like(drawn)
     weights, prior_sd = np.ones_like(image), np.ones_like(spots)
     small, curvature = filters.shrink(image, _BLOCK), Curvature.of(filters.blur(image, 2), 2)
     frame = pd.DataFrame(points, columns=["x", "y"])
@@ -48,6 +49,7 @@ def _calls() -> dict[str, Callable[[], object]]:
         "fitting spots": lambda: model.sweep(
             noise.copy(), weights, spots.copy(), spots, prior_sd, np.inf
         ),
+        "sharing the residual": lambda: model.share_out(noise, drawn, clipped, spots, 1.0),
         "finding peaks": lambda: curvature.peaks(4),
         "shrinking": lambda: filters.shrink(image, _BLOCK),
         "enlarging": lambda: filters.enlarge(small, _BLOCK, _SHAPE),
