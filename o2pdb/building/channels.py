@@ -1,10 +1,7 @@
 """The samples as images, on which Rspots are defined and measured."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 from o2pdb.store.ledger import hash_values
 from o2pdb.study.images import ImageSource, image_sources
@@ -12,16 +9,12 @@ from o2pdb.study.sample import Sample
 from o2pdb.study.survey import Study
 from o2pdb.workspace.sample_fields import choice
 
-if TYPE_CHECKING:
-    from o2pdb.consensus.plate import Plate
-
-SHAPE_COLUMNS = ["sx", "sy", "skew_x", "skew_y", "shear"]  # of a fitted spot, in the model's order
 _DEFAULT_SIGMA = 2  # pixels, for a sample whose spots have no size
 
 
 @dataclass(frozen=True)
 class Channel:
-    """A sample's image, with what it takes to fit spots to it."""
+    """A sample's image, with what it takes to align it."""
 
     sample_id: int
     source: ImageSource
@@ -33,18 +26,14 @@ class Channel:
     def content_hash(self) -> str:
         return hash_values(self.source.content_hash, self.orientation, self.guide_id)
 
-    def plate(self, to_measure: bool = False) -> Plate:
-        from o2pdb.consensus.plate import Plate
-
-        return Plate.of(self.source.load(), self.sigma, self.orientation, to_measure)
-
 
 def channels_of(study: Study, samples: Sequence[Sample]) -> list[Channel]:
-    """The samples as images; none if any has no image, or spots or pairs that were imported."""
+    """Those of the samples that have a scan; none if any of these has imported spots or pairs."""
     sources = image_sources(study)
+    samples = [sample for sample in samples if sample.id in sources]
     ids = {sample.id for sample in samples}
     records = [study.current.get((stage, id_)) for id_ in ids for stage in ("segment", "pair")]
-    if not ids <= sources.keys() or any(record and record.is_imported for record in records):
+    if not ids or any(record and record.is_imported for record in records):
         return []
     sigmas = dict(
         study.db.rows(

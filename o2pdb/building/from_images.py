@@ -2,156 +2,109 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
-from functools import partial
-from operator import call
 
 import numpy as np
 import pandas as pd
 
-from o2pdb.building.channels import SHAPE_COLUMNS, Channel
+from o2pdb.building.channels import Channel
 from o2pdb.building.corrections import Corrections
+from o2pdb.building.earlier import Earlier
+from o2pdb.building.finding import find, only_where_changed
+from o2pdb.building.geometry import Geometry, with_landmarks
 from o2pdb.building.measured_parts import consensus_tables
-from o2pdb.building.members import Mapper, Member, read_members, unmoved
-from o2pdb.building.own_spots import (
-    are_artefacts,
-    earlier_spots,
-    group_spots,
-    missed_spots,
-    typical_spots,
-)
-from o2pdb.consensus import fusion
-from o2pdb.consensus.model import LOG_SX, LOG_SY, SKEW_X, X, Y
-from o2pdb.consensus.pattern import find_spots, shape_spots
-from o2pdb.consensus.plate import Plate
-from o2pdb.matching.pspots import NONE
+from o2pdb.building.members import read_members
+from o2pdb.building.parts import Parts
+from o2pdb.consensus.bells import AT, round_bells
+from o2pdb.consensus.fusion import Fusion
+from o2pdb.consensus.pattern import Pattern, piece_bells
+from o2pdb.consensus.seeds import seeds_of
+from o2pdb.consensus.templates import settle
+from o2pdb.matching.pspots import NONE, all_but
 from o2pdb.store.database import Database, Tables
-
-_POSITION_DECIMALS = 3
-
-
-@dataclass(frozen=True)
-class _Geometry:
-    """From the canvas to one gel's own coordinates."""
-
-    canvas: fusion.Canvas
-    warp: Mapper
-    correction: fusion.Correction | None = None
-
-    def __call__(self, points: np.ndarray) -> np.ndarray:
-        points = self.canvas.to_rsample(self.correction(points) if self.correction else points)
-        return self.warp(points)
+from o2pdb.store.ledger import hash_values
+from o2pdb.study.canvas import Layout, pattern_tables, read_layout
 
 
 def build_consensus(
     db: Database,
+    sample_ids: Sequence[int],
     channels: Sequence[Channel],
     corrections: Corrections,
     executor: Executor,
     *,
     threshold: float,
 ) -> Tables:
-    """Return the rows of `rspots`, `rspot_shapes` and `rspot_members`. The first is the Rsample."""
-    members = read_members(db, [channel.sample_id for channel in channels], executor)
-    canvas, fused, geometries = _fuse(db, channels, members, executor)
-    image = fused.image()
-    step = canvas.step / np.sqrt(len(channels))
+    """The first of `sample_ids` is the Rsample. `channels` are those that have a scan."""
+    aligned = read_layout(db, stage="align")
+    assert aligned
+    layout, is_changed = with_landmarks(db, aligned, sample_ids[0])
+    members = read_members(db, sample_ids, executor, layout)
+    geometry, canvas = Geometry(layout, members), layout.canvas
+    sources = {channel.sample_id: channel.source for channel in channels}
+    fusion, seeds, own_spots = find(db, geometry, sources, threshold, executor)
+    if is_changed.any():
+        _, before, _ = find(db, Geometry(aligned, members), sources, threshold, executor)
+        seeds = only_where_changed(before, seeds, is_changed, canvas)
 
-    spots = typical_spots(canvas, np.zeros((0, 2)))
-    if len(members) > 1:  # one gel is its own consensus
-        spots = find_spots(image, fused.count, canvas.sigma, threshold, step)
-        spots = spots[~are_artefacts(image, canvas, spots, members)]
-    spots = np.vstack([spots, missed_spots(canvas, spots, members)])
-    spots = np.vstack([spots, earlier_spots(db, canvas, spots, members)])
-    spots = shape_spots(image, spots[np.lexsort((spots[:, X], spots[:, Y]))], canvas.sigma, step)
+    alignment = db.value("select output_hash from steps where stage = 'align'")
+    basis = hash_values(alignment, sorted(sample_ids), threshold)
+    earlier = Earlier(db, basis)
+    lost = earlier.lost_seeds(geometry, seeds[:, AT])
+    seeds = np.vstack([seeds, round_bells(lost, canvas.sigma)])
+    pattern, parts = _edited(fusion, seeds[np.lexsort(seeds[:, AT].T)], geometry, corrections)
 
-    parts = corrections.parts(members, canvas.to_rsample(spots[:, [X, Y]]))
-    found = parts.sources[parts.sources != NONE]
-    placed = parts.points[parts.sources == NONE]
-    spots = np.vstack([spots[found], typical_spots(canvas, placed)])
-    if len(placed):  # the user gave their centres, and the image gives their shapes
-        shaped = shape_spots(image, spots, canvas.sigma, step)
-        spots[len(found) :, LOG_SX:] = shaped[len(found) :, LOG_SX:]
-
-    at = spots[:, [X, Y]]
-    # Rounded, so that copies of one image get the very same positions and quantities.
-    jobs = (partial(geometries[channel.guide_id], at) for channel in channels)
-    predicted = [points.round(_POSITION_DECIMALS) for points in executor.map(call, jobs)]
-    sigmas = np.exp(spots[:, [LOG_SX, LOG_SY]]) / np.abs(canvas.matrix).max()
-    shapes = pd.DataFrame(np.hstack([sigmas, spots[:, SKEW_X:]]), columns=SHAPE_COLUMNS)
-    guide_ids = [channel.guide_id for channel in channels]
-    groups = group_spots(canvas, spots, members)
-    return consensus_tables(db, corrections, members, guide_ids, parts, shapes, groups, predicted)
-
-
-def _fuse(
-    db: Database, channels: Sequence[Channel], members: Sequence[Member], executor: Executor
-) -> tuple[fusion.Canvas, fusion.Fusion, dict[int, _Geometry]]:
-    """Also returns the refined geometry of each gel, by the sample_id of its guide."""
-    by_id = {member.sample_id: member for member in members}
-    gels: dict[int, list[Channel]] = {}
-    for channel in sorted(channels, key=lambda each: each.guide_id != each.sample_id):
-        gels.setdefault(channel.guide_id, []).append(channel)
-    r_guide = channels[0].guide_id
-    plate = gels[r_guide][0].plate()
-    canvas = fusion.Canvas.around(plate, np.vstack([member.placed.points for member in members]))
-    fixed = fusion.guide(
-        fusion.flatten(plate), lambda at: plate.from_scan(canvas.to_rsample(at)), canvas
+    groups = _groups(geometry, own_spots, pattern, parts)
+    known_ids = earlier.ids_at(pattern.bells[:, AT])
+    tables, ids = consensus_tables(
+        db, corrections, geometry, channels, pattern, parts, groups, known_ids
     )
-    gains = _gains(db, channels[0].sample_id)
-
-    def job(guide_id: int) -> partial[tuple[list[np.ndarray], _Geometry]]:
-        place = partial(_place_gel, gels[guide_id], gains, canvas)
-        return place if guide_id == r_guide else partial(place, by_id[guide_id].from_rsample, fixed)
-
-    jobs = map(job, gels)
-    fused = fusion.Fusion(canvas.shape)
-    geometries = {}
-    for guide_id, (images, geometry) in zip(gels, executor.map(call, jobs), strict=True):
-        geometries[guide_id] = geometry
-        for image in images:
-            fused.add(image)
-    return canvas, fused, geometries
+    tables |= earlier.tables(pattern.bells[parts.shown, AT], ids[parts.shown])
+    tables |= pattern_tables(pattern, ids, basis) | layout.tables("build")
+    return tables | {"doubtful_boxes": _doubtful_boxes(layout, channels)}
 
 
-def _place_gel(
-    channels: Sequence[Channel],
-    gains: dict[int, float],
-    canvas: fusion.Canvas,
-    warp: Mapper = unmoved,
-    fixed: np.ndarray | None = None,
-) -> tuple[list[np.ndarray], _Geometry]:
-    """Warp the channels of one gel onto the canvas. The first one refines the warp for all."""
-    geometry = _Geometry(canvas, warp)
-    images = []
-    for channel in channels:
-        plate = channel.plate()
-        gain = gains.get(channel.sample_id, 1.0)
-        to_plate = partial(_to_plate, plate, geometry)
-        image, correction = fusion.place(fusion.flatten(plate, gain), to_plate, canvas, fixed)
-        images.append(image)
-        if correction:
-            geometry, fixed = _Geometry(canvas, geometry.warp, correction), None
-    return images, geometry
-
-
-def _to_plate(plate: Plate, geometry: _Geometry, points: np.ndarray) -> np.ndarray:
-    return plate.from_scan(geometry(points))
-
-
-def _gains(db: Database, rsample_id: int) -> dict[int, float]:
-    """How much darker each sample's spots are than the Rsample's, so that all weigh alike."""
-    return dict(
-        db.rows(
-            """
-            select pspots.sample_id, median(s.density_prime / s.area / r.density_prime * r.area)
-            from pspots
-            join spots as r on r.sample_id = rsample_id and r.spot_nbr = r_spot_nbr
-            join spots as s on s.sample_id = pspots.sample_id and s.spot_nbr = s_spot_nbr
-            where rsample_id = ? and code in ('SP', 'PP')
-                and least(r.density_prime, s.density_prime, r.area, s.area) > 0
-            group by pspots.sample_id
-            """,
-            rsample_id,
+def _edited(
+    fusion: Fusion, seeds: np.ndarray, geometry: Geometry, corrections: Corrections
+) -> tuple[Pattern, Parts]:
+    rsample, sigma = geometry.members[0], geometry.layout.canvas.sigma
+    found, flat = settle(fusion, seeds, sigma)
+    parts = corrections.parts(geometry.members, geometry.from_canvas(rsample, found[:, AT]))
+    placed = round_bells(geometry.to_canvas(rsample, parts.points[len(found) :]), sigma)
+    bells = np.vstack([found, placed])
+    if (is_added := parts.wholes[len(found) :] == NONE).any():
+        # The user gave their centres, and the image gives their shapes. No centre moves for them.
+        centres = bells[:, AT].copy()
+        bells[parts.wholes == NONE], flat = settle(
+            fusion, np.vstack([seeds, placed[is_added]]), sigma
         )
-    )
+        bells[:, AT] = centres
+    for whole, pieces in parts.pieces():
+        bells[pieces] = piece_bells(bells[whole], bells[pieces, AT])
+    return Pattern(flat, fusion.noise, sigma, bells, parts.wholes), parts
+
+
+def _groups(
+    geometry: Geometry, own_spots: Sequence[np.ndarray], pattern: Pattern, parts: Parts
+) -> list[np.ndarray]:
+    """For each member, the part of each own spot. Without a scan, its pairs come first."""
+    groups: list[np.ndarray] = []
+    for member, points in zip(geometry.members, own_spots, strict=True):
+        group = np.full(len(points), NONE)
+        if groups and not geometry.has_scan(member):
+            group = np.append(groups[0], NONE)[member.placed.group]
+        free = group == NONE
+        vacant = np.intersect1d(all_but(group, len(parts.heads)), np.flatnonzero(parts.is_fitted))
+        own = seeds_of(points[free], pattern.bells[vacant], pattern.sigma)
+        group[free] = np.append(vacant, NONE)[own]
+        groups.append(group)
+    return groups
+
+
+def _doubtful_boxes(layout: Layout, channels: Sequence[Channel]) -> pd.DataFrame:
+    rows = []
+    for channel in channels:
+        window = channel.source.reading.window
+        boxes = layout.placements[channel.sample_id].doubtful_boxes()
+        boxes = np.clip(boxes.round(), window[:2] * 2, window[2:] * 2).astype(int)
+        rows += [(channel.sample_id, n, *box) for n, box in enumerate(boxes, 1)]
+    return pd.DataFrame(rows, columns=["sample_id", "region_nbr", "x1", "y1", "x2", "y2"])

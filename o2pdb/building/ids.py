@@ -13,14 +13,18 @@ from o2pdb.store.database import Database, Tables
 
 _FARTHEST_HEIR = 2  # from the old Rspot, in SDs of the sample's typical spot
 # A predicted position has one vote. A spot outweighs any number of those, and the very same spot
-# any number of others.
-_VOTE_OF_SPOT, _VOTE_OF_SAME_SPOT = 1e3, 1e6
+# any number of others, and a known id all of them.
+_VOTE_OF_SPOT, _VOTE_OF_SAME_SPOT, _VOTE_OF_KNOWN = 1e3, 1e6, 1e12
 
 
 def inherited_ids(
-    db: Database, members: Sequence[Member], points: np.ndarray, has_spot: np.ndarray
+    db: Database,
+    members: Sequence[Member],
+    points: np.ndarray,
+    has_spot: np.ndarray,
+    known_ids: np.ndarray | None,
 ) -> np.ndarray:
-    """Each Rspot keeps the id that the same place had in the samples before."""
+    """Each Rspot keeps the id that the same place had in the samples before, or its known one."""
     votes = []
     if not db.value("select count(*) from rspot_members"):
         return db.value("select last_rspot_id from csd_state") + 1 + np.arange(points.shape[1])
@@ -39,6 +43,10 @@ def inherited_ids(
         )
         rspot_id = before["rspot_id"].to_numpy()[old[group]]
         votes.append(pd.DataFrame({"group": group, "rspot_id": rspot_id, "weight": weight}))
+    if known_ids is not None:
+        group = np.flatnonzero(known_ids)
+        known = {"group": group, "rspot_id": known_ids[group], "weight": _VOTE_OF_KNOWN}
+        votes.append(pd.DataFrame(known))
     last_id = db.value("select last_rspot_id from csd_state")
     return inherit_ids(pd.concat(votes), points.shape[1], last_id)
 

@@ -19,8 +19,7 @@ from o2pdb.matching.rspots import Placed
 from o2pdb.matching.spline import Warp
 from o2pdb.store.database import Database
 from o2pdb.store.spots import read_codes, read_direct_matches, read_match_lists, read_spot_lists
-
-Mapper = Callable[[np.ndarray], np.ndarray]  # from positions to positions
+from o2pdb.study.canvas import Layout, Mapper
 
 EP = len(CODES)
 MEMBER_CODES = [*CODES, "EP", "CP"]
@@ -44,8 +43,13 @@ class Member:
     is_direct: bool  # it is the Rsample, or was paired with it
 
 
-def read_members(db: Database, sample_ids: Sequence[int], executor: Executor) -> list[Member]:
-    """The first is the Rsample, and each other is paired with one before it."""
+def read_members(
+    db: Database, sample_ids: Sequence[int], executor: Executor, layout: Layout | None = None
+) -> list[Member]:
+    """The first is the Rsample, and each other is paired with one before it.
+
+    Their warps come from the `layout` as far as it goes, and else from their pairs.
+    """
     spots = list(read_spot_lists(db, sample_ids).values())
     labels, lost = link_spots(db, sample_ids, [own["spot_nbr"].to_numpy() for own in spots])
     r = Cloud.of(spots[0])
@@ -54,15 +58,18 @@ def read_members(db: Database, sample_ids: Sequence[int], executor: Executor) ->
 
     def job(row: int, best: np.ndarray, pairs: pd.DataFrame) -> partial[Member]:
         codes = np.where(lost[row], AP, pd.Index(MEMBER_CODES).get_indexer(best)).astype(np.int8)
-        matches = None
-        if row:
+        ends = sample_ids[row], sample_ids[0]
+        warps: Callable[[Cloud], tuple[Mapper, Mapper]] = partial(_known, unmoved, unmoved)
+        if row and layout and layout.placements.keys() >= set(ends):
+            warps = partial(_known, layout.mapper(*ends), layout.mapper(*ends[::-1]))
+        elif row:
             r_points, s_points = _positions(db, sample_ids[row], pairs)
             if parents[row]:
                 r_points = members[parents[row]].to_rsample(r_points)
-            matches = r_points, s_points
+            warps = partial(_fitted, r_points, s_points, r.size)
         is_direct = not parents[row]
         return partial(
-            _member, sample_ids[row], spots[row], codes, labels[row], matches, is_direct, r
+            _member, sample_ids[row], spots[row], codes, labels[row], warps, is_direct, r
         )
 
     def direct_jobs() -> Iterator[partial[Member]]:
@@ -126,23 +133,28 @@ def _positions(
     return positions(matches)
 
 
+def _known(to_rsample: Mapper, from_rsample: Mapper, _: Cloud) -> tuple[Mapper, Mapper]:
+    return to_rsample, from_rsample
+
+
+def _fitted(
+    r_points: np.ndarray, s_points: np.ndarray, r_size: float, s: Cloud
+) -> tuple[Mapper, Mapper]:
+    return Warp(s_points, r_points, r_size), Warp(r_points, s_points, s.size)
+
+
 def _member(
     sample_id: int,
     spots: pd.DataFrame,
     codes: np.ndarray,
     labels: np.ndarray,
-    matches: tuple[np.ndarray, np.ndarray] | None,
+    warps: Callable[[Cloud], tuple[Mapper, Mapper]],
     is_direct: bool,
     r: Cloud,
 ) -> Member:
-    """`matches` are positions in the Rsample and in this sample; None for the Rsample itself."""
+    """`warps` gives those to the Rsample and back, for the sample's spots."""
     s = Cloud.of(spots)
-    to_rsample: Mapper = unmoved
-    from_rsample: Mapper = unmoved
-    if matches is not None:
-        r_points, s_points = matches
-        to_rsample = Warp(s_points, r_points, r.size)
-        from_rsample = Warp(r_points, s_points, s.size)
+    to_rsample, from_rsample = warps(s)
     r_partners = np.where(labels < len(r), labels, NONE)
     return Member(
         sample_id=sample_id,

@@ -12,7 +12,7 @@ import pandas as pd
 
 from o2pdb.matching.pspots import NONE
 
-REMOVED, SPLIT = -1, -2  # a removed part is still fitted; one that was split is not
+REMOVED, SPLIT = -1, -2  # a removed part is still fitted; one that was split, in its pieces
 
 
 @dataclass(frozen=True)

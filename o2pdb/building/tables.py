@@ -18,6 +18,7 @@ def rspot_tables(
     centres: np.ndarray,
     groups: Sequence[np.ndarray],
     predicted: Sequence[np.ndarray],
+    known_ids: np.ndarray | None = None,
 ) -> tuple[Tables, np.ndarray]:
     """Give ids to the Rspots at `centres`, and list each in each member.
 
@@ -33,7 +34,7 @@ def rspot_tables(
         points[row, group[own]] = member.points[own]
         spot_nbrs[row, group[own]] = member.spot_nbrs[own]
         codes[row, group[own]] = member.codes[own]
-    ids = inherited_ids(db, members, points, codes != EP)
+    ids = inherited_ids(db, members, points, codes != EP, known_ids)
     order = np.argsort(ids)
     ids = ids[order]
     points, spot_nbrs, codes = points[:, order], spot_nbrs[:, order], codes[:, order]
@@ -58,6 +59,7 @@ def tables_of_parts(
     parts: Parts,
     groups: Sequence[np.ndarray],
     predicted: Sequence[np.ndarray],
+    known_ids: np.ndarray | None = None,
 ) -> tuple[Tables, np.ndarray, np.ndarray]:
     """`rspot_tables` for parts. Also returns the head of each row of `rspots`, and each part's id.
 
@@ -70,6 +72,7 @@ def tables_of_parts(
         parts.points[shown],
         [parts.regroup(group) for group in groups],
         [points[shown] for points in predicted],
+        None if known_ids is None else known_ids[shown],
     )
     restore_pinned_ids(db, members, tables)
     ids = np.zeros(len(shown) + 1, int)

@@ -1,186 +1,123 @@
-"""Fitting all spots of one image at once, over a background that is fitted with them."""
+"""Fitting all templates to one gel at once, over a background that is fitted with them.
+
+The fit is linear, so it has one answer. Where a gel's spots are shaped unlike the templates, it is
+held towards plain weighted sums, which tell neighbours apart less well but do not magnify a misfit.
+"""
 
 import numpy as np
 
-from o2pdb.consensus import model
+from o2pdb.consensus import sweeps
 from o2pdb.consensus.background import subtract_background
-from o2pdb.consensus.model import HEIGHT, LOG_SX, LOG_SY, X, Y
-from o2pdb.consensus.plate import Plate
+from o2pdb.consensus.bells import PEAK, XX, XY
+from o2pdb.consensus.plate import Laid
+from o2pdb.consensus.templates import Templates
 from o2pdb.imaging.filters import blur
-from o2pdb.kernels.jit import kernel
+from o2pdb.kernels.spread import MAD_TO_SD
 
-_SHAPE_ERROR = 0.07  # of a spot's own density: how far real spots differ from the model
-_UNDER_SPOTS = 5.0  # in noise SDs; where the model is higher, pixels belong to spots
-_HIGH = 0.3  # of the highest spot
-_LEAST_HIGHEST = 30  # in noise SDs; the highest spot counts as no lower than this
-_MOST_OVERSHOOT = 12  # how far above saturation a spot may be extrapolated
-_SIGNAL_SMOOTHING = 0.5  # in spot SDs, before pixels are weighted
-_LEAST_SIGMA = 0.6  # pixels
+_ROUNDS, _SWEEPS = 3, 2
+_SHAPE_ERROR = 0.03  # of the stain at a pixel, which so says less than its noise would allow
+_SMOOTHING = 0.5  # in spot SDs, of the stain for that purpose, and of a misfit
+_OFF_THE_GEL = 1e-5  # the weight, in pixels, that keeps a spot beyond the edge solvable
 
-# The SDs by which a gel's spots may stray from the pattern.
-_STRAY_POSITION = 0.4  # in spot SDs
-_STRAY_LOG_WIDTH = 0.12
-_LOOSER = 1.5  # times those, for loose spots and at most
-_TIGHTER = 6  # at least those over this
+# In noise SDs.
+_BACKGROUND_CLAIM = 3.0  # where spots claim less, the residual is no spot's
+_UNDER_SPOTS = 5.0  # where they claim more, the background cannot be seen
 
-# The strong spots that show how far others stray.
-_STRONG = 30  # in standard errors
+# How far a gel's spots stray from the templates: shifts in SDs, and half the change of variance.
+_FIRST_STRAY = np.array([0.3, 0.3, 0.12, 0.12])
+_STRAY_BOUNDS = (0.02, 0.5)
+_STRONG = 30  # in standard errors; such spots show how far others stray
 _LEAST_STRONG_SPOTS = 10
-_STRAY_PER_MAD = 1.2
 
-# The SDs by which a fitted shape may differ from its guess.
-_GUESS_POSITION = 0.3  # in the spot's own SDs
-_GUESS_LOG_WIDTH = 0.2
-_GUESS_SKEW = 0.12
-_GUESS_SHEAR = 0.15
+# The misfit at which a plain sum weighs as much as the fit, and the most that it may weigh.
+_EVEN_MISFIT = 0.03
+_MOST_HOLD = 8.0
 
 
 class JointFit:
-    """The state of a fit. `spots` has a row per spot, as `model` describes."""
+    """Heights are multiples of the templates."""
 
-    def __init__(self, plate: Plate, spots: np.ndarray) -> None:
-        self.plate, self.spots = plate, spots.copy()
-        self.spots[:, HEIGHT] = 0
-        self.errors = np.full(len(spots), np.inf)
-        self.residual = plate.density - plate.rough_background()
-        self._flat = self.residual.copy()  # the image less its background
-        highest = max(float(self.residual.max()), _LEAST_HIGHEST * plate.noise)
-        self._most_height = _MOST_OVERSHOOT * highest
-        signal = blur(self.residual, _SIGNAL_SMOOTHING * plate.sigma)
-        self._weights, self._is_low = _weigh(
-            signal, plate.clipped, float(plate.noise), _HIGH * highest
-        )
+    def __init__(self, gel: Laid, templates: Templates, noise: float, sigma: float) -> None:
+        self._gel, self._noise, self._sigma = gel, noise, sigma
+        self._shapes, self._claims = templates.shapes, templates.claims
+        error = blur(gel.stain, _SMOOTHING * sigma) * np.float32(_SHAPE_ERROR)
+        self._weights = gel.covered / (np.float32(noise**2) + error * error)
+        least = _OFF_THE_GEL * (templates.bells[:, PEAK] / noise) ** 2
+        self._normal = sweeps.normal_matrices(self._shapes, self._weights)
+        self._normal[:, 0, 0] += least
+        self._errors = self._normal[:, 0, 0] ** -0.5
+        self._expected = self._shapes.dot(self._weights * self._shapes.painted()) + least
+        self._units = np.hstack([np.full((len(least), 2), sigma), templates.bells[:, XX:XY]])
 
-    def improve(
-        self, sweeps: int, prior: np.ndarray | None = None, sd: np.ndarray | None = None
-    ) -> None:
-        """Refit the heights and, with a `prior`, as many more parameters as `sd` has columns."""
-        height_sd = np.full((len(self.spots), 1), np.inf)
-        prior_sd = height_sd if sd is None else np.hstack([height_sd, sd])
-        prior = self.spots.copy() if prior is None else prior
-        for _ in range(sweeps):
-            self.errors = model.sweep(
-                self.residual, self._weights, self.spots, prior, prior_sd, self._most_height
-            )
+        self.flat = gel.stain  # less the background
+        self._terms = np.zeros((len(least), sweeps.TERMS))
+        self._terms[:, 0] = self._plain_heights()
+        self._residual = self.flat - self._shapes.painted(self.heights)
+        for is_first in np.arange(_ROUNDS) == 0:
+            self._refit_background()
+            self._refit_spots(is_first)
+        self._shares = self._residual_shares()
 
-    def refit_background(self) -> None:
-        plate = self.plate
-        floor = float(_UNDER_SPOTS * plate.noise)
-        weight = _take_off_spots(plate.density, self._flat, self.residual, self._is_low, floor)
-        subtract_background(self.residual, weight, plate.sigma, plate.noise)
-        self._flat += self.residual
+    @property
+    def heights(self) -> np.ndarray:
+        return self._terms[:, 0]
 
-    def results(self) -> dict[str, np.ndarray]:
-        """Each spot's volume with its error and misfit, and its share on saturated pixels.
+    def volumes(self) -> np.ndarray:
+        """Each includes its share of the residual, so it holds for any shape."""
+        rest = self.heights**2 * self._claims.dot(self._residual * self._shares)
+        return self.heights * self._shapes.sums + rest
 
-        The volume includes the spot's share of the residual, so it holds for any shape.
-        """
-        total = self._flat - self.residual
-        signed, absolute, saturated = model.share_out(
-            self.residual, total, self.plate.clipped, self.spots, _UNDER_SPOTS * self.plate.noise
-        ).T
-        area = 2 * np.pi * np.exp(self.spots[:, LOG_SX] + self.spots[:, LOG_SY])
-        return {
-            "volume": model.volumes(self.spots) + signed,
-            "error": self.errors * area,
-            "misfit": absolute,
-            "saturated": saturated,
-        }
+    def standard_errors(self) -> np.ndarray:
+        """Of the volumes, from the noise alone."""
+        noise_only = self._shapes.holding(self._shapes.values**2).dot(self._gel.covered)
+        return self._noise * self._shapes.sums / np.sqrt(noise_only + 1e-30)
 
+    def misfits(self) -> np.ndarray:
+        """How much stain around each spot is in the wrong place."""
+        size = np.abs(blur(self._residual, _SMOOTHING * self._sigma))
+        return self.heights**2 * self._claims.dot(size * self._shares)
 
-def fit_pattern(plate: Plate, pattern: np.ndarray, is_loose: np.ndarray) -> JointFit:
-    """Fit spots of known shape near their known positions.
+    def spills(self) -> np.ndarray:
+        """The volume that each spot would gain if its neighbours' flanks counted as its own."""
+        seen = self._shapes.dot(self._weights * self._shapes.painted(self.heights))
+        return np.maximum(seen / self._normal[:, 0, 0] - self.heights, 0) * self._shapes.sums
 
-    Strong spots find their own position and width, and show how far faint ones may stray from
-    the pattern. Spots that are `is_loose` have only a guess for a shape.
-    """
-    fit = JointFit(plate, pattern)
-    prior = pattern.copy()
-    geometry = np.s_[X : LOG_SY + 1]
-    position_sd = _STRAY_POSITION * plate.sigma
-    wide = np.array([position_sd, position_sd, _STRAY_LOG_WIDTH, _STRAY_LOG_WIDTH])
-    sd = np.where(is_loose[:, None], _LOOSER * wide, wide)
-    fit.improve(sweeps=2)
-    fit.refit_background()
-    fit.improve(sweeps=2, prior=prior, sd=sd)
-    strong = (fit.spots[:, HEIGHT] > _STRONG * fit.errors) & ~is_loose
-    if strong.sum() >= _LEAST_STRONG_SPOTS:
-        strays = (fit.spots - pattern)[strong, geometry]
-        usual = np.median(strays, axis=0)  # one gel is sharper than another as a whole
-        prior[:, geometry] += usual
-        spread = _STRAY_PER_MAD * np.median(np.abs(strays - usual), axis=0)
-        sd[~is_loose] = np.clip(spread, wide / _TIGHTER, _LOOSER * wide)
-    for sweeps in (1, 2):
-        fit.refit_background()
-        fit.improve(sweeps, prior, sd)
-    return fit
+    def stain_of(self, n: int) -> np.ndarray:
+        """What was counted to one spot, in its patch."""
+        window, height = self._shapes.window(n), self.heights[n]
+        rest = self._claims[n] * self._residual[window] * self._shares[window]
+        return height * self._shapes[n] + height**2 * rest
 
+    def _plain_heights(self) -> np.ndarray:
+        """The gel's stain over the fused image's, both weighted by the spot's shape."""
+        return np.maximum(self._shapes.dot(self._weights * self.flat) / self._expected, 0)
 
-def fit_heights(plate: Plate, spots: np.ndarray) -> JointFit:
-    """Fit spots whose positions and shapes are settled."""
-    fit = JointFit(plate, spots)
-    for _ in range(2):
-        fit.improve(sweeps=2)
-        fit.refit_background()
-    fit.improve(sweeps=3)
-    return fit
+    def _residual_shares(self) -> np.ndarray:
+        floor = np.float32((_BACKGROUND_CLAIM * self._noise) ** 2)
+        return self._gel.covered / (self._claims.painted(self.heights**2) + floor)
 
+    def _refit_background(self) -> None:
+        claimed = self._claims.painted((self.heights / (_UNDER_SPOTS * self._noise)) ** 2)
+        model = self.flat - self._residual
+        self._residual = self._gel.stain - model
+        is_bare = self._gel.covered / (1 + claimed)
+        subtract_background(self._residual, is_bare, self._sigma, self._noise)
+        self.flat = model + self._residual
 
-def fit_shapes(plate: Plate, guess: np.ndarray) -> JointFit:
-    """Fit every parameter of every spot, from a guess of positions and widths."""
-    fit = JointFit(plate, guess)
-    size = np.exp(guess[:, [LOG_SX, LOG_SY]])
-    shape_sd = [_GUESS_LOG_WIDTH, _GUESS_LOG_WIDTH, _GUESS_SKEW, _GUESS_SKEW, _GUESS_SHEAR]
-    sd = np.column_stack([_GUESS_POSITION * size, np.tile(shape_sd, (len(guess), 1))])
-    fit.improve(sweeps=2)
-    for _ in range(3):
-        fit.refit_background()
-        fit.improve(sweeps=3, prior=guess, sd=sd)
-    return fit
-
-
-def spots_at(points: np.ndarray, sigmas: np.ndarray) -> np.ndarray:
-    """Upright, symmetric spots at `points`, with SDs in x and y."""
-    spots = np.zeros((len(points), model.PARAMETERS))
-    spots[:, [X, Y]] = points
-    spots[:, [LOG_SX, LOG_SY]] = np.log(np.maximum(sigmas, _LEAST_SIGMA))
-    return spots
-
-
-@kernel
-def _weigh(
-    signal: np.ndarray, clipped: np.ndarray, noise: float, high: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """The weights of the pixels for `model.sweep`, and how far each may count as background."""
-    weights, is_low = np.empty_like(signal), np.empty_like(signal)
-    one = np.float32(1)
-    per_high = np.float32(1 / high)
-    most = np.float32(1 / noise**2)
-    per_noise = np.float32(_SHAPE_ERROR / noise)
-    for y in range(signal.shape[0]):
-        for x in range(signal.shape[1]):
-            # No real spot has exactly the model's shape, so high pixels say less than their noise.
-            error = signal[y, x] * per_noise
-            weights[y, x] = (-most if clipped[y, x] > 0 else most) / (one + error * error)
-            # Nor is what rises high ever background, however poorly the model fits it.
-            rise = signal[y, x] * per_high
-            rise *= rise
-            rise *= rise
-            is_low[y, x] = one / (one + rise * rise)
-    return weights, is_low
-
-
-@kernel
-def _take_off_spots(
-    density: np.ndarray, flat: np.ndarray, residual: np.ndarray, is_low: np.ndarray, floor: float
-) -> np.ndarray:
-    """Turn `flat` into the spots alone and `residual` into all else. Returns where they are low."""
-    weight = np.empty_like(density)
-    per_floor = np.float32(1 / floor)
-    for y in range(density.shape[0]):
-        for x in range(density.shape[1]):
-            spots = flat[y, x] - residual[y, x]
-            flat[y, x], residual[y, x] = spots, density[y, x] - spots
-            spots *= per_floor
-            weight[y, x] = is_low[y, x] / (np.float32(1) + spots * spots)
-    return weight
+    def _refit_spots(self, is_first: bool) -> None:
+        heights, usual, stray, hold = self.heights, np.zeros(4), _FIRST_STRAY, 1.0
+        strong = heights > _STRONG * self._errors
+        if not is_first and strong.sum() >= _LEAST_STRONG_SPOTS:
+            strays = self._terms[strong, 1:] / (heights[:, None] * self._units)[strong]
+            usual = np.median(strays, axis=0)  # one gel is sharper than another as a whole
+            stray = np.clip(MAD_TO_SD * np.median(np.abs(strays - usual), axis=0), *_STRAY_BOUNDS)
+            self._shares = self._residual_shares()
+            misfit = np.median(self.misfits()[strong] / (heights * self._shapes.sums)[strong])
+            hold = min((misfit / _EVEN_MISFIT) ** 2, _MOST_HOLD)
+        prior = np.column_stack([self._plain_heights(), heights[:, None] * self._units * usual])
+        spread = np.hypot(heights, self._errors)[:, None] * self._units * stray
+        precision = np.column_stack([hold * self._normal[:, 0, 0], spread**-2])
+        inverse = np.linalg.inv(self._normal + precision[:, None] * np.eye(sweeps.TERMS))
+        for _ in range(_SWEEPS):
+            state = self._residual, self._terms
+            sweeps.sweep(self._shapes, self._weights, *state, prior, precision, inverse)

@@ -1,106 +1,90 @@
-"""Measuring the pattern on one gel's own, unwarped pixels."""
-
-from dataclasses import dataclass, replace
+"""Measuring the pattern on one gel."""
 
 import numpy as np
+import pandas as pd
 
-from o2pdb.consensus.fitting import JointFit, fit_heights, fit_pattern, spots_at
-from o2pdb.consensus.model import LOG_SX, LOG_SY, SHEAR, SKEW_X, SKEW_Y
-from o2pdb.consensus.pattern import stand_clear
-from o2pdb.consensus.plate import Plate
-from o2pdb.matching.spline import spans_plane
+from o2pdb.consensus.bells import AT
+from o2pdb.consensus.canvas import Canvas
+from o2pdb.consensus.fitting import JointFit
+from o2pdb.consensus.mesh import between
+from o2pdb.consensus.pattern import Pattern
+from o2pdb.consensus.placement import Placement
+from o2pdb.imaging.scan import GelImage
 
-_STRANGER_GAP = 2.0  # in SDs
-_LEAST_STRANGER_SIGMA = 0.7  # in typical spot SDs
-_LARGE_SIGMA = 2  # likewise
-_DOUBT_ERRORS = 2  # this many standard errors count against a spot's quality
+# The likely error of a volume, beside that from noise.
+_PER_MISFIT = 0.4
+_PER_SPILL = 0.05
 
-
-@dataclass(frozen=True)
-class Pattern:
-    """The Rspots as they are expected on one gel."""
-
-    points: np.ndarray  # in the gel's coordinates
-    r_points: np.ndarray  # in the Rsample's, upright
-    shapes: np.ndarray  # sx, sy, skew_x, skew_y and shear, in the Rsample's pixels
-    strangers: np.ndarray  # x, y, sx and sy of the gel's own spots that are no Rspot
+_PRESENT = 4  # in such errors, without the misfit: a spot of any shape is a spot
+_DOUBT_ERRORS = 2  # this many count against a value's quality
+_DOUBTFUL_QUALITY = 0.5  # what is left of it where the alignment is in doubt
 
 
-def measure(plate: Plate, pattern: Pattern) -> dict[str, np.ndarray]:
-    """Return columns of `quantities`, a row per Rspot. What lies outside the plate is NaN."""
-    spots, is_loose = _on_plate(plate, pattern)
-    return _columns(fit_pattern(plate, spots, is_loose), pattern)
+def measure(
+    image: GelImage, placement: Placement, canvas: Canvas, pattern: Pattern, steps: np.ndarray
+) -> pd.DataFrame:
+    """A row per part, which `add_up` takes. Each template lies `steps` from its usual place.
 
-
-def measure_ratios(plate: Plate, standard: Plate, pattern: Pattern) -> dict[str, np.ndarray]:
-    """As `measure`, with quantities as ratios to the standard on the same gel.
-
-    Both are fitted with the very same shapes, so that the model's faults cancel.
+    Volumes are in the scan's pixels, and NaN outside the scan.
     """
-    weight = np.float32(standard.noise / plate.noise)
-    both = replace(
-        standard,
-        density=standard.density + weight * plate.density,
-        clipped=np.maximum(standard.clipped, plate.clipped),
-        noise=np.sqrt(2) * standard.noise,
-    )
-    spots = fit_pattern(both, *_on_plate(both, pattern)).spots
-    own, under = (_columns(fit_heights(each, spots), pattern) for each in (plate, standard))
-    ratio = own["volume"] / under["volume"]
-    relative = np.hypot(*(each["standard_error"] / each["volume"] for each in (own, under)))
-    return {
-        "quantity": ratio,
-        "volume": own["volume"],
-        "standard_error": ratio * relative,
-        "quality": np.minimum(own["quality"], under["quality"]),
-        "saturated_share": np.maximum(own["saturated_share"], under["saturated_share"]),
-    }
-
-
-def _on_plate(plate: Plate, pattern: Pattern) -> tuple[np.ndarray, np.ndarray]:
-    """The spots to fit: the Rspots, then the strangers, lest those pass for Rspots.
-
-    Also returns which of them have only a guess for a shape.
-    """
-    spots, strangers = _rspots(plate, pattern), _strangers(plate, pattern)
-    both = np.vstack([spots, strangers[stand_clear(spots, strangers, _STRANGER_GAP)]])
-    # Large spots are the overloaded ones, whose width follows their amount.
-    is_large = np.exp(both[:, [LOG_SX, LOG_SY]].mean(axis=1)) > _LARGE_SIGMA * plate.sigma
-    return both, is_large | (np.arange(len(both)) >= len(spots))
-
-
-def _rspots(plate: Plate, pattern: Pattern) -> np.ndarray:
-    points = plate.from_scan(pattern.points)
-    stretch = np.full(2, 1 / plate.factor)
-    if spans_plane(pattern.r_points):
-        centred = pattern.r_points - pattern.r_points.mean(axis=0)
-        r_to_plate = np.linalg.lstsq(centred, points - points.mean(axis=0))[0]
-        stretch = np.linalg.norm(r_to_plate, axis=1)
-    sigmas, skews_and_shear = pattern.shapes[:, :2], pattern.shapes[:, 2:]
-    spots = spots_at(points, sigmas * stretch)
-    spots[:, [SKEW_X, SKEW_Y, SHEAR]] = skews_and_shear
-    return spots
-
-
-def _strangers(plate: Plate, pattern: Pattern) -> np.ndarray:
-    points, scan_sigmas = pattern.strangers[:, :2], pattern.strangers[:, 2:]
-    sigmas = np.maximum(scan_sigmas @ np.abs(plate.matrix).T, _LEAST_STRANGER_SIGMA * plate.sigma)
-    return spots_at(plate.from_scan(points), sigmas)
-
-
-def _columns(fit: JointFit, pattern: Pattern) -> dict[str, np.ndarray]:
-    plate = fit.plate
-    count = len(pattern.points)
-    results = {name: values[:count] for name, values in fit.results().items()}
-    measured = plate.holds(plate.from_scan(pattern.points)) & np.isfinite(results["error"])
-    error = np.where(measured, results["error"], np.nan)
+    gel, templates = placement.laid(image, canvas), pattern.templates.moved(steps)
+    fit = JointFit(gel, templates, placement.noise, canvas.sigma)
+    volumes, owners = fit.volumes(), pattern.owners
+    shares = np.ones(len(owners))
+    for piece, stain in pattern.pieces(lambda n: np.maximum(fit.stain_of(n), 1e-30)):
+        shares[piece] = stain.sum() / np.maximum(fit.stain_of(owners[piece]), 1e-30).sum()
+    errors, shapes = fit.standard_errors(), templates.shapes
+    saturated = np.zeros(len(shapes))
+    if gel.clipped is not None:
+        saturated = shapes.dot(gel.clipped) / shapes.sums
     # An absent spot is reported at the limit of detection, which keeps its logarithm finite.
-    volume = np.maximum(results["volume"], error)
-    doubt = np.hypot(_DOUBT_ERRORS * error, results["misfit"]) / volume
-    return {
-        "quantity": volume * plate.factor**2,
-        "volume": volume * plate.factor**2,
-        "standard_error": error * plate.factor**2,
-        "quality": np.clip(1 - doubt, 0, 1) * (1 - results["saturated"]),
-        "saturated_share": np.where(measured, results["saturated"], np.nan),
+    volumes = np.maximum(volumes, errors)
+    at = pattern.bells[:, AT] + steps[owners]
+    areas = placement.mesh.areas(at[pattern.fitted])[owners]
+    last = np.array(image.density.shape[::-1]) - 1
+    is_inside = (np.abs(placement.mesh(at) - image.origin - last / 2) <= last / 2 + 0.5).all(axis=1)
+    areas[~is_inside] = np.nan
+    return pd.DataFrame(
+        {
+            "volume": areas * shares * volumes[owners],
+            "variance": areas**2 * shares * errors[owners] ** 2,
+            "misfit": areas * shares * fit.misfits()[owners],
+            "spill": areas * shares * fit.spills()[owners],
+            "saturated": areas * shares * (saturated * volumes)[owners],
+            "doubt": between(placement.doubt[..., None], at / canvas.gap)[:, 0] > 0,
+        }
+    )
+
+
+def add_up(parts: pd.DataFrame, rspot_ids: np.ndarray) -> pd.DataFrame:
+    """The columns of `quantities`, by rspot_id. Parts with the id 0 are in no Rspot."""
+    ids, row = np.unique(rspot_ids, return_inverse=True)
+    volume, variance, misfit, spill, saturated, doubt = (
+        np.bincount(row, parts[name], len(ids))
+        for name in ("volume", "variance", "misfit", "spill", "saturated", "doubt")
+    )
+    limit = np.hypot(np.sqrt(variance), _PER_SPILL * spill)
+    error = np.hypot(limit, _PER_MISFIT * misfit)
+    quality = np.clip(1 - _DOUBT_ERRORS * error / volume, 0, 1) * (1 - saturated / volume)
+    columns = {
+        "quantity": volume,
+        "volume": volume,
+        "standard_error": np.sqrt(variance),
+        "quality": np.clip(quality, 0, 1) * np.where(doubt, _DOUBTFUL_QUALITY, 1),
+        "saturated_share": saturated / volume,
+        "is_present": pd.arrays.BooleanArray(volume > _PRESENT * limit, np.isnan(volume)),
+        "is_doubtful": pd.arrays.BooleanArray(doubt > 0, np.isnan(volume)),
     }
+    return pd.DataFrame(columns, pd.Index(ids, name="rspot_id"))[ids > 0]
+
+
+def as_ratios(own: pd.DataFrame, standard: pd.DataFrame) -> pd.DataFrame:
+    """What `add_up` gave, with quantities as ratios to the standard on the same gel."""
+    ratio = own["volume"] / standard["volume"]
+    errors = [each["standard_error"] / each["volume"] for each in (own, standard)]
+    return own.assign(
+        quantity=ratio,
+        standard_error=ratio * (errors[0] if own is standard else np.hypot(*errors)),
+        quality=np.minimum(own["quality"], standard["quality"]),
+        saturated_share=np.maximum(own["saturated_share"], standard["saturated_share"]),
+    )

@@ -1,58 +1,78 @@
-"""Defining the spots once, on the fused image."""
+"""The pattern: all that is measured on every gel.
+
+It is made of parts. Most have a template, and the others are pieces of a part that was split. A
+piece is never fitted by itself: it gets a share of its whole, so the pieces add up to that.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from o2pdb.consensus.fitting import fit_shapes, spots_at
-from o2pdb.consensus.model import LOG_SX, LOG_SY, X, Y
-from o2pdb.consensus.plate import Plate
-from o2pdb.errors import SampleError
-from o2pdb.imaging.filters import to_full
-from o2pdb.imaging.noise import pixel_noise
-from o2pdb.imaging.scan import GelImage
-from o2pdb.imaging.segment import least_noise, search
-from o2pdb.kernels.neighbours import nearest
+from o2pdb.consensus import bells as bell
+from o2pdb.consensus.bells import AT, XX, XY
+from o2pdb.consensus.templates import Templates
+from o2pdb.matching.pspots import NONE
 
-_LEAST_GELS = 2  # that reach a spot
-_NEIGHBOURS = 6  # that a spot must stand clear of, counting itself
-_LEAST_NOISE = 1e-12  # keeps the weights of a flat image finite
+_NARROWEST = 0.7  # of the SD of the spot that was split
+_LEAST_PIECE = 1e-3  # of the highest piece, so that each keeps its ground
 
 
-def find_spots(
-    fused: np.ndarray, coverage: np.ndarray, sigma: float, threshold: float, step: float
-) -> np.ndarray:
-    """Return a first guess of each spot, as `model` describes, where two gels or more reach."""
-    try:
-        found = search(GelImage(fused, step=step), sigma, threshold)
-    except SampleError:
-        return spots_at(np.zeros((0, 2)), np.zeros((0, 2)))
-    cores, factor = found.cores, found.factor
-    along, across = (cores.widths * factor).T
-    cos2 = np.cos(cores.angle) ** 2
-    sin2 = 1 - cos2
-    x_variance = along**2 * cos2 + across**2 * sin2
-    y_variance = along**2 * sin2 + across**2 * cos2
-    points = to_full(cores.points, factor)
-    columns, rows = np.rint(points).astype(int).T
-    is_covered = coverage[rows, columns] >= min(_LEAST_GELS, coverage.max())
-    return spots_at(points, np.sqrt([x_variance, y_variance]).T)[is_covered]
+@dataclass(frozen=True)
+class Pattern:
+    flat: np.ndarray  # the fused image without its background
+    noise: float  # of that
+    sigma: float
+    bells: np.ndarray  # of each part
+    wholes: np.ndarray  # for each part, the earlier one that it is a piece of, or NONE
+
+    @cached_property
+    def fitted(self) -> np.ndarray:
+        """The parts that have a template."""
+        return np.flatnonzero(self.wholes == NONE)
+
+    @cached_property
+    def templates(self) -> Templates:
+        return Templates.of(self.flat, self.bells[self.fitted], self.noise, self.sigma)
+
+    @cached_property
+    def owners(self) -> np.ndarray:
+        """For each part, the index of its own template, or of the one that it has a share of."""
+        owners = np.searchsorted(self.fitted, np.arange(len(self.wholes)))
+        for piece in np.flatnonzero(self.wholes != NONE):
+            owners[piece] = owners[self.wholes[piece]]
+        return owners
+
+    def pieces(self, stain_of: Callable[[int], np.ndarray]) -> Iterator[tuple[int, np.ndarray]]:
+        """Each piece, and its share of the patch that `stain_of` gives for a template."""
+        stains: dict[int, np.ndarray] = {}
+        for whole in np.unique(self.wholes[self.wholes != NONE]):
+            owner, pieces = self.owners[whole], np.flatnonzero(self.wholes == whole)
+            stain = stains[whole] if whole in stains else stain_of(owner)
+            pixels = np.stack(np.mgrid[self.templates.shapes.window(owner)][::-1], axis=-1)
+            shares = _shares(stain, pixels, self.bells[pieces])
+            stains |= dict(zip(pieces, stain * shares, strict=True))
+        yield from stains.items()
 
 
-def stand_clear(spots: np.ndarray, more: np.ndarray, gaps: float | np.ndarray) -> np.ndarray:
-    """Which of `more` lie clear of `spots` and of earlier ones, by `gaps` of those spots' SDs."""
-    both = np.vstack([spots, more])
-    points = both[:, [X, Y]]
-    size = np.exp(both[:, [LOG_SX, LOG_SY]])
-    if not len(more):
-        return np.zeros(0, bool)
-    _, near = nearest(points, points[len(spots) :], _NEIGHBOURS)
-    own = len(spots) + np.arange(len(more))[:, None]
-    apart = np.linalg.norm((points[own] - points[near]) / size[near], axis=2)
-    return ((near >= own) | (apart >= np.reshape(gaps, (-1, 1)))).all(axis=1)
+def piece_bells(whole: np.ndarray, centres: np.ndarray) -> np.ndarray:
+    """Bells at `centres` that together cover what the bell `whole` did."""
+    offsets = centres - whole[AT]
+    between = np.maximum(-offsets.min(axis=0) * offsets.max(axis=0), 0)
+    left = np.maximum(1 - between / whole[XX:XY], _NARROWEST**2)
+    pieces = np.tile(whole, (len(centres), 1))
+    pieces[:, AT] = centres
+    pieces[:, XX:] *= [*left, left.min()]
+    return pieces
 
 
-def shape_spots(fused: np.ndarray, guess: np.ndarray, sigma: float, step: float) -> np.ndarray:
-    """Fit the shapes of the guessed spots to the fused image."""
-    noise = max(pixel_noise(fused), least_noise(GelImage(fused, step=step)), _LEAST_NOISE)
-    clipped = np.zeros_like(fused)
-    plate = Plate(fused, clipped, sigma, noise, factor=1, matrix=np.eye(2), offset=np.zeros(2))
-    return fit_shapes(plate, guess).spots
+def _shares(stain: np.ndarray, pixels: np.ndarray, bells: np.ndarray) -> np.ndarray:
+    """For each bell, its share of each pixel, once their heights are fitted to the stain."""
+    from scipy.optimize import nnls
+
+    logs = -0.5 * bell.radial(bells[:, None, None], pixels) ** 2
+    heights = nnls(np.exp(logs).reshape(len(bells), -1).T, stain.ravel().astype(float))[0]
+    heights += _LEAST_PIECE * heights.max() or 1
+    weights = heights[:, None, None] * np.exp(logs - logs.max(axis=0))
+    return weights / weights.sum(axis=0)

@@ -1,86 +1,92 @@
-"""A gel made ready for fitting: upright, free of specks, and no finer than its spots need."""
+"""A gel made ready for the canvas, and laid on it."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from o2pdb.consensus.canvas import Canvas
+from o2pdb.consensus.mesh import Mesh
 from o2pdb.imaging import filters, noise
+from o2pdb.imaging.curvature import Curvature
+from o2pdb.imaging.resample import warp_image
+from o2pdb.imaging.saturation import restore_tops
 from o2pdb.imaging.scan import GelImage
-from o2pdb.imaging.segment import least_noise, working_factor
-from o2pdb.matching.orientation import ORIENTATIONS
+from o2pdb.imaging.segment import least_noise
 
-_COARSER = 1.35  # spots count as this much larger when they are only to be measured
+_ALMOST = 1.1  # a scan that is this close to the next whole factor is shrunk by it
 _BACKGROUND_RADIUS = 20  # in spot SDs
+_GRAIN_SCALE = 0.8  # likewise: the smoothing under which noise is judged
+_GROUND_QUANTILE = 0.3  # of the pixels, which is taken for zero
+_LEAST_NOISE = 1e-9  # keeps the weights of a blank image finite
+
+
+@dataclass(frozen=True)
+class Laid:
+    """A gel on the canvas, less a rough background."""
+
+    stain: np.ndarray  # 0 where the gel does not reach
+    covered: np.ndarray  # 1 where it does, else 0
+    clipped: np.ndarray | None  # how far each pixel is saturated, if any is
 
 
 @dataclass(frozen=True)
 class Plate:
-    """Lengths are in the plate's own pixels, each of which is `factor` of the scan's a side."""
+    """Free of specks, and no finer than the canvas needs: shrunk by `factor` from the scan."""
 
     density: np.ndarray
-    clipped: np.ndarray  # 1 where a saturated pixel went in, else 0
-    sigma: float
-    noise: float
+    clipped: np.ndarray | None  # 1 where a saturated pixel went in, else 0
+    pixel_noise: float
+    sigma: float  # the SD of a typical spot, in its own pixels
     factor: int
-    matrix: np.ndarray  # with `offset`, takes the scan's coordinates to the plate's
-    offset: np.ndarray
-    step: float = 0.0  # the density of one grey level
+    origin: tuple[int, int]  # where its corner lies in the scan
 
     @classmethod
-    def of(
-        cls, image: GelImage, sigma: float, orientation: str = "upright", to_measure: bool = False
-    ) -> "Plate":
-        """`sigma` is the SD of a typical spot in the scan.
-
-        It takes fewer pixels `to_measure` known spots than to find them.
-        """
-        least = least_noise(image)
-        density = image.density
-        factor = working_factor(sigma, density.shape)
-        if to_measure and factor > 1:
-            factor = working_factor(sigma * _COARSER, density.shape)
-        small = filters.shrink(density, factor)
-        small_noise = max(noise.pixel_noise(small), least)
-        small = noise.despeckle(small, small_noise)
+    def of(cls, image: GelImage, canvas: Canvas, scale: float) -> "Plate":
+        """`scale` is the side of the canvas's pixels, in the scan's."""
+        factor = max(1, int(_ALMOST * scale))
+        small = filters.shrink(image.density, factor)
+        pixel_noise = max(noise.pixel_noise(small), least_noise(image) / factor, _LEAST_NOISE)
+        small = noise.despeckle(small, pixel_noise)
         clipped = _clipped_blocks(image, small, factor)
+        return cls(small, clipped, pixel_noise, canvas.sigma * scale / factor, factor, image.origin)
 
-        turn = np.array(ORIENTATIONS[orientation], float)
-        corner = np.maximum(-turn @ (np.array(small.shape[::-1]) - 1), 0)
-        offset = turn @ filters.to_shrunk(-np.array(image.origin, float), factor) + corner
-        small, clipped = (_turned(each, turn) for each in (small, clipped))
-        return cls(
-            small, clipped, sigma / factor, small_noise, factor, turn / factor, offset, image.step
-        )
+    def grain(self) -> float:
+        """The SD of the white noise that would disturb a spot as much as this plate's does."""
+        scale = _GRAIN_SCALE * self.sigma
+        smooth = filters.blur(self.density, scale)
+        return Curvature.of(smooth, scale, self.pixel_noise).white_noise
 
-    def rough_background(self) -> np.ndarray:
-        return filters.underside(self.density, _BACKGROUND_RADIUS * self.sigma)
+    def laid(self, mesh: Mesh, canvas: Canvas) -> Laid:
+        """Saturated spots get a top again, as steep as their slopes."""
+        flat = self.density
+        if self.clipped is not None:
+            flat = restore_tops(flat, np.inf, self.sigma).restored
+        flat = flat - filters.underside(flat, _BACKGROUND_RADIUS * self.sigma)
+        flat -= np.quantile(filters.subsample(flat), _GROUND_QUANTILE)
 
-    def from_scan(self, points: np.ndarray) -> np.ndarray:
-        return points @ self.matrix.T + self.offset
+        def to_plate(points: np.ndarray) -> np.ndarray:
+            return filters.to_shrunk(mesh(points) - self.origin, self.factor)
 
-    def to_scan(self, points: np.ndarray) -> np.ndarray:
-        return (points - self.offset) @ np.linalg.inv(self.matrix).T
+        stain = warp_image(flat, to_plate, canvas.shape, canvas.gap, cubic=True)
+        is_outside = np.isnan(stain)
+        stain[is_outside] = 0
+        clipped = self.clipped
+        if clipped is not None:
+            clipped = warp_image(clipped, to_plate, canvas.shape, canvas.gap)
+            clipped[is_outside] = 0
+        return Laid(stain, (~is_outside).astype(np.float32), clipped)
 
-    def holds(self, points: np.ndarray, margin: float = 0.0) -> np.ndarray:
-        """Which of the plate's points lie on it, or within `margin` of it."""
-        last = np.array(self.density.shape[::-1]) - 1
-        return ((points >= -0.5 - margin) & (points <= last + 0.5 + margin)).all(axis=1)
 
-
-def _clipped_blocks(image: GelImage, small: np.ndarray, factor: int) -> np.ndarray:
+def _clipped_blocks(image: GelImage, small: np.ndarray, factor: int) -> np.ndarray | None:
     """1 for each pixel of `small`, the shrunk image, that a saturated pixel went into."""
     height, width = image.density.shape
     # A block with a saturated pixel is dark as a whole, unless that pixel is dust.
-    low = float(filters.subsample(small).min())
-    dark_rows = np.flatnonzero(small.max(axis=1) > (low + image.ceiling) / 2)
+    dark = (float(filters.subsample(small).min()) + image.ceiling) / 2
+    dark_rows = np.flatnonzero(small.max(axis=1) > dark)
     lines = np.minimum(dark_rows[:, None] * factor + np.arange(factor), height - 1).ravel()
     rows, columns = np.divmod(np.flatnonzero(image.density[lines] >= image.ceiling), width)
+    if not len(rows):
+        return None
     clipped = np.zeros(small.shape, np.float32)
     clipped[lines[rows] // factor, columns // factor] = 1
     return clipped
-
-
-def _turned(image: np.ndarray, turn: np.ndarray) -> np.ndarray:
-    x_step, y_step = turn.sum(axis=1).astype(int)
-    swaps_axes = turn[0, 0] == 0
-    return filters.as_image((image.T if swaps_axes else image)[::y_step, ::x_step])

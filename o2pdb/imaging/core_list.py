@@ -55,6 +55,16 @@ class Cores:
             self, points=to_full(self.points, factor), radii=self.radii * factor, scale=scale
         )
 
+    def radial(self, rows: np.ndarray, points: np.ndarray) -> np.ndarray:
+        """How many radii each point lies from the core that `rows` names for it."""
+        x, y = np.moveaxis(points - self.points[rows], -1, 0)
+        cos, sin = np.cos(self.angle)[rows], np.sin(self.angle)[rows]
+        along, across = x * cos + y * sin, y * cos - x * sin
+        radii = np.maximum(self.radii, _LEAST_RADIUS)
+        along /= radii[rows, np.where(along > 0, AT_0, AT_180)]
+        across /= radii[rows, np.where(across > 0, AT_90, AT_270)]
+        return np.hypot(along, across)
+
     @property
     def sigmas(self) -> np.ndarray:
         """The four radii without the smoothing's share: SDs, if the spot is Gaussian."""
@@ -65,6 +75,13 @@ class Cores:
         """SDs along the two axes, (n, 2)."""
         half_axes = (self.radii[:, :AT_180] + self.radii[:, AT_180:]) / 2
         return without_smoothing(half_axes, self.scale[:, None])
+
+    @property
+    def heights(self) -> np.ndarray:
+        """Of Gaussians that would bend as these do. No smooth ground beneath alters them."""
+        variance = (self.scale**2 + DIFFERENCE_VARIANCE)[:, None]
+        widths = self.widths
+        return self.strength * ((widths**2 + variance) / widths).prod(axis=1) / variance[:, 0]
 
 
 def without_smoothing(radii: np.ndarray, scale: np.ndarray | float) -> np.ndarray:

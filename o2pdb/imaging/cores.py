@@ -9,13 +9,14 @@ from o2pdb.imaging.curvature import Curvature
 from o2pdb.imaging.filters import blur, near, shrink, to_full
 from o2pdb.imaging.noise import noise_by_density
 from o2pdb.imaging.saturation import Plateaus
+from o2pdb.imaging.summits import with_summits
 from o2pdb.kernels.jit import inlined, kernel
 from o2pdb.kernels.neighbours import close_pairs, nearest
 
 # Scales of the search, in typical spot SDs. The last ones only resize spots already found.
 _SCALES = (0.5, 0.8, 1.25, 2.0, 3.0, 4.5)
 _COARSEST_NEW = 3.0
-_FINEST_PIXELS = 0.8
+_FINEST_PIXELS = 0.7
 _LEAST_SCALE_STEP = 1.3  # each scale over the one before
 _HALVING_SCALE = 2  # pixels; an image this smooth can do with fewer of them
 _LEAST_HALVED_SIDE = 32  # pixels, before halving
@@ -24,8 +25,8 @@ _LEAST_HALVED_SIDE = 32  # pixels, before halving
 _WEAK_SHARE = 0.75  # of the threshold, which the weaker curvature must reach by itself
 LEAST_WIDTH = 0.4  # in typical spot SDs; anything thinner is dust, a scratch or an edge
 _LEAST_WIDTH_IN_SCALES = 0.5
-_MOST_ELONGATION = 4.5
-_LEAST_RELIEF = 0.15  # a bump's height along a streak, over the streak's own height
+_MOST_ELONGATION = 6
+_LEAST_RELIEF = 0.08  # a bump's height along a streak, over the streak's own height
 _MOST_TOP_TILT = 0.8  # in the core's radii, on a saturated spot
 _BAND_MARGIN = 2  # in typical spot SDs, around bands and edges
 
@@ -60,6 +61,8 @@ def find_cores(
     near_band = near(plateaus.bands | edges, round(_BAND_MARGIN * sigma))
     found: Cores | None = None
     for multiple, level, factor in _scale_space(image, sigma, least_noise):
+        if found is None:
+            finest = level
         cores = _cores_at(level, sigma / factor, threshold, grain, span)
         # The corners of a saturated spot bend like spots, but only its summits are level.
         is_corner = _at(near_top, to_full(cores.points, factor))
@@ -70,7 +73,8 @@ def find_cores(
         cores = cores.enlarged(factor) if factor > 1 else cores
         found = cores if found is None else combine(found, cores, multiple <= _COARSEST_NEW)
     assert found is not None
-    return _without_dwarfs(found[found.is_spot & ~_at(near_band, found.points)])
+    found = with_summits(found[found.is_spot], finest, sigma, plateaus.top - plateaus.floor)
+    return _without_dwarfs(found[~_at(near_band, found.points)])
 
 
 def _scale_space(
@@ -112,7 +116,8 @@ def _cores_at(
     clear = np.flatnonzero((weak > _WEAK_SHARE * least) & (weak * strong > least**2))
     peaks = points.take(clear, axis=0), weak[clear], strong[clear], noise[clear]
     points, strength = _join_flat_tops(level, *peaks, sigma, span)
-    weak, strong, angle = level.axes(points)
+    _, strong, angle = level.axes(points)
+    weak = strength**2 / np.maximum(strong, strength)  # a flat top bends only at its ends
     radii = level.reach(points, angle)
     along = (radii[:, AT_0] + radii[:, AT_180]) / 2
     across = (radii[:, AT_90] + radii[:, AT_270]) / 2

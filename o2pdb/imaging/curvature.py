@@ -51,6 +51,11 @@ class Curvature:
         """Of all the smoothing. Curvatures times this are comparable between scales."""
         return self.scale**2 + DIFFERENCE_VARIANCE
 
+    @property
+    def white_noise(self) -> float:
+        """The SD of pixels with white noise that would give this much."""
+        return float(self.noise * self.scale**3 / _WHITE)
+
     def after(self, finer: "Curvature", shrunk_by: int) -> "Curvature":
         """Hold the noise below that of a finer scale: what outlasts smoothing is spots."""
         most = finer.noise * shrunk_by * finer.scale / self.scale

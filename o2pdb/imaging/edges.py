@@ -35,8 +35,10 @@ def _keep_long_and_outer(thin: np.ndarray) -> np.ndarray:
     least, most = np.ones((line.max() + 1, 2)), np.zeros((line.max() + 1, 2))
     np.minimum.at(least, line, places)
     np.maximum.at(most, line, places)
-    outer = (np.abs(places - 0.5) > 0.5 - _MARGIN).any(axis=1)
-    keeps_out = np.bincount(line, outer) > _LEAST_SHARE_IN_MARGIN * np.bincount(line)
+    outer = np.abs(places - 0.5) > 0.5 - _MARGIN
+    keeps_out = np.bincount(line, outer.any(axis=1)) > _LEAST_SHARE_IN_MARGIN * np.bincount(line)
+    # A train of heavy proteins lies in the margin too, but ends before the corners.
+    keeps_out &= np.bincount(line, outer.all(axis=1)) > 0
     is_long = (most - least).max(axis=1) > _LEAST_LENGTH
     thin[rows, columns] = (keeps_out & is_long)[line]
     return thin

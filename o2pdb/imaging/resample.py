@@ -6,23 +6,32 @@ import numpy as np
 
 from o2pdb.imaging.filters import as_image
 from o2pdb.kernels.jit import inlined, kernel
-from o2pdb.kernels.lanes import LANES, Lanes, gather, if_positive, ramp, store, truncated
+from o2pdb.kernels.lanes import LANES, Lanes, filled, gather, if_positive, ramp, store, truncated
 
 _GRID_NODES = 48  # along the longer side; between them a warp is as good as linear
 _LEAST_GAP = 2  # pixels between nodes
 
 
 def warp_image(
-    image: np.ndarray, to_source: Callable[[np.ndarray], np.ndarray], shape: tuple[int, ...]
+    image: np.ndarray,
+    to_source: Callable[[np.ndarray], np.ndarray],
+    shape: tuple[int, ...],
+    gap: int | None = None,
+    cubic: bool = False,
 ) -> np.ndarray:
-    """Return an image of `shape` whose pixel at p is that of `image` at `to_source(p)`, or NaN."""
-    gap = max(_LEAST_GAP, max(shape) // _GRID_NODES)
+    """Return an image of `shape` whose pixel at p is that of `image` at `to_source(p)`, or NaN.
+
+    The warp is taken as linear between nodes `gap` apart. Pixels are interpolated linearly, which
+    blurs some more than others, or by a `cubic`.
+    """
+    gap = gap or max(_LEAST_GAP, max(shape) // _GRID_NODES)
     rows, columns = (gap * np.arange(-(-side // gap) + 1.0) for side in shape)
     nodes = np.stack(np.meshgrid(columns, rows), axis=-1)
     sources = np.ascontiguousarray(to_source(nodes.reshape(-1, 2)), float).reshape(nodes.shape)
     if min(image.shape) < 2:
         image = np.pad(image, [(0, int(side < 2)) for side in image.shape], "edge")
-    return _sample(as_image(image), sources, gap, shape[0], shape[1])
+    padded = np.pad(as_image(image), 1, "edge") if cubic else as_image(image)
+    return _sample(padded, sources, gap, shape[0], shape[1], int(cubic))
 
 
 @inlined
@@ -31,9 +40,41 @@ def _clamped(at: Lanes, size: int) -> Lanes:
     return truncated(if_positive(at, if_positive(size - 2 - at, at, size - 2), 0))
 
 
+@inlined
+def _linear(image: np.ndarray, top: Lanes, left: Lanes, across: Lanes, down: Lanes) -> Lanes:
+    width = image.shape[1]
+    upper, lower = gather(image, top, left, 0), gather(image, top, left, width)
+    upper += across * (gather(image, top, left, 1) - upper)
+    lower += across * (gather(image, top, left, width + 1) - lower)
+    return upper + down * (lower - upper)
+
+
+@inlined
+def _catmull_rom(share: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """The weights of four pixels, for a place that lies `share` beyond the second."""
+    rest = 1 - share
+    before, after = -0.5 * share * rest * rest, -0.5 * share * share * rest
+    return before, rest - 2 * before + after, share - 2 * after + before, after
+
+
+@inlined
+def _cubic(padded: np.ndarray, top: Lanes, left: Lanes, across: Lanes, down: Lanes) -> Lanes:
+    (a, b, c, d), weights = _catmull_rom(across), _catmull_rom(down)
+    value = filled(0)
+    for row in range(4):
+        at = row * padded.shape[1]
+        line = a * gather(padded, top, left, at) + b * gather(padded, top, left, at + 1)
+        line += c * gather(padded, top, left, at + 2) + d * gather(padded, top, left, at + 3)
+        value += weights[row] * line
+    return value
+
+
 @kernel
-def _sample(image: np.ndarray, nodes: np.ndarray, gap: int, rows: int, columns: int) -> np.ndarray:
-    height, width = image.shape
+def _sample(
+    image: np.ndarray, nodes: np.ndarray, gap: int, rows: int, columns: int, padding: int
+) -> np.ndarray:
+    """An image with `padding` is for the cubic."""
+    height, width = image.shape[0] - 2 * padding, image.shape[1] - 2 * padding
     out = np.empty(rows * columns + LANES, np.float32)  # each store runs on into the next
     for row in range(rows):
         above, share = row // gap, row % gap / gap
@@ -47,10 +88,10 @@ def _sample(image: np.ndarray, nodes: np.ndarray, gap: int, rows: int, columns: 
             for k in range(0, min(gap, columns - start) if node else 0, LANES):
                 x, y = x_last + x_step * ramp(k), y_last + y_step * ramp(k)
                 left, top = _clamped(x, width), _clamped(y, height)
-                upper, lower = gather(image, top, left, 0), gather(image, top, left, width)
-                upper += (x - left) * (gather(image, top, left, 1) - upper)
-                lower += (x - left) * (gather(image, top, left, width + 1) - lower)
-                value = upper + (y - top) * (lower - upper)
+                if padding:
+                    value = _cubic(image, top, left, x - left, y - top)
+                else:
+                    value = _linear(image, top, left, x - left, y - top)
                 value = if_positive((x + 0.5) * (width - 0.5 - x), value, np.nan)
                 value = if_positive((y + 0.5) * (height - 0.5 - y), value, np.nan)
                 store(out, row * columns + start + k, value)

@@ -83,9 +83,14 @@ def segment(
     return spots, preface | limits | statistics
 
 
-def search(image: GelImage, spot_sigma: float | None, threshold: float) -> Search:
-    """Estimate noise and spot size, and find the cores that are `threshold` times the noise."""
-    least = least_noise(image)
+def search(
+    image: GelImage, spot_sigma: float | None, threshold: float, least: float = 0.0
+) -> Search:
+    """Estimate noise and spot size, and find the cores that are `threshold` times the noise.
+
+    The noise of a pixel is known to be `least` or more.
+    """
+    least = max(least, least_noise(image))
     pixel_noise = max(noise.pixel_noise(image.density), least)
     density = noise.despeckle(image.density, pixel_noise)
     sigma = least and (spot_sigma or typical_sigma(density, least))

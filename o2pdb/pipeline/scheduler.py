@@ -22,6 +22,7 @@ from o2pdb.pipeline.outcomes import attempt, commit, mark_behind
 from o2pdb.pipeline.progress import Progress
 from o2pdb.pipeline.reference import settle_rsample
 from o2pdb.pipeline.stages.accession import AccessionStage
+from o2pdb.pipeline.stages.align import AlignStage
 from o2pdb.pipeline.stages.build import BuildStage
 from o2pdb.pipeline.stages.join import JoinStage
 from o2pdb.pipeline.stages.landmark import LandmarkStage
@@ -39,6 +40,7 @@ STAGES = (
     SegmentStage,
     LandmarkStage,
     PairStage,
+    AlignStage,
     BuildStage,
     JoinStage,
     QuantifyStage,

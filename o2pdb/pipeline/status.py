@@ -98,8 +98,10 @@ def _needs(study: Study, sample: Sample, stage: str) -> bool:
         return stage == "normalize"
     if stage == "landmark" and ("pair", sample.id) in study.current:
         return False
+    if stage == "align":  # a build that waits for it says so
+        return False
     if stage == "quantify":
-        return is_consensus(study)
+        return is_consensus(study) and sample.file is not None
     if stage == "join":
         return bool(study.settled)
     return stage not in ("landmark", "pair") or sample != study.rsample

@@ -12,7 +12,11 @@ from o2pdb.store.ledger import ALL_SAMPLES
 
 _OF_SCANS = ("accessions", "wedge_steps")
 _OF_RUNS = ("ms_runs", "ms_software", "spectra", "precursors", "spectrum_arrays")
-_OF_BUILD = ("rspot_members", "rspots", "quantities", "rspot_shapes", "rspot_parts")
+_OF_BUILD = (
+    *("rspot_members", "rspots", "quantities", "rspot_shapes", "rspot_parts", "rspot_outlines"),
+    *("fused_image", "pattern_parts", "moved_parts", "doubtful_boxes"),
+    *("kept_seeds", "former_places"),
+)
 
 
 def clear_accessions(db: Database, sample_ids: Sequence[int]) -> None:
@@ -57,7 +61,18 @@ def clear_pairs(db: Database, sample_ids: Sequence[int]) -> None:
     ledger.forget(db, "pair", sample_ids)
 
 
+def clear_alignment(db: Database) -> None:
+    _clear_layout(db, "align")
+    ledger.forget(db, "align", [ALL_SAMPLES])
+
+
+def _clear_layout(db: Database, stage: str) -> None:
+    for table in ("canvases", "placements"):
+        db.execute(f"delete from {table} where stage = ?", stage)
+
+
 def clear_rspots(db: Database) -> None:
+    _clear_layout(db, "build")
     db.execute("; ".join(f"delete from {table}" for table in _OF_BUILD))
     ledger.forget(db, "quantify", list(ledger.read_records(db, "quantify")))
     ledger.forget(db, "join", [ALL_SAMPLES])

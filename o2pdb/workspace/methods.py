@@ -30,7 +30,7 @@ _LIMITS = {f"{end}_{name}": None for name in ("area", "density", "range") for en
 _BUILT_IN = {
     "segment": {
         "curvature": Method(
-            "o2pdb.imaging.segment:segment", 1, {"spot_sigma": None, "threshold": 4.0, **_LIMITS}
+            "o2pdb.imaging.segment:segment", 2, {"spot_sigma": None, "threshold": 4.0, **_LIMITS}
         ),
     },
     "landmark": {
@@ -50,7 +50,7 @@ _BUILT_IN = {
         ),
     },
     "build": {
-        "consensus": Method("o2pdb.building.from_images:build_consensus", 1, {"threshold": 5.0}),
+        "consensus": Method("o2pdb.building.from_images:build_consensus", 2, {"threshold": 5.0}),
         "pairs": Method("o2pdb.building.from_pairs:build_from_pairs"),
     },
 }

@@ -13,7 +13,8 @@ select
     members.area,
     members.is_present,
     members.quality,
-    members.saturated_share
+    members.saturated_share,
+    members.is_doubtful
 from member_values as members
 join samples using (sample_id);
 
@@ -30,7 +31,9 @@ comment on column expression.normalized is 'The quantity under the current norma
 comment on column expression.spot_nbr is 'The sample''s own spot. Null in an EP row.';
 comment on column expression.area is 'Of the sample''s own spot, in pixels.';
 comment on column expression.is_present is
-    'The sample has a spot of its own here, above 0. Null if that could not be seen.';
+    'The quantity stands clear of the noise or, without a scan, there is a spot. Null if out of view.';
 comment on column expression.quality is
     'From 0 to 1: how little of the quantity is noise, misfit or saturation. Null unless fitted.';
 comment on column expression.saturated_share is 'Share of the spot that lies on saturated pixels.';
+comment on column expression.is_doubtful is
+    'It lies in one of the sample''s doubtful_regions. Null unless fitted.';

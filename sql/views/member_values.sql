@@ -17,6 +17,8 @@ with measured as (
         end as quantity,
         quantities.quality,
         quantities.saturated_share,
+        quantities.is_doubtful,
+        coalesce(quantities.is_present, members.code <> 'EP') as is_seen,
         case
             when quantities.rspot_id is not null then quantities.quantity is not null
             when members.warp_x is not null then false
@@ -44,9 +46,10 @@ select
     measured.density_prime,
     measured.quantity,
     coalesce(curved.normalized, measured.quantity / factors.factor) as normalized,
-    if(measured.is_measurable, measured.code <> 'EP' and measured.quantity > 0, null) as is_present,
+    if(measured.is_measurable, measured.is_seen and measured.quantity > 0, null) as is_present,
     measured.quality,
-    measured.saturated_share
+    measured.saturated_share,
+    measured.is_doubtful
 from measured
 left join normalization_factors as factors using (sample_id)
 left join normalized_quantities as curved using (sample_id, rspot_id);
@@ -66,3 +69,4 @@ comment on column member_values.is_present is 'As in expression.';
 comment on column member_values.quality is
     'From 0 to 1: how little of the quantity is noise, misfit or saturation. Null unless fitted.';
 comment on column member_values.saturated_share is 'Share of the spot that lies on saturated pixels.';
+comment on column member_values.is_doubtful is 'As in expression.';

@@ -80,6 +80,13 @@ select sample, 'alignment',
     format('hardly a spot is paired in {} of its 16 regions. Check its overlay', lost)
 from aligned where not is_poor and lost > 0
 union all
+select sample, 'alignment',
+    format(
+        'its spots do not meet those of the other gels around {}. Check its overlay',
+        string_agg(format('({}, {})', (x1 + x2) // 2, (y1 + y2) // 2), ', ' order by region_nbr)
+    )
+from doubtful_regions group by sample
+union all
 select name, 'marks',
     'it came without its flags, so flagged, empty and control features count in statistics'
 from samples

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from concurrent.futures import Executor
 
-from o2pdb.building.channels import channels_of
 from o2pdb.editing.catalogue import applied_by
 from o2pdb.editing.log import read_edits
 from o2pdb.editing.unused import warn_of_unused_edits
 from o2pdb.errors import warn
+from o2pdb.pipeline.stages.align import measured_channels
 from o2pdb.pipeline.stages.stage import Job, Results, Stage, Step
 from o2pdb.store import ledger
 from o2pdb.store.database import Database, Tables
@@ -46,10 +46,13 @@ class BuildStage(Gathering):
         inputs += [
             edit.content() for edit in read_edits(study.db, applied_by("landmark", "pair", "build"))
         ]
-        self._channels = channels_of(study, samples) if method.name == "consensus" else []
+        self._channels = measured_channels(study)
         if not self._channels:
             return [self.step(None, FROM_PAIRS, ledger.hash_values(inputs))]
-        inputs += [channel.content_hash for channel in self._channels]
+        if not (alignment := study.result("align", ledger.ALL_SAMPLES)):
+            return []
+        inputs += [alignment, *(channel.content_hash for channel in self._channels)]
+        inputs += [study.result("landmark", sample.id) for sample in samples]
         return [self.step(None, method, ledger.hash_values(inputs))]
 
     def job(self, study: Study, step: Step, executor: Executor) -> Job:
@@ -64,17 +67,19 @@ class BuildStage(Gathering):
             if samples[0].kind == "gel":
                 check_old_positions(study.db, ids)
             if self._channels:
-                return method(study.db, self._channels, Replay(study.db), executor)
-            scanned = [sample for sample in samples if sample.kind == "gel" and sample.file]
-            if scanned and len(scanned) < len(samples) and method.name == "consensus":
-                bare = next(sample.name for sample in samples if sample not in scanned)
-                warn(
-                    f"'{bare}' has no scan, so all quantities are those of each sample's own "
-                    "spots, with gaps where one was not found"
-                )
+                _warn_of_missing_scans(samples, {each.sample_id for each in self._channels})
+                return method(study.db, ids, self._channels, Replay(study.db), executor)
             return build_from_pairs(study.db, ids, Replay(study.db, paired_with=ids[0]), executor)
 
         return build
 
     def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
         clear_rspots(db)
+
+
+def _warn_of_missing_scans(samples: Sequence[Sample], scanned: set[int]) -> None:
+    if bare := [f"'{sample.name}'" for sample in samples if sample.id not in scanned]:
+        warn(
+            f"no scan of {', '.join(bare)}: there the quantities are those of the sample's own "
+            "spots, with gaps where one was not found. Compare them with the others with care"
+        )

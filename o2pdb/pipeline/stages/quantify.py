@@ -7,37 +7,27 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import TYPE_CHECKING
 
-from o2pdb.building.channels import SHAPE_COLUMNS, Channel, channels_of
 from o2pdb.errors import SampleError
+from o2pdb.pipeline.stages.align import measured_channels
 from o2pdb.pipeline.stages.stage import Job, Stage, Step
 from o2pdb.store.database import Database, Tables
 from o2pdb.store.invalidation import clear_quantities
 from o2pdb.store.ledger import ALL_SAMPLES, hash_values
 from o2pdb.store.spots import by_sample
-from o2pdb.study.links import members
+from o2pdb.study.images import ImageSource
 from o2pdb.study.survey import Study
 
 if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
 
-    from o2pdb.consensus.measure import Pattern
+    from o2pdb.consensus.canvas import Canvas
+    from o2pdb.consensus.pattern import Pattern
+    from o2pdb.consensus.placement import Placement
 
-_PARTS = """
-select sample_id, rspot_id, warp_x, warp_y, rspots.x, rspots.y,
-    sx, sy, skew_x, skew_y, shear, is_rejected::integer as is_rejected
-from rspot_members join rspots using (rspot_id) join rspot_shapes using (rspot_id)
-where sample_id in {ids}
-union all
-select sample_id, coalesce(rspot_id, 0), warp_x, warp_y, x, y, sx, sy, skew_x, skew_y, shear, 0
-from rspot_parts where sample_id in {ids}
-order by all
-"""
-_STRANGERS = """
-select sample_id, x, y, coalesce(sx, 0), coalesce(sy, 0) from spots
-anti join rspot_members using (sample_id, spot_nbr)
-anti join rspot_parts using (sample_id, spot_nbr)
-where sample_id in {ids} order by sample_id, density_prime desc, spot_nbr
+_MOVED = "select sample_id, part_nbr, dx, dy from moved_parts where sample_id in {ids} order by all"
+_REJECTED = """
+select sample_id, rspot_id from rspot_members where sample_id in {ids} and is_rejected order by all
 """
 
 
@@ -52,76 +42,70 @@ class QuantifyStage(Stage):
     def plan(self, study: Study) -> list[Step]:
         if not is_consensus(study):
             return []
-        self._channels = {each.sample_id: each for each in channels_of(study, members(study))}
+        self._channels = {each.sample_id: each for each in measured_channels(study)}
+        self._pattern: tuple[Pattern, np.ndarray] | None = None
         steps = []
         for sample_id, channel in self._channels.items():
             has_standard = study.gels[sample_id].has_standard
             images = [channel.content_hash, self._channels[channel.guide_id].content_hash]
-            method = ("joint-fit", 1, {"ratio_to_standard": has_standard})
+            method = ("joint-fit", 2, {"ratio_to_standard": has_standard})
             inputs = hash_values(study.result("build", ALL_SAMPLES), images)
             steps.append(self.step(study.by_id[sample_id], method, inputs))
         return steps
 
     def fetch(self, study: Study, sample_ids: Sequence[int]) -> None:
-        self._parts = by_sample(study.db, _PARTS, sample_ids)
-        self._strangers = by_sample(study.db, _STRANGERS, sample_ids)
+        from o2pdb.study.canvas import read_layout, read_pattern
+
+        ids = sorted({each for own in sample_ids for each in study.gels[own].channels})
+        layout = read_layout(study.db, ids)
+        assert layout
+        self._layout = layout
+        self._pattern = self._pattern or read_pattern(study.db, layout.canvas)
+        _ = self._pattern[0].templates  # made once, and not by each job
+        self._moved = by_sample(study.db, _MOVED, sample_ids)
+        self._rejected = by_sample(study.db, _REJECTED, sample_ids)
 
     def job(self, study: Study, step: Step, executor: Executor) -> Job:
-        assert study.rsample
-        channel = self._channels[step.plan.sample_id]
-        gel = study.gels[step.plan.sample_id]
-        standard = self._channels.get(gel.channels[0]) if gel.has_standard else None
-        if gel.has_standard and standard is None:
+        assert self._pattern
+        sample_id = step.plan.sample_id
+        gel = study.gels[sample_id]
+        if gel.has_standard and gel.channels[0] not in self._channels:
             return partial(_without_standard, study.by_id[gel.channels[0]].name)
-        r_orientation = self._channels[study.rsample.id].orientation
-        parts, strangers = self._parts[channel.sample_id], self._strangers[channel.sample_id]
-        return partial(_quantify, channel, standard, *_pattern(parts, strangers, r_orientation))
+        ids = dict.fromkeys([sample_id, gel.channels[0]] if gel.has_standard else [sample_id])
+        images = [(self._channels[each].source, self._layout.placements[each]) for each in ids]
+        edits = self._moved[sample_id], self._rejected[sample_id]["rspot_id"].tolist()
+        return partial(
+            _quantify, images, gel.has_standard, self._layout.canvas, *self._pattern, *edits
+        )
 
     def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
         clear_quantities(db, sample_ids)
 
 
-def _pattern(
-    parts: pd.DataFrame, strangers: pd.DataFrame, r_orientation: str
-) -> tuple[np.ndarray, np.ndarray, Pattern]:
-    """For each spot to fit, its Rspot (0 if removed) and whether it gets no value."""
-    from o2pdb.consensus.measure import Pattern
-    from o2pdb.matching.orientation import upright
-
-    pattern = Pattern(
-        points=parts[["warp_x", "warp_y"]].to_numpy(float),
-        r_points=upright(parts[["x", "y"]].to_numpy(float), r_orientation),
-        shapes=parts[SHAPE_COLUMNS].to_numpy(float),
-        strangers=strangers.to_numpy(float),
-    )
-    is_rejected = parts["is_rejected"].to_numpy(float, na_value=0) > 0
-    return parts["rspot_id"].to_numpy(int), is_rejected, pattern
-
-
 def _quantify(
-    channel: Channel,
-    standard: Channel | None,
-    rspot_ids: np.ndarray,
-    is_rejected: np.ndarray,
+    images: Sequence[tuple[ImageSource, Placement]],
+    is_ratio: bool,
+    canvas: Canvas,
     pattern: Pattern,
+    rspot_ids: np.ndarray,
+    moved: pd.DataFrame,
+    rejected: list[int],
 ) -> Tables:
-    import pandas as pd
+    """Measure the first of `images`. If `is_ratio`, the last is its standard."""
+    import numpy as np
 
-    from o2pdb.building.measured_parts import add_up_parts
-    from o2pdb.consensus.measure import measure, measure_ratios
+    from o2pdb.consensus.measure import add_up, as_ratios, measure
 
-    plate = channel.plate(to_measure=True)
-    if standard and standard != channel:
-        columns = measure_ratios(plate, standard.plate(to_measure=True), pattern)
-    else:
-        columns = measure(plate, pattern)
-    if standard == channel:
-        columns["standard_error"] /= columns["volume"]
-        columns["quantity"] /= columns["volume"]
-    parts = pd.DataFrame({"rspot_id": rspot_ids, **columns})
-    if is_rejected.any():
-        parts.loc[is_rejected, list(columns)] = float("nan")
-    return {"quantities": add_up_parts(parts, is_ratio=standard is not None)}
+    steps = np.zeros((len(pattern.fitted), 2))
+    steps[pattern.owners[moved["part_nbr"].to_numpy(int) - 1]] = moved[["dx", "dy"]]
+    sums = [
+        add_up(measure(source.load(), placement, canvas, pattern, steps), rspot_ids)
+        for source, placement in images
+    ]
+    quantities = as_ratios(sums[0], sums[-1]) if is_ratio else sums[0]
+    if rejected:
+        quantities = quantities.drop(rejected).reindex(quantities.index)
+    return {"quantities": quantities.reset_index()}
 
 
 def _without_standard(name: str) -> Tables:

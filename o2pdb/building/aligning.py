@@ -1,0 +1,94 @@
+"""The align stage's work: laying every scan on the common mean of all.
+
+It starts from matches with a gel of its own choosing, so the Rsample plays no part in it, unless
+a gel is tied to the others only by the user's landmarks.
+"""
+
+from collections.abc import Collection, Sequence
+from concurrent.futures import Executor
+from functools import partial
+from operator import call
+
+import numpy as np
+
+from o2pdb.building.channels import Channel
+from o2pdb.consensus.alignment.poses import Slab, first_poses
+from o2pdb.consensus.alignment.together import align
+from o2pdb.matching.cloud import Cloud
+from o2pdb.matching.landmarks import positions, search
+from o2pdb.matching.spline import Warp
+from o2pdb.store.database import Database, Tables
+from o2pdb.store.spots import read_landmarks, read_spot_lists, read_spots
+from o2pdb.study.canvas import Layout
+
+Matches = tuple[np.ndarray, np.ndarray]  # positions on two gels that correspond
+
+_RICHER_ONE_IN = 5  # of the gels have more spots than the anchor: the very richest may be dirty
+
+
+def align_channels(
+    db: Database,
+    channels: Sequence[Channel],
+    rsample_id: int,
+    by_hand: Collection[int],
+    executor: Executor,
+) -> Tables:
+    """The samples `by_hand` start from their given landmarks."""
+    gels: dict[int, list[Channel]] = {}
+    for channel in sorted(
+        channels, key=lambda c: (c.guide_id, c.guide_id != c.sample_id, c.sample_id)
+    ):
+        gels.setdefault(channel.guide_id, []).append(channel)
+    guides = [gel[0] for gel in gels.values()]
+    clouds = [Cloud.of(spots) for spots in read_spot_lists(db, list(gels)).values()]
+    is_found = [guide.sample_id not in by_hand for guide in guides]
+    anchor = _anchor(clouds, is_found)
+
+    def job(own: int) -> partial[Matches | None]:
+        if own == anchor or not is_found[own]:
+            return partial(_given, (clouds[own].points,) * 2 if own == anchor else None)
+        orientations = guides[anchor].orientation, guides[own].orientation
+        return partial(_searched, clouds[anchor], clouds[own], *orientations)
+
+    found = list(executor.map(call, map(job, range(len(guides)))))
+    ties = partial(_ties_to_rsample, db, rsample_id)
+    matches = [
+        own or _chained(ties(guides[anchor].sample_id), ties(guide.sample_id), clouds[anchor].size)
+        for guide, own in zip(guides, found, strict=True)
+    ]
+    slabs = [Slab(each.source.reading.window, each.orientation, each.sigma) for each in guides]
+    canvas, poses = first_poses(slabs, anchor, matches)
+    loads = [[channel.source.load for channel in gel] for gel in gels.values()]
+    placements = (each for gel in align(canvas, poses, loads, executor) for each in gel)
+    sample_ids = (channel.sample_id for gel in gels.values() for channel in gel)
+    return Layout(canvas, dict(zip(sample_ids, placements, strict=True))).tables("align")
+
+
+def _anchor(clouds: Sequence[Cloud], is_found: Sequence[bool]) -> int:
+    able = np.flatnonzero(is_found) if any(is_found) else np.arange(len(clouds))
+    richest = np.argsort([-len(clouds[each]) for each in able], kind="stable")
+    return int(able[richest[len(able) // _RICHER_ONE_IN]])
+
+
+def _given(matches: Matches | None) -> Matches | None:
+    return matches
+
+
+def _searched(one: Cloud, other: Cloud, *orientations: str) -> Matches | None:
+    rows = search(one.turned(orientations[0]), other.turned(orientations[1]))
+    return None if rows is None else (one.points[rows[:, 0]], other.points[rows[:, 1]])
+
+
+def _ties_to_rsample(db: Database, rsample_id: int, sample_id: int) -> Matches:
+    if sample_id == rsample_id:
+        points = Cloud.of(read_spots(db, sample_id)).points
+        return points, points
+    return positions(read_landmarks(db, rsample_id, [sample_id])[sample_id])
+
+
+def _chained(of_anchor: Matches, of_gel: Matches, spot_size: float) -> Matches:
+    """Matches between the anchor and a gel, from those of each with the Rsample."""
+    on_rsample, on_gel = of_gel
+    if np.array_equal(on_rsample, on_gel):  # it is the Rsample
+        return of_anchor[1], of_anchor[0]
+    return Warp(*of_anchor, spot_size)(on_rsample), on_gel

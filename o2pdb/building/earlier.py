@@ -1,0 +1,83 @@
+"""What a build on images takes over from those before it: Rspots that live on, and ids.
+
+Builds that differ only in their edits have one basis, and so one canvas. Among them a place is
+remembered exactly, which is what lets an undo bring back every Rspot and id.
+"""
+
+import numpy as np
+import pandas as pd
+
+from o2pdb.building.geometry import Geometry
+from o2pdb.matching.pspots import NONE
+from o2pdb.matching.rspots import closest
+from o2pdb.store.database import Database, Tables
+
+_FOUND_AGAIN = 1.2  # in spot SDs
+
+_EARLIER = """
+select coalesce(warp_x, x) as at_x, coalesce(warp_y, y) as at_y,
+    rspot_id in (
+        select rspot_id from annotations
+        union select rspot_id from rspot_list_members
+        union select rspot_id from calibration_points where rspot_id is not null
+    ) as is_marked
+from (
+    select rspot_id, x, y, warp_x, warp_y, 0 as part_nbr
+    from rspot_members left join rspot_shapes using (rspot_id)
+    where sample_id = $1 and is_placed is not true
+    union all
+    select coalesce(rspot_id, 0), x, y, warp_x, warp_y, part_nbr
+    from rspot_parts where sample_id = $1 and not is_placed
+)
+where x is not null order by rspot_id, part_nbr
+"""
+
+
+class Earlier:
+    def __init__(self, db: Database, basis: str) -> None:
+        self._db = db
+        is_alike = f"exists (from fused_image where basis = '{basis}')"
+        self._kept = db.frame(f"select x, y from kept_seeds where {is_alike} order by seed_nbr")
+        self._places = db.frame(f"select x, y, rspot_id from former_places where {is_alike}")
+
+    def lost_seeds(self, geometry: Geometry, found: np.ndarray) -> np.ndarray:
+        """Where on the canvas Rspots must live on, though they are not among the `found`.
+
+        That is all earlier ones if samples were only added, and else those that the user has
+        marked. Those that the user placed come from the edits alone, and so go with an undo.
+        """
+        reach = _FOUND_AGAIN * geometry.layout.canvas.sigma
+        kept = self._kept.to_numpy(float)
+        lost = kept[closest(found, kept, reach) == NONE]
+        last, is_wanted = self._last_build(geometry)
+        newly = last[is_wanted & (closest(np.vstack([found, lost]), last, reach) == NONE)]
+        self._kept = pd.DataFrame(np.vstack([kept, newly]), columns=["x", "y"])
+        return np.vstack([lost, newly])
+
+    def ids_at(self, points: np.ndarray) -> np.ndarray:
+        """The id that an Rspot had at exactly each point of the canvas, or 0."""
+        places = pd.DataFrame(points, columns=["x", "y"]).merge(self._places, how="left")
+        return places["rspot_id"].fillna(0).to_numpy(int)
+
+    def tables(self, points: np.ndarray, rspot_ids: np.ndarray) -> Tables:
+        """For the next build, once this one has these Rspots."""
+        places = pd.DataFrame(points, columns=["x", "y"]).assign(rspot_id=rspot_ids)
+        places = pd.concat([places, self._places]) if len(self._places) else places
+        return {
+            "kept_seeds": self._kept.assign(seed_nbr=self._kept.index + 1),
+            "former_places": places.drop_duplicates(["x", "y"]).sort_values(["y", "x"]),
+        }
+
+    def _last_build(self, geometry: Geometry) -> tuple[np.ndarray, np.ndarray]:
+        """Its Rspots on today's canvas, and which of them must not be lost."""
+        members = geometry.members
+        query = "select sample_id, bool_and(code is not null) from rspot_members group by 1"
+        before = dict(self._db.rows(query))
+        intact = [member for member in members if before.get(member.sample_id)]
+        witnesses = intact or [member for member in members if member.sample_id in before]
+        if not witnesses:
+            return np.zeros((0, 2)), np.zeros(0, bool)
+        rows = self._db.frame(_EARLIER, witnesses[0].sample_id)
+        points = geometry.to_canvas(witnesses[0], rows[["at_x", "at_y"]].to_numpy(float))
+        has_grown = len(intact) == len(before) < len(members)
+        return points, has_grown | (rows["is_marked"].to_numpy(float) > 0)

@@ -1,0 +1,92 @@
+"""Finding the spots of a build, on the fused image and among the members' own."""
+
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from functools import partial
+from operator import call
+
+import numpy as np
+import pandas as pd
+
+from o2pdb.building.geometry import Geometry
+from o2pdb.building.members import Member
+from o2pdb.consensus.bells import AT, PEAK, XX, round_bells
+from o2pdb.consensus.canvas import Canvas
+from o2pdb.consensus.fusion import Fusion, gains_of
+from o2pdb.consensus.mesh import between
+from o2pdb.consensus.placement import Placement
+from o2pdb.consensus.plate import Laid
+from o2pdb.consensus.seeds import Sightings, find_seeds, without_twins
+from o2pdb.store.database import Database
+from o2pdb.store.spots import by_sample
+from o2pdb.study.images import ImageSource
+
+_OWN_WIDTH = 0.9  # a bell's SD, over that of the stain within an own spot's outline
+_LEAST_WIDTH = 0.8  # in typical spot SDs
+
+_SHAPES = """
+select sample_id, coalesce(max_density - mean_background, 0) as height,
+    coalesce(sx, 0) as sx, coalesce(sy, 0) as sy
+from spots where sample_id in {ids} and x is not null and y is not null
+order by sample_id, spot_nbr
+"""
+
+
+def find(
+    db: Database,
+    geometry: Geometry,
+    sources: Mapping[int, ImageSource],
+    threshold: float,
+    executor: Executor,
+) -> tuple[Fusion, np.ndarray, list[np.ndarray]]:
+    """The fused image, the seeds, and where each member's own spots lie on the canvas."""
+    canvas, placements = geometry.layout.canvas, geometry.layout.placements
+    gains = gains_of([each.strength for each in placements.values()])
+    jobs = (partial(_laid, sources[id_], each, canvas) for id_, each in placements.items())
+    fusion = Fusion.of(executor.map(call, jobs), gains, [p.noise for p in placements.values()])
+    shares = dict(zip(placements, gains / len(gains), strict=True))
+    shapes = by_sample(db, _SHAPES, list(placements))
+    samples = [
+        _sightings(member, placements[id_], canvas, shapes[id_], shares[id_])
+        if (id_ := member.sample_id) in placements
+        else _listed(geometry.to_canvas(member, member.points), canvas)
+        for member in geometry.members
+    ]
+    seeds = find_seeds(fusion, samples, canvas.sigma, threshold)
+    return fusion, seeds, [each.bells[:, AT] for each in samples]
+
+
+def only_where_changed(
+    before: np.ndarray, after: np.ndarray, is_changed: np.ndarray, canvas: Canvas
+) -> np.ndarray:
+    """The seeds from `after` a change of the meshes near the changed nodes, and else the old ones.
+
+    A new search estimates the noise anew, which would tip faint spots all over the gel.
+    """
+    field = is_changed[..., None].astype(float)
+    old, new = (between(field, each[:, AT] / canvas.gap)[:, 0] > 0 for each in (before, after))
+    return without_twins(np.vstack([before[~old], after[new]]), canvas.sigma)
+
+
+def _laid(source: ImageSource, placement: Placement, canvas: Canvas) -> Laid:
+    return placement.laid(source.load(), canvas)
+
+
+def _sightings(
+    member: Member, placement: Placement, canvas: Canvas, shapes: pd.DataFrame, share: float
+) -> Sightings:
+    at = placement.mesh.back(member.points).round(3)
+    heights, *widths = shapes[["height", "sx", "sy"]].to_numpy(float).T
+    sds = np.maximum(
+        _OWN_WIDTH * np.transpose(widths), _LEAST_WIDTH * canvas.sigma * placement.scale
+    )
+    axes = np.linalg.inv(placement.mesh.slopes(at)) * sds[:, None]
+    bells = round_bells(at, canvas.sigma)
+    bells[:, PEAK] = share * heights
+    bells[:, XX:] = (axes @ axes.transpose(0, 2, 1))[:, [0, 1, 0], [0, 1, 1]]
+    return Sightings(bells, heights / placement.noise)
+
+
+def _listed(points: np.ndarray, canvas: Canvas) -> Sightings:
+    """A sample without a scan has only its list to show, so each of its spots counts."""
+    return Sightings(round_bells(points, canvas.sigma), np.full(len(points), np.inf))

@@ -1,0 +1,1 @@
+"""Laying all gels on their common mean."""

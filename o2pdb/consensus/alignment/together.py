@@ -1,0 +1,179 @@
+"""Laying all gels on their common mean.
+
+A few founders take turns at moving towards the mean of the others. Each further gel is then laid
+on the founders' mean by itself, so that memory does not grow with the study.
+"""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import partial
+from operator import call
+
+import numpy as np
+
+from o2pdb.consensus.alignment.agreement import Agreement
+from o2pdb.consensus.alignment.guides import COARSE, FINE, FINEST, Guides, factor_of, sizes_of
+from o2pdb.consensus.alignment.poses import Pose
+from o2pdb.consensus.alignment.refine import refined
+from o2pdb.consensus.alignment.search import far_steps
+from o2pdb.consensus.canvas import Canvas
+from o2pdb.consensus.placement import Placement
+from o2pdb.consensus.plate import Plate
+from o2pdb.imaging.filters import blur, shrink
+from o2pdb.imaging.scan import GelImage
+
+Load = Callable[[], GelImage]
+
+_MOST_FOUNDERS = 8
+_MOST_TURNS = 4  # founders that share a turn move at once
+
+# The levels at which a gel is moved, in order.
+_FAR = -1
+_NEAR = (COARSE, COARSE, COARSE, FINE, FINE)
+_AFTER_FAR = (COARSE, COARSE, FINE, FINE)
+_LAST = (FINE, FINEST, FINEST)
+_OF_CHANNELS = (FINE, FINE, FINE, FINEST, FINEST)
+
+# The cost of bending. A suppler warp follows chance, and differs between two scans of one gel.
+_STIFFNESS = 350.0
+_CHANNEL_STIFFNESS = 1e6
+
+_STRENGTH_QUANTILE = 0.98  # of a gel's detail
+
+
+@dataclass(frozen=True)
+class _Gel:
+    """A gel on its way."""
+
+    canvas: Canvas
+    pose: Pose
+    guides: Guides
+    noise: float
+    strength: float
+    has_jumped: bool = False
+
+    @classmethod
+    def of(cls, load: Load, canvas: Canvas, pose: Pose) -> "_Gel":
+        plate = Plate.of(load(), canvas, pose.scale)
+        noise = plate.grain() * max(plate.factor / pose.scale, 1)
+        return cls(canvas, pose, Guides.of(plate, canvas), noise, _strength(plate))
+
+    def laid(self, level: int) -> np.ndarray:
+        return self.guides.laid(self.pose.mesh(self.canvas), self.canvas, level)
+
+    def all_laid(self) -> list[np.ndarray]:
+        return [self.laid(level) for level in range(len(self.guides.details))]
+
+    def moved(self, step: int, laid: np.ndarray, fixed: np.ndarray) -> "_Gel":
+        """After one step towards `fixed`, a guide of the step's level, as is `laid`."""
+        factor = factor_of(self.canvas, step)
+        moves = refined(self.pose.moves, self.canvas.gap, laid, fixed, factor, _STIFFNESS)
+        return replace(self, pose=Pose(self.pose.affine, moves))
+
+    def jumped(self, fixed: Sequence[np.ndarray]) -> "_Gel":
+        """After the far moves that bring stray spots to partners."""
+        agreement = Agreement.of(self.laid(FINE), fixed[FINE], self.canvas)
+        if not agreement.has_strays:
+            return self
+        steps = far_steps(self.laid(COARSE), fixed[COARSE], agreement, self.canvas)
+        return replace(self, pose=self.pose.after(steps, self.canvas), has_jumped=steps.any())
+
+    def placement(self, doubt: np.ndarray) -> Placement:
+        mesh = self.pose.mesh(self.canvas)
+        return Placement(mesh, doubt, self.pose.scale, self.noise, self.strength)
+
+
+def align(
+    canvas: Canvas, poses: Sequence[Pose], gels: Sequence[Sequence[Load]], executor: Executor
+) -> list[list[Placement]]:
+    """Place each image of each gel. A gel's first image aligns it; others are further channels."""
+    chosen = np.unique(np.linspace(0, len(gels) - 1, _MOST_FOUNDERS).round().astype(int)).tolist()
+    starts = (partial(_Gel.of, gels[each][0], canvas, poses[each]) for each in chosen)
+    founders = _Founders(list(executor.map(call, starts)), executor)
+    founders.settle()
+    mean = founders.mean_without(None)
+
+    def job(index: int) -> partial[list[Placement]]:
+        first, *further = gels[index]
+        if index not in chosen:
+            return partial(_follow, first, further, canvas, poses[index], mean)
+        own = chosen.index(index)
+        return partial(_finish, founders.gels[own], further, founders.mean_without(own)[FINE])
+
+    return list(executor.map(call, map(job, range(len(gels)))))
+
+
+class _Founders:
+    def __init__(self, gels: list[_Gel], executor: Executor) -> None:
+        self.gels, self._executor = gels, executor
+        self._laid = list(executor.map(_Gel.all_laid, gels))
+
+    def settle(self) -> None:
+        if len(self.gels) > 1:
+            self._take((*_NEAR, _FAR))
+            self._take(_AFTER_FAR if any(gel.has_jumped for gel in self.gels) else ())
+            self._take(_LAST)
+
+    def mean_without(self, own: int | None) -> list[np.ndarray]:
+        """The mean guide at each level. A lone gel is its own."""
+        others = [each for n, each in enumerate(self._laid) if n != own] or self._laid
+        return [sum(level) / np.float32(len(others)) for level in zip(*others, strict=True)]
+
+    def _take(self, steps: Sequence[int]) -> None:
+        for step in _possible(steps, self.gels[0].canvas):
+            for turn in range(_MOST_TURNS):
+                movers = range(turn, len(self.gels), _MOST_TURNS)
+                jobs = [
+                    partial(_step, self.gels[n], step, self._laid[n], self.mean_without(n))
+                    for n in movers
+                ]
+                for n, moved in zip(movers, self._executor.map(call, jobs), strict=True):
+                    self.gels[n], self._laid[n] = moved
+
+
+def _possible(steps: Sequence[int], canvas: Canvas) -> list[int]:
+    return [step for step in steps if step < len(sizes_of(canvas))]
+
+
+def _step(
+    gel: _Gel, step: int, laid: Sequence[np.ndarray], fixed: Sequence[np.ndarray]
+) -> tuple[_Gel, list[np.ndarray]]:
+    gel = gel.jumped(fixed) if step == _FAR else gel.moved(step, laid[step], fixed[step])
+    return gel, gel.all_laid()
+
+
+def _follow(
+    load: Load, further: Sequence[Load], canvas: Canvas, pose: Pose, mean: Sequence[np.ndarray]
+) -> list[Placement]:
+    def take(gel: _Gel, steps: Sequence[int]) -> _Gel:
+        for step in _possible(steps, canvas):
+            gel = gel.moved(step, gel.laid(step), mean[step])
+        return gel
+
+    gel = take(_Gel.of(load, canvas, pose), _NEAR).jumped(mean)
+    gel = take(gel, (*_AFTER_FAR, *_LAST) if gel.has_jumped else _LAST)
+    return _finish(gel, further, mean[FINE])
+
+
+def _finish(gel: _Gel, further: Sequence[Load], others: np.ndarray) -> list[Placement]:
+    agreement = Agreement.of(gel.laid(FINE), others, gel.canvas)
+    doubt = agreement.doubt_at(gel.canvas.mesh.points).reshape(gel.pose.moves.shape[:2])
+    return [each.placement(doubt) for each in (gel, *(_beside(gel, load) for load in further))]
+
+
+def _beside(gel: _Gel, load: Load) -> _Gel:
+    """Another channel of the gel. A scanner's channels may lie a pixel or two apart."""
+    canvas, fixed = gel.canvas, gel.all_laid()
+    channel, steps = _Gel.of(load, canvas, gel.pose), np.zeros_like(gel.pose.moves)
+    for level in _possible(_OF_CHANNELS, canvas):
+        guides = channel.laid(level), fixed[level]
+        steps = refined(steps, canvas.gap, *guides, factor_of(canvas, level), _CHANNEL_STIFFNESS)
+        channel = replace(channel, pose=gel.pose.after(steps, canvas))
+    return channel
+
+
+def _strength(plate: Plate) -> float:
+    small = shrink(plate.density, max(1, round(plate.sigma)))
+    detail = blur(small, 0.7) - blur(small, 2.0)
+    return max(float(np.quantile(detail[::2, ::2], _STRENGTH_QUANTILE)), plate.pixel_noise)

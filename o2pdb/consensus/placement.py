@@ -1,0 +1,34 @@
+"""How one image lies on the canvas, and what it takes to weigh it there."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from o2pdb.consensus.canvas import Canvas
+from o2pdb.consensus.mesh import Mesh
+from o2pdb.consensus.plate import Laid, Plate
+from o2pdb.imaging.scan import GelImage
+
+
+@dataclass(frozen=True)
+class Placement:
+    mesh: Mesh
+    doubt: np.ndarray  # at the mesh's nodes; above 0 where it may be wrong
+    scale: float  # the side of the canvas's pixels, in the scan's
+    noise: float  # of a pixel of the canvas
+    strength: float  # of its spots
+
+    def laid(self, image: GelImage, canvas: Canvas) -> Laid:
+        return Plate.of(image, canvas, self.scale).laid(self.mesh, canvas)
+
+    def doubtful_boxes(self) -> np.ndarray:
+        """A row of x1, y1, x2 and y2 in the scan for each region of doubt."""
+        from scipy import ndimage
+
+        labels, _ = ndimage.label(self.doubt > 0, np.ones((3, 3)))
+        boxes = []
+        for label in range(1, labels.max() + 1):
+            nodes = self.mesh.nodes[labels == label]
+            half = self.scale * self.mesh.gap / 2
+            boxes.append([*(nodes.min(axis=0) - half), *(nodes.max(axis=0) + half)])
+        return np.reshape(boxes, (-1, 4))

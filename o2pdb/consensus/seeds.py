@@ -1,0 +1,114 @@
+"""Deciding which spots there are: those of the fused image, and those that single gels add."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from o2pdb.consensus import bells as bell
+from o2pdb.consensus.bells import AT, PEAK
+from o2pdb.consensus.fusion import Fusion
+from o2pdb.errors import SampleError
+from o2pdb.imaging.scan import GelImage
+from o2pdb.imaging.segment import search
+from o2pdb.kernels.neighbours import close_pairs, nearest, nearest_one
+from o2pdb.matching.pspots import NONE
+from o2pdb.matching.rspots import Placed, closest, gather
+
+# Distances, in the SDs of a bell or of the typical spot.
+_SAME_SPOT = 1.5
+_TWIN = 1.3
+_APART = 1.8
+_APART_IF_OFTEN_SEEN = 1.0
+_NEIGHBOURS = 4  # that a seed must stand clear of
+
+# A spot of the fused image that no gel has of its own.
+_LEAST_UNSEEN_PEAK = 2.5  # in the noise of one gel
+_MOST_UNSEEN_SIZE = 1.5  # in typical SDs; what is wider is a swell of the background
+
+# A spot of some gels that the fused image blurs or dilutes.
+_STRONG = 10  # in its gel's noise; one such sighting is enough
+_ENOUGH_GELS, _ENOUGH_ONE_IN = 2, 30
+_OFTEN_ONE_IN = 4
+
+_PEAK_BOUNDS = (0.3, 1.2)  # no bell starts far above the image, or far below its own curvature
+
+
+@dataclass(frozen=True)
+class Sightings:
+    """The spots that one sample has of its own, on the canvas."""
+
+    bells: np.ndarray  # as high as they stand in the fused image
+    clarity: np.ndarray  # their heights over the noise of their gel
+
+
+def find_seeds(
+    fusion: Fusion, samples: Sequence[Sightings], sigma: float, threshold: float
+) -> np.ndarray:
+    """A first guess of each spot's bell."""
+    if len(samples) == 1:  # one gel is its own consensus
+        return samples[0].bells
+    seeds = without_twins(_on_fused_image(fusion, sigma, threshold), sigma)
+    seeds = seeds[_are_credible(seeds, fusion, samples, sigma)]
+    return np.vstack([seeds, _missed(seeds, samples, sigma)])
+
+
+def seeds_of(points: np.ndarray, bells: np.ndarray, sigma: float) -> np.ndarray:
+    """For each of one sample's spots, the bell that it is, or NONE. No bell gets two."""
+    reach = _SAME_SPOT * np.maximum(bell.sizes(bells), sigma)
+    own = closest(points, bells[:, AT], reach)
+    group = np.full(len(points), NONE)
+    group[own[own != NONE]] = np.flatnonzero(own != NONE)
+    return group
+
+
+def _on_fused_image(fusion: Fusion, sigma: float, threshold: float) -> np.ndarray:
+    evenly_noisy = fusion.image * np.sqrt(fusion.coverage)
+    try:
+        found = search(GelImage(evenly_noisy), sigma, threshold, fusion.noise / 2)
+    except SampleError:
+        return bell.round_bells(np.zeros((0, 2)), sigma)
+    cores = found.cores.enlarged(found.factor)
+    along, across = cores.widths.T**2
+    cos, sin = np.cos(cores.angle), np.sin(cores.angle)
+    columns, rows = np.rint(cores.points).astype(int).T
+    least, most = _PEAK_BOUNDS
+    peaks = np.clip(most * fusion.image[rows, columns], least * cores.heights, cores.heights)
+    variances = along * cos**2 + across * sin**2, along * sin**2 + across * cos**2
+    return np.column_stack([peaks, cores.points, *variances, (along - across) * cos * sin])
+
+
+def without_twins(seeds: np.ndarray, sigma: float) -> np.ndarray:
+    """Of two that lie too close to be told apart, the higher stays."""
+    pairs = close_pairs(np.ascontiguousarray(seeds[:, AT]), _TWIN * sigma)
+    lower = np.where(seeds[pairs[0], PEAK] < seeds[pairs[1], PEAK], *pairs)
+    return np.delete(seeds, lower, axis=0)
+
+
+def _are_credible(
+    seeds: np.ndarray, fusion: Fusion, samples: Sequence[Sightings], sigma: float
+) -> np.ndarray:
+    own = np.vstack([each.bells[:, AT] for each in samples])
+    is_seen = bell.radial(seeds, own[nearest_one(own, seeds[:, AT])[1]]) < _TWIN
+    is_high = seeds[:, PEAK] > _LEAST_UNSEEN_PEAK * fusion.noise * np.sqrt(fusion.count)
+    return is_seen | (is_high & (bell.sizes(seeds) < _MOST_UNSEEN_SIZE * sigma))
+
+
+def _missed(seeds: np.ndarray, samples: Sequence[Sightings], sigma: float) -> np.ndarray:
+    left = [seeds_of(each.bells[:, AT], seeds, sigma) == NONE for each in samples]
+    bells = [each.bells[own] for each, own in zip(samples, left, strict=True)]
+    clarity = np.concatenate([each.clarity[own] for each, own in zip(samples, left, strict=True)])
+    placed = [Placed(each[:, AT], np.full(len(each), NONE), _SAME_SPOT * sigma) for each in bells]
+    group = np.concatenate(gather(np.zeros((0, 2)), placed)[1])
+    seen = np.bincount(group)
+    more = np.column_stack([np.bincount(group, column) for column in np.vstack(bells).T])
+    more = np.column_stack([more[:, PEAK], more[:, PEAK + 1 :] / seen[:, None]])
+    is_strong = np.bincount(group, clarity > _STRONG) > 0
+    is_wanted = is_strong | (seen >= max(_ENOUGH_GELS, len(samples) / _ENOUGH_ONE_IN))
+    if len(seeds):
+        distances, near = nearest(seeds[:, AT], more[:, AT], _NEIGHBOURS)
+        apart = bell.radial(seeds[near], more[:, None, AT]).min(axis=1)
+        is_often_seen = seen >= len(samples) / _OFTEN_ONE_IN
+        is_wanted &= apart > np.where(is_often_seen, _APART_IF_OFTEN_SEEN, _APART)
+        is_wanted &= distances.min(axis=1) > _TWIN * sigma
+    return without_twins(more[is_wanted], sigma)
