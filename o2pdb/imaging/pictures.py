@@ -20,10 +20,12 @@ from o2pdb.kernels.jit import inlined, kernel
 _LONGEST_SIDE = 1300
 _LEAST_SIDE = 900  # smaller pictures are magnified, so that outlines stay thin
 _OUTLINE = (213, 94, 0)
+_DOUBT = (204, 0, 153)
 _GREYS = 48  # more would only store the noise
 _SHADES = 16
 # What each gel's ink absorbs. Blue and orange are told apart with any colour vision.
 _R_INK, _S_INK = np.array([1.0, 0.55, 0.0]), np.array([0.0, 0.45, 1.0])
+_SPARE = _SHADES**2 - 2  # an overlay's colour that is so nearly black that it can mark doubt
 _JUST_UNDER = 0.01  # keeps full darkness within the last grey or shade
 
 # The quantiles that are drawn as white and as darkest.
@@ -67,32 +69,41 @@ class Preview:
         return filters.to_shrunk(points - self.origin, self.factor)
 
 
-def outlines(preview: Preview, spots: pd.DataFrame) -> Image.Image:
-    """Draw the chain-coded boundaries of `spots` on the gel."""
+def boundaries(spots: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """The chain-coded boundaries of `spots`, as `outlines` takes them."""
+    return decode(spots["boundary"].tolist(), spots[["mer_x1", "mer_y1"]].to_numpy(int))
+
+
+def outlines(preview: Preview, points: np.ndarray, lines: np.ndarray) -> Image.Image:
+    """Draw closed lines on the gel. `lines` says of each point which one it is on."""
     zoom = _zoom(preview)
     grey = (_magnify(preview.darkness, zoom) * (_GREYS - _JUST_UNDER)).astype(np.uint8)
-    points, owner = decode(spots["boundary"].tolist(), spots[["mer_x1", "mer_y1"]].to_numpy(int))
-    if len(points):
-        scale = zoom / preview.factor
-        corner = filters.to_full(preview.from_scan(np.zeros(2)), zoom)
-        at = np.array([points[:, axis] * scale + corner[axis] for axis in range(2)]).T
-        if zoom > 1:
-            at = _subdivided(at, owner, zoom)
-        height, width = grey.shape
-        x = np.clip((at[:, 0] + 0.5).astype(int), 0, width - 1)
-        y = np.clip((at[:, 1] + 0.5).astype(int), 0, height - 1)
-        grey[y, x] = _GREYS
+    _draw_lines(grey, preview, points, lines, _GREYS)
     shades = np.repeat(np.linspace(255, 0, _GREYS)[:, None], 3, axis=1)
     return _paletted(grey, np.vstack([shades, _OUTLINE]))
 
 
-def overlay(r: Preview, s: Preview, r_to_s: Callable[[np.ndarray], np.ndarray]) -> Image.Image:
-    """Lay the sample, in orange, over the Rsample, in blue. What both have comes out dark."""
+def overlay(
+    r: Preview,
+    s: Preview,
+    r_to_s: Callable[[np.ndarray], np.ndarray],
+    doubts: np.ndarray | None = None,
+) -> Image.Image:
+    """Lay the sample, in orange, over the Rsample, in blue. What both have comes out dark.
+
+    `doubts` are closed lines on the Rsample, (lines, points, 2), and are drawn in magenta.
+    """
     warped = warp_image(s.darkness, lambda at: s.from_scan(r_to_s(r.to_scan(at))), r.darkness.shape)
-    s_shades = _spot_shades(np.fmax(warped, 0, out=warped), _zoom(r))
+    indices = r.shades * _SHADES + _spot_shades(np.fmax(warped, 0, out=warped), _zoom(r))
     r_level, s_level = np.divmod(np.arange(_SHADES**2)[:, None], _SHADES)
-    absorbed = (r_level * _R_INK + s_level * _S_INK) / (_SHADES - 1)
-    return _paletted(r.shades * _SHADES + s_shades, 255 * (1 - absorbed))
+    colours = 255 * (1 - (r_level * _R_INK + s_level * _S_INK) / (_SHADES - 1))
+    if doubts is not None and len(doubts):
+        indices[indices == _SPARE] += 1
+        colours[_SPARE] = _DOUBT
+        lines = np.repeat(np.arange(len(doubts)), doubts.shape[1])
+        for aside in (0, r.factor / _zoom(r)):  # two pixels wide
+            _draw_lines(indices, r, doubts.reshape(-1, 2) + aside, lines, _SPARE)
+    return _paletted(indices, colours)
 
 
 def as_png(picture: Image.Image) -> bytes:
@@ -113,12 +124,14 @@ def _png_chunk(kind: bytes, data: bytes | bytearray) -> bytes:
     return struct.pack(">I", len(data)) + body + struct.pack(">I", zlib.crc32(body))
 
 
-def _subdivided(points: np.ndarray, owner: np.ndarray, parts: int) -> np.ndarray:
-    """Cut each step of the closed chains, which `owner` numbers, into `parts`."""
-    is_last = np.append(np.diff(owner) != 0, True)
-    first = np.searchsorted(owner, owner)
-    following = points[np.where(is_last, first, np.arange(len(points)) + 1)]
-    return np.vstack([points + share * (following - points) for share in np.arange(parts) / parts])
+def _draw_lines(
+    picture: np.ndarray, preview: Preview, points: np.ndarray, lines: np.ndarray, index: int
+) -> None:
+    """`points` are in the scan's coordinates."""
+    zoom = _zoom(preview)
+    left, top = filters.to_full(preview.from_scan(np.zeros(2)), zoom)
+    points, lines = np.ascontiguousarray(points, float), np.ascontiguousarray(lines, np.int64)
+    _trace(picture, points, lines, zoom / preview.factor, left, top, index)
 
 
 def _shade(image: np.ndarray) -> np.ndarray:
@@ -158,6 +171,31 @@ def _share(value: np.float32, low: float, scale: float) -> np.float32:
     share = (value - np.float32(low)) * np.float32(scale)
     share = share if share > 0 else np.float32(0)
     return share if share < 1 else np.float32(1)
+
+
+@kernel
+def _trace(
+    picture: np.ndarray,
+    points: np.ndarray,
+    lines: np.ndarray,
+    scale: float,
+    left: float,
+    top: float,
+    index: int,
+) -> None:
+    first = 0
+    for n in range(len(points)):
+        following = n + 1
+        if following == len(points) or lines[following] != lines[n]:
+            following, first = first, following
+        x, y = points[n, 0] * scale + left + 0.5, points[n, 1] * scale + top + 0.5
+        dx = (points[following, 0] - points[n, 0]) * scale
+        dy = (points[following, 1] - points[n, 1]) * scale
+        steps = max(1, int(np.ceil(max(abs(dx), abs(dy)))))
+        for step in range(steps):
+            column, row = x + dx * step / steps, y + dy * step / steps
+            if 0 <= column < picture.shape[1] and 0 <= row < picture.shape[0]:
+                picture[int(row), int(column)] = index
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""A quick warp through a sample's matches, by which it is shown over the Rsample."""
+"""A quick warp through a sample's matches, to show it over the Rsample if no mesh is stored."""
 
 import pandas as pd
 

@@ -1,7 +1,7 @@
 """The canvas and what lies on it, from and to the rows that store them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -14,6 +14,7 @@ from o2pdb.consensus.pattern import Pattern
 from o2pdb.consensus.placement import Placement
 from o2pdb.matching.pspots import NONE
 from o2pdb.store.database import Database, Tables
+from o2pdb.store.spots import by_sample
 
 Mapper = Callable[[np.ndarray], np.ndarray]  # from positions to positions
 
@@ -31,6 +32,17 @@ class Layout:
         """From one sample's coordinates to another's."""
         source, target = (self.placements[each].mesh for each in (source_id, target_id))
         return np.asarray if source_id == target_id else partial(_across, source, target)
+
+    def holds(self, *sample_ids: int) -> bool:
+        return self.placements.keys() >= set(sample_ids)
+
+    def doubts_on(self, target_id: int, doubts: Mapping[int, np.ndarray]) -> np.ndarray:
+        """All the lines of `doubts`, as `read_doubts` gives them, in one sample's coordinates."""
+        lines = [
+            self.mapper(id_, target_id)(own.reshape(-1, 2)).reshape(own.shape)
+            for id_, own in doubts.items()
+        ]
+        return np.concatenate(lines)
 
     def tables(self, stage: str) -> Tables:
         (height, width), sigma, gap = self.canvas.shape, self.canvas.sigma, self.canvas.gap
@@ -112,21 +124,43 @@ class Outlines:
 
     def on(self, db: Database, sample_id: int, placement: Placement) -> np.ndarray:
         """The `points` in a sample's coordinates, where they were measured."""
-        moved = db.frame(
-            "select rspot_id, dx, dy from moved_parts join pattern_parts using (part_nbr) "
-            "where sample_id = ? and rspot_id is not null order by part_nbr",
+        return placement.mesh(self.moved(db, sample_id).points)
+
+    def moved(self, db: Database, sample_id: int) -> "Outlines":
+        """Still on the canvas, but where a user's pairs have put them for this sample."""
+        rows = db.rows(
+            "select rspot_id, arg_min(dx, part_nbr), arg_min(dy, part_nbr) from moved_parts "
+            "join pattern_parts using (part_nbr) where sample_id = ? and rspot_id is not null "
+            "group by rspot_id",
             sample_id,
         )
-        moved = moved.drop_duplicates("rspot_id").set_index("rspot_id")
+        if not rows:
+            return self
+        moved = pd.DataFrame(rows).set_index(0)
         steps = moved.reindex(self.rspot_ids, fill_value=0).to_numpy(float)
-        return placement.mesh(self.points + steps[self.lines])
+        return replace(self, points=self.points + steps[self.lines])
 
 
-def read_outlines(db: Database) -> Outlines:
-    rows = db.frame("select rspot_id, points from rspot_outlines order by rspot_id, line_nbr")
+def read_outlines(db: Database, rspot_ids: Sequence[int] | None = None) -> Outlines:
+    rows = db.frame(
+        "select rspot_id, points from rspot_outlines "
+        "where coalesce(list_contains(?::integer[], rspot_id), true) order by rspot_id, line_nbr",
+        None if rspot_ids is None else list(rspot_ids),
+    )
     points = np.frombuffer(b"".join(rows["points"]), _FLOAT).reshape(-1, 2)
     counts = rows["points"].map(len).to_numpy(int) // (2 * points.itemsize)
     return Outlines(rows["rspot_id"].to_numpy(int), points, np.repeat(np.arange(len(rows)), counts))
+
+
+def read_doubts(db: Database, sample_ids: Sequence[int]) -> dict[int, np.ndarray]:
+    """By sample_id, a closed line around each doubtful region: (regions, points, 2)."""
+    found = by_sample(
+        db,
+        "select sample_id, x1, y1, x2, y1, x2, y2, x1, y2, x1, y1 from doubtful_boxes "
+        "where sample_id in {ids} order by sample_id, region_nbr",
+        sample_ids,
+    )
+    return {id_: rows.to_numpy(float).reshape(-1, 5, 2) for id_, rows in found.items()}
 
 
 def _across(source: Mesh, target: Mesh, points: np.ndarray) -> np.ndarray:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from o2pdb.lcms import KIND
+from o2pdb.pipeline.stages.align import measured_channels
+from o2pdb.pipeline.stages.quantify import is_consensus
 from o2pdb.pipeline.stages.stage import Job, Results, Stage, Step
 from o2pdb.store.database import Database, Tables
-from o2pdb.store.ledger import forget, hash_values
+from o2pdb.store.ledger import ALL_SAMPLES, forget, hash_values
 from o2pdb.store.spots import by_sample, read_match_lists, read_matches, read_spots
 from o2pdb.study.images import ImageSource, image_sources
 from o2pdb.study.survey import Study
@@ -22,7 +24,20 @@ if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
 
+    from o2pdb.consensus.mesh import Mesh
     from o2pdb.imaging.pictures import Preview
+    from o2pdb.study.canvas import Layout, Mapper, Outlines
+
+    # Both are left to the job, so that the thread that writes does not wait for them.
+    Lines = Callable[[], tuple[np.ndarray, np.ndarray]]  # points, and the line of each
+    Alignment = Callable[[], tuple[Mapper, np.ndarray | None]]  # the warp, and where it is in doubt
+
+_METHOD: tuple[str, int, dict[str, object]] = ("png", 2, {})
+_BOUNDARIES = """
+select sample_id, boundary, mer_x1, mer_y1 from spots
+where sample_id in {ids} and regexp_full_match(boundary, '[0-7]+') and mer_x1 + mer_y1 is not null
+order by sample_id
+"""
 
 
 class PictureStage(Stage):
@@ -33,6 +48,9 @@ class PictureStage(Stage):
         self._folder, self._sources = study.folder, image_sources(study)
         self._r_source = self._sources.get(study.rsample.id) if study.rsample else None
         self._r_preview: Preview | None = None
+        self._outlines: Outlines | None = None
+        channels = measured_channels(study) if is_consensus(study) else []
+        self._placed = {channel.sample_id for channel in channels}
         steps = []
         for sample in study.samples:
             if (source := self._sources.get(sample.id)) and study.result("segment", sample.id):
@@ -41,7 +59,9 @@ class PictureStage(Stage):
                     inputs += [self._r_source.content_hash, pairs]
                 files = _paths(study.folder, sample.name)[: len(inputs) // 2]
                 intact = all(file.exists() for file in files)
-                steps.append(self.step(sample, ("png", 1, {}), hash_values(inputs), intact))
+                if sample.id in self._placed:
+                    inputs.append(study.result("build", ALL_SAMPLES))
+                steps.append(self.step(sample, _METHOD, hash_values(inputs), intact))
             elif sample.kind == KIND and (spots := study.result("segment", sample.id)):
                 inputs = [spots, study.result("accession", sample.id)]
                 intact = _virtual_path(study.folder, sample.name).exists()
@@ -49,15 +69,19 @@ class PictureStage(Stage):
         return steps
 
     def fetch(self, study: Study, sample_ids: Sequence[int]) -> None:
+        from o2pdb.study.canvas import read_doubts, read_layout, read_outlines
+
+        db, rsample = study.db, study.rsample
         gels = [each for each in sample_ids if each in self._sources]
-        self._outlines = by_sample(
-            study.db,
-            "select sample_id, boundary, mer_x1, mer_y1 from spots where sample_id in {ids} "
-            "and regexp_full_match(boundary, '[0-7]+') and mer_x1 + mer_y1 is not null "
-            "order by sample_id",
-            gels,
-        )
-        self._matches = read_match_lists(study.db, study.rsample.id, gels) if study.rsample else {}
+        self._layout: Layout | None = None
+        if rsample and self._placed:
+            self._layout = read_layout(db, [rsample.id, *gels])
+            self._doubts = read_doubts(db, [rsample.id, *gels])
+            self._outlines = self._outlines or read_outlines(db)
+        unplaced = [each for each in gels if each not in self._placed]
+        self._spots = by_sample(db, _BOUNDARIES, unplaced) if unplaced else {}
+        if rsample and (by_pairs := unplaced if rsample.id in self._placed else gels):
+            self._matches = read_match_lists(db, rsample.id, by_pairs)
 
     def job(self, study: Study, step: Step, executor: Executor) -> Job:
         from o2pdb.imaging.pictures import Preview
@@ -72,10 +96,24 @@ class PictureStage(Stage):
         under = None
         if study.rsample and self._r_source and study.result("pair", sample.id):
             self._r_preview = self._r_preview or Preview.of(self._r_source.load())
-            if (matches := self._matches[sample.id]).empty:
-                matches = read_matches(study.db, study.rsample.id, sample.id)
-            under = self._r_preview, matches
-        return partial(_draw, self._sources[sample.id], self._outlines[sample.id], under)
+            under = self._r_preview, self._alignment(study.db, study.rsample.id, sample.id)
+        return partial(_draw, self._sources[sample.id], self._lines(study.db, sample.id), under)
+
+    def _lines(self, db: Database, sample_id: int) -> Lines:
+        from o2pdb.imaging.pictures import boundaries
+
+        if self._layout and self._outlines and sample_id in self._placed:
+            mesh = self._layout.placements[sample_id].mesh
+            return partial(_through, mesh, self._outlines.moved(db, sample_id))
+        return partial(boundaries, self._spots[sample_id])
+
+    def _alignment(self, db: Database, rsample_id: int, sample_id: int) -> Alignment:
+        if self._layout and self._placed >= {rsample_id, sample_id}:
+            doubts = {each: self._doubts[each] for each in (rsample_id, sample_id)}
+            return partial(_by_meshes, self._layout, rsample_id, sample_id, doubts)
+        if (matches := self._matches[sample_id]).empty:
+            matches = read_matches(db, rsample_id, sample_id)
+        return partial(_by_pairs, matches)
 
     def clear(self, db: Database, sample_ids: Sequence[int]) -> None:
         names = db.rows("select name from samples where list_contains(?, sample_id)", sample_ids)
@@ -111,17 +149,30 @@ def _draw_run(image: np.ndarray, extent: tuple[float, ...], spots: pd.DataFrame)
     return {"files": pd.DataFrame({"png": [run_picture(image, extent, spots)]}, dtype=object)}
 
 
-def _draw(
-    source: ImageSource, spots: pd.DataFrame, under: tuple[Preview, pd.DataFrame] | None
-) -> Tables:
+def _through(mesh: Mesh, outlines: Outlines) -> tuple[np.ndarray, np.ndarray]:
+    return mesh(outlines.points), outlines.lines
+
+
+def _by_meshes(
+    layout: Layout, rsample_id: int, sample_id: int, doubts: dict[int, np.ndarray]
+) -> tuple[Mapper, np.ndarray]:
+    return layout.mapper(rsample_id, sample_id), layout.doubts_on(rsample_id, doubts)
+
+
+def _by_pairs(matches: pd.DataFrame) -> tuple[Mapper, None]:
+    from o2pdb.matching.overlays import warp_for_pictures
+
+    return warp_for_pictures(matches), None
+
+
+def _draw(source: ImageSource, lines: Lines, under: tuple[Preview, Alignment] | None) -> Tables:
     import pandas as pd
 
     from o2pdb.imaging import pictures
-    from o2pdb.matching.overlays import warp_for_pictures
 
     preview = pictures.Preview.of(source.load())
-    drawn = [pictures.outlines(preview, spots)]
+    drawn = [pictures.outlines(preview, *lines())]
     if under:
-        r_preview, matches = under
-        drawn.append(pictures.overlay(r_preview, preview, warp_for_pictures(matches)))
+        r_preview, alignment = under
+        drawn.append(pictures.overlay(r_preview, preview, *alignment()))
     return {"files": pd.DataFrame({"png": list(map(pictures.as_png, drawn))}, dtype=object)}
