@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.patches import Circle, Rectangle
+from matplotlib.patches import Circle, Polygon, Rectangle
 
 from o2pdb.analysis.compare import SIGNIFICANT
 from o2pdb.analysis.selection import Selection
@@ -20,12 +20,14 @@ from o2pdb.plots.style import BLUE, GREY, ORANGE, Plot, label_points, new_plot, 
 from o2pdb.store.database import Database
 from o2pdb.store.results import Result
 from o2pdb.store.spots import read_matches
+from o2pdb.study.canvas import read_doubts, read_layout
 
 _LABELLED = 20  # Rspots on a map
 _TILES_ACROSS = 8
 _TILE_INCHES = 0.85
 _CAPTION = 0.24  # the room under a tile, as a share of its side
 _LEAST_MATCHES = 3
+_DOUBT = "#CC0099"
 
 
 def has_positions(db: Database) -> bool:
@@ -67,7 +69,7 @@ def rspot_map(db: Database, scans: Scans, result: Result | None) -> Plot:
 
 
 def mosaic(selection: Selection, tiles: Mapping[int, Tile], title: str) -> Plot:
-    """One spot on each gel, by condition and on one grey scale. A dashed ring means absent."""
+    """One spot on each gel, by condition and on one grey scale. A dashed line means absent."""
     if not tiles:
         raise O2pdbError("A mosaic takes scans, and these samples have none. Plot the profile.")
     rows = _tile_rows(selection, tiles)
@@ -86,9 +88,12 @@ def mosaic(selection: Selection, tiles: Mapping[int, Tile], title: str) -> Plot:
             extent = (left, left + 0.96, top + 0.96, top)
             axes.imshow(tile.density, shades, vmin=0, vmax=1.05 * darkest, extent=extent)
             axes.add_patch(Rectangle((left, top), 0.96, 0.96, fill=False, ec=GREY, lw=0.4))
-            ring = "-" if tile.is_present else (0, (2, 2))
-            middle = (left + 0.48, top + 0.48)
-            axes.add_patch(Circle(middle, 0.22, fill=False, ec=ORANGE, lw=0.7, ls=ring))
+            look: dict[str, Any] = {"fill": False, "ec": ORANGE, "lw": 0.7}
+            look["ls"] = "-" if tile.is_present else (0, (2, 2))
+            for line in tile.outline:
+                axes.add_patch(Polygon(0.96 * line.clip(0, 1) + (left, top), **look))
+            if not tile.outline:
+                axes.add_patch(Circle((left + 0.48, top + 0.48), 0.22, **look))
             name = short(selection.matrix.samples[column], 15)
             axes.text(left + 0.48, top + 1, name, ha="center", va="top", fontsize=6.5)
     axes.set(xlim=(-0.3, across), ylim=(len(rows) * pitch - 0.05, -0.02), title=short(title, 60))
@@ -97,7 +102,7 @@ def mosaic(selection: Selection, tiles: Mapping[int, Tile], title: str) -> Plot:
 
 
 def overlay(db: Database, scans: Scans, sample_id: int) -> Plot:
-    """The sample warped onto the Rsample, in two colours."""
+    """The sample warped onto the Rsample, in two colours, with the doubtful regions of both."""
     from o2pdb.imaging import pictures
 
     rsample_id = db.value("select rsample_id from csd_state")
@@ -105,21 +110,27 @@ def overlay(db: Database, scans: Scans, sample_id: int) -> Plot:
     if sample_id == rsample_id:
         raise O2pdbError(f"'{names[sample_id]}' is the Rsample. Name a sample to lay over it.")
     under, over = scans.load(rsample_id), scans.load(sample_id)
-    if (
-        not under
-        or not over
-        or len(matches := read_matches(db, rsample_id, sample_id)) < _LEAST_MATCHES
-    ):
+    ends, warp, doubts = (rsample_id, sample_id), None, np.zeros((0, 0, 2))
+    if (layout := read_layout(db, ends)) and layout.holds(*ends):
+        warp, doubts = layout.mapper(*ends), layout.doubts_on(rsample_id, read_doubts(db, ends))
+    elif under and over and len(matches := read_matches(db, *ends)) >= _LEAST_MATCHES:
+        warp = warp_for_pictures(matches)
+    if not under or not over or warp is None:
         raise O2pdbError(
             f"An overlay takes the scans of '{names[sample_id]}' and of the Rsample, and their "
             "pairs. See o2pdb status."
         )
     preview = pictures.Preview.of(under)
-    picture = pictures.overlay(preview, pictures.Preview.of(over), warp_for_pictures(matches))
+    picture = pictures.overlay(preview, pictures.Preview.of(over), warp)
     figure, axes = new_plot(5.6, 5.6)
     axes.imshow(np.asarray(picture.convert("RGB")), extent=_extent(preview))
     for colour, label in ((BLUE, names[rsample_id]), (ORANGE, names[sample_id]), ("black", "both")):
         axes.scatter([], [], color=colour, label=f" {short(label)}")
+    axes.autoscale(False)
+    for n, line in enumerate(doubts):
+        axes.plot(
+            *np.transpose(line), color=_DOUBT, lw=0.9, label=None if n else " alignment in doubt"
+        )
     axes.set(xlabel="x", ylabel="y")
     legend_below(axes)
     return figure

@@ -8,12 +8,14 @@ import numpy as np
 from o2pdb.errors import SampleError, warn
 from o2pdb.imaging.scan import GelImage
 from o2pdb.store.database import Database
+from o2pdb.study.canvas import read_layout, read_outlines
 from o2pdb.study.images import ImageSource, read_readings
 from o2pdb.workspace.files import hash_file
 from o2pdb.workspace.folder import Folder
 
 _REACH = 7  # from the middle of a tile to its edge, in SDs of a typical spot
 _OWN_REACH = 4  # and in SDs of the spot itself, if that is more
+_AROUND_OUTLINE = 1.2  # and as a multiple of the reach of its outline
 _LEAST_REACH = 10  # pixels
 
 
@@ -23,6 +25,7 @@ class Tile:
 
     density: np.ndarray  # NaN outside the computing window
     is_present: bool | None
+    outline: list[np.ndarray]  # closed lines, from 0 to 1 across the tile; none if not measured
 
 
 class Scans:
@@ -60,7 +63,8 @@ class Scans:
         """By rspot_id and sample_id. Each image is read once, and only one is held at a time."""
         places = self._db.frame(
             f"""
-            select rspot_id, sample_id, members.x, members.y, is_present,
+            select rspot_id, sample_id, is_present,
+                coalesce(warp_x, members.x) as x, coalesce(warp_y, members.y) as y,
                 coalesce(factor, 1) as factor,
                 coalesce(spot_sigma, 3) * greatest(
                     {_REACH},
@@ -68,6 +72,8 @@ class Scans:
                         over (partition by rspot_id)
                 ) as reach
             from member_values as members
+            join (select rspot_id, sample_id, warp_x, warp_y from rspot_members)
+                using (rspot_id, sample_id)
             left join spots using (sample_id, spot_nbr)
             left join segmentations using (sample_id)
             left join normalization_factors using (sample_id)
@@ -77,6 +83,12 @@ class Scans:
             list(rspot_ids),
             list(sample_ids),
         )
+        outlines = self._outlines(rspot_ids, sample_ids)
+        extents = [
+            max((np.abs(line - at).max() for line in outlines.get((rspot, sample), [])), default=0)
+            for rspot, sample, *at in places[["rspot_id", "sample_id", "x", "y"]].to_numpy(object)
+        ]
+        places["reach"] = np.maximum(places["reach"], _AROUND_OUTLINE * np.array(extents))
         # The estimates of spot size scatter, so gels of about one resolution get one reach.
         typical = places.groupby("rspot_id")["reach"].transform("median")
         places["zoom"] = (places["reach"] / typical).mask(lambda z: z.between(0.7, 1.4), 1.0)
@@ -86,10 +98,26 @@ class Scans:
             if image := self.load(sample_id):
                 states = rows["is_present"].astype(object).where(rows["is_present"].notna(), None)
                 for row, state in zip(rows.itertuples(), states, strict=True):
-                    piece = _cut(image, row.x, row.y, max(_LEAST_REACH, round(row.reach)))
+                    reach = max(_LEAST_REACH, round(row.reach))
                     # A finer scan spreads the same quantity over more pixels.
-                    tiles[row.rspot_id][sample_id] = Tile(piece * row.zoom**2 / row.factor, state)
+                    piece = _cut(image, row.x, row.y, reach) * row.zoom**2 / row.factor
+                    corner = np.rint([row.x, row.y]) - reach - 0.5
+                    lines = outlines.get((row.rspot_id, sample_id), [])
+                    outline = [(line - corner) / len(piece) for line in lines]
+                    tiles[row.rspot_id][sample_id] = Tile(piece, state, outline)
         return tiles
+
+    def _outlines(
+        self, rspot_ids: Sequence[int], sample_ids: Sequence[int]
+    ) -> dict[tuple[int, int], list[np.ndarray]]:
+        """By rspot_id and sample_id, in the sample's coordinates."""
+        layout, shared = read_layout(self._db, sample_ids), read_outlines(self._db, rspot_ids)
+        found: dict[tuple[int, int], list[np.ndarray]] = {}
+        for sample_id, placement in layout.placements.items() if layout else ():
+            points = shared.on(self._db, sample_id, placement)
+            for line, rspot_id in enumerate(shared.rspot_ids):
+                found.setdefault((rspot_id, sample_id), []).append(points[shared.lines == line])
+        return found
 
 
 def _cut(image: GelImage, x: float, y: float, reach: int) -> np.ndarray:

@@ -3,10 +3,12 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from matplotlib.patches import Polygon
 
 import o2pdb
 from o2pdb import O2pdbError, O2pdbWarning
 from o2pdb.demo.tables import simulate_table
+from support.doubts import put_in_doubt
 from support.table_projects import imported
 
 
@@ -44,6 +46,23 @@ def test_a_mosaic_has_the_spot_in_the_middle_of_each_tile(compared):
     middles = [tile[len(tile) // 2, len(tile) // 2] for tile in tiles]
     assert len(middles) == 6
     assert min(middles[3:]) > 3 * max(middles[:3])
+
+
+def test_a_mosaic_outlines_the_spot_and_dashes_it_where_it_is_absent(compared):
+    project, changes = compared
+    rspot_id = changes.query("only_in == 'treated'")["rspot_id"].iloc[0]
+    axes = project.plot("mosaic", rspot_id).axes[0]
+    outlines = [each for each in axes.patches if isinstance(each, Polygon)]
+    assert [each.get_linestyle() == "-" for each in outlines] == [False] * 3 + [True] * 3
+    for outline, image in zip(outlines, axes.images, strict=True):
+        middle = np.reshape(image.get_extent(), (2, 2)).mean(axis=1)
+        assert outline.get_path().contains_point(middle)
+
+
+def test_an_overlay_marks_the_doubtful_regions(project):
+    put_in_doubt(project, "control-1", (10, 20, 50, 70))
+    (line,) = project.plot("overlay", "treated-1").axes[0].lines
+    assert line.get_xydata().tolist() == [[10, 20], [50, 20], [50, 70], [10, 70], [10, 20]]
 
 
 def test_an_overlay_and_a_calibrated_map(project, tmp_path):
