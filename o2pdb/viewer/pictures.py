@@ -76,9 +76,12 @@ class Pictures:
             places = places[:_MOST_TILES]
         scans = _KeptScans(db, self, [id_ for id_, *_ in places])
         pieces = {id_: self._piece(db, id_, *at) for id_, *at in places if id_ not in scans}
+        outlines: dict[int, list[Any]] = {}
         if scanned := [id_ for id_, *_ in places if id_ in scans]:
             tiles = scans.tiles([rspot_id], scanned)[rspot_id]
             pieces |= {id_: np.nan_to_num(tile.density) for id_, tile in tiles.items()}
+            for id_, tile in tiles.items():
+                outlines[id_] = [line.round(4).tolist() for line in tile.outline]
         middles = (each[(cut := len(each) // 3) : -cut, cut:-cut] for each in pieces.values())
         darkest = max((float(middle.max()) for middle in middles), default=0)
         return {
@@ -86,6 +89,7 @@ class Pictures:
                 int(id_): {
                     "side": len(piece),
                     "pixels": base64.b64encode(_as_bytes(piece / max(darkest, 1e-30))).decode(),
+                    "outline": outlines.get(id_, []),
                 }
                 for id_, piece in pieces.items()
             }
@@ -152,9 +156,8 @@ class Pictures:
             flat = flat - filters.underside(flat, max(8, max(flat.shape) / 40))
         note = own.note
         if sample_id != rsample_id:
-            ends = warps.matches(db, sample_id)
-            to_sample = warps.warp(*ends) if ends else np.asarray
-            note = note if ends else "not aligned"
+            warp = warps.to_sample(db, rsample_id, sample_id)
+            to_sample, note = (warp, note) if warp else (np.asarray, "not aligned")
             flat = warp_image(
                 flat,
                 lambda at: (to_sample(at * under.step + under.origin) - own.origin) / own.step,

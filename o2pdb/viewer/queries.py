@@ -1,5 +1,6 @@
 """The numbers that the page shows."""
 
+import base64
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -19,6 +20,7 @@ from o2pdb.pipeline.status import status_frame
 from o2pdb.store import names
 from o2pdb.store.database import Database
 from o2pdb.store.ledger import ALL_SAMPLES
+from o2pdb.study.canvas import read_doubts, read_layout, read_outlines
 from o2pdb.study.survey import survey
 from o2pdb.viewer.warps import grids
 from o2pdb.workspace.folder import Folder
@@ -89,8 +91,10 @@ def sample(db: Database, sample_id: int) -> Answer:
         where sample_id = ? and spots.x + spots.y is not null order by spot_nbr
     """
     members = """
-        select rspot_id, coalesce(warp_x, x) as x, coalesce(warp_y, y) as y, code
-        from rspot_members where sample_id = ? and x + y is not null
+        select rspot_id, coalesce(warp_x, x) as x, coalesce(warp_y, y) as y, code, is_present
+        from rspot_members
+        join (select rspot_id, is_present from member_values where sample_id = $1) using (rspot_id)
+        where sample_id = $1 and x + y is not null order by rspot_id
     """
     pairs = """
         select r_spot_nbr, s_spot_nbr, code, landmark_nbr, dp, dl from pspots
@@ -120,7 +124,23 @@ def sample(db: Database, sample_id: int) -> Answer:
             "select [cwx1, cwy1, cwx2, cwy2] from accessions where sample_id = ?", sample_id
         ),
         "wedge": [value for (value,) in db.rows(corners, sample_id, "cal_cw")],
-        "grids": grids(db, sample_id),
+        "grids": grids(db, rsample_id, sample_id),
+        "outlines": _outlines(db, sample_id),
+        "doubts": read_doubts(db, [sample_id])[sample_id].tolist(),
+    }
+
+
+def _outlines(db: Database, sample_id: int) -> Answer | None:
+    """The Rspots' closed lines on this scan. Their points are x and y as little-endian floats."""
+    layout = read_layout(db, [sample_id])
+    if not layout or not layout.holds(sample_id):
+        return None
+    shared = read_outlines(db)
+    points = shared.on(db, sample_id, layout.placements[sample_id])
+    return {
+        "rspot_ids": shared.rspot_ids.tolist(),
+        "counts": np.bincount(shared.lines).tolist(),
+        "points": base64.b64encode(points.astype("<f4").tobytes()).decode(),
     }
 
 
@@ -139,13 +159,16 @@ def rspot(db: Database, rspot: object) -> Answer:
     (rspot_id,) = names.rspot_ids(db, [rspot])
     values = """
         select sample, condition, code, quantity, normalized, quality, saturated_share,
-            sample_id, sample_id in (select sample_id from excluded_samples) as is_excluded
+            sample_id, sample_id in (select sample_id from excluded_samples) as is_excluded,
+            is_present, is_doubtful
         from expression join samples on name = sample left join sample_conditions using (sample)
         where rspot_id = ? order by condition, sample_id
     """
     notes = "select annotation_nbr, name, value from rspot_annotations where rspot_id = ?"
+    presence = "select n_present, n_measured from rspot_presence where rspot_id = ?"
     return {
         "values": table(db.frame(values, rspot_id)),
+        "presence": table(db.frame(presence, rspot_id)),
         "annotations": table(db.frame(f"{notes} order by all", rspot_id)),
     }
 

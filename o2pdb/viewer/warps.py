@@ -1,6 +1,5 @@
 """How each sample lies on the Rsample, for linked views and overlays."""
 
-from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -11,59 +10,75 @@ from o2pdb.matching.overlays import spot_size, thinned
 from o2pdb.matching.spline import Warp
 from o2pdb.store.database import Database
 from o2pdb.store.spots import read_direct_matches
+from o2pdb.study.canvas import Mapper, read_layout
 
 _NODES = 33  # along each side of a grid
+_MESH_NODES = 81  # a mesh bends more than a warp through the matches
 _SIDE = 1000  # to which both axes are scaled for the fit
 _MARGIN = 0.15  # of a grid beyond the matches, as a share of their extent
 
-Mapper = Callable[[np.ndarray], np.ndarray]
+
+def to_sample(db: Database, rsample_id: int, sample_id: int) -> Mapper | None:
+    """By the meshes that were measured by, or else through the matches."""
+    if (layout := read_layout(db, [rsample_id, sample_id])) and layout.holds(rsample_id, sample_id):
+        return layout.mapper(rsample_id, sample_id)
+    ends = _matches(db, rsample_id, sample_id)
+    return _warp(*ends) if ends else None
 
 
-def matches(db: Database, sample_id: int) -> list[np.ndarray] | None:
-    """Positions that correspond in the Rsample and the sample: those measured, if there are any."""
-    rsample_id = db.value("select rsample_id from csd_state")
-    if sample_id == rsample_id:
+def grids(db: Database, rsample_id: int | None, sample_id: int) -> dict[str, Any] | None:
+    """The warp each way, at nodes that the page interpolates between."""
+    if rsample_id is None or sample_id == rsample_id:
         return None
+    ids = rsample_id, sample_id
+    if (layout := read_layout(db, ids)) and layout.holds(*ids):
+        r_points, s_points = (layout.placements[each].mesh.points for each in ids)
+        return {
+            "to_sample": _grid(layout.mapper(*ids), r_points, 0, _MESH_NODES),
+            "to_rsample": _grid(layout.mapper(*ids[::-1]), s_points, 0, _MESH_NODES),
+        }
+    ends = _matches(db, *ids)
+    return _fitted_grids(np.array(ends).tobytes()) if ends else None
+
+
+def _matches(db: Database, rsample_id: int, sample_id: int) -> list[np.ndarray] | None:
+    """Positions that correspond in the two samples: those measured, if there are any."""
     rows = db.frame(
         "select rspots.x, rspots.y, coalesce(warp_x, members.x), coalesce(warp_y, members.y) "
         "from rspot_members as members join rspots using (rspot_id) where sample_id = ? "
         "and rspots.x + rspots.y + members.x + members.y is not null order by rspot_id",
         sample_id,
     )
-    if rows.empty and rsample_id:
+    if rows.empty:
         rows = read_direct_matches(db, rsample_id, sample_id)
     points = thinned(rows).to_numpy(float)
     return np.hsplit(points, 2) if len(points) >= 3 else None
 
 
-def warp(sources: np.ndarray, targets: np.ndarray) -> Mapper:
+def _warp(sources: np.ndarray, targets: np.ndarray) -> Mapper:
     """Fitted with both axes on one scale, which seconds and m/z are not."""
     unit = np.maximum(np.ptp(targets, axis=0), 1e-9) / _SIDE
     fitted = Warp(sources / unit, targets / unit, spot_size(max(spacing(targets / unit), 1.0)))
     return lambda points: fitted(points / unit) * unit
 
 
-def grids(db: Database, sample_id: int) -> dict[str, Any] | None:
-    """The warp each way, at nodes that the page interpolates between."""
-    if (ends := matches(db, sample_id)) is None:
-        return None
-    return _grids(np.array(ends).tobytes())
-
-
 @lru_cache(64)
-def _grids(ends: bytes) -> dict[str, Any]:
+def _fitted_grids(ends: bytes) -> dict[str, Any]:
     """Kept, because the page asks again after each edit of a landmark."""
     r_points, s_points = np.frombuffer(ends).reshape(2, -1, 2)
-    return {"to_sample": _grid(r_points, s_points), "to_rsample": _grid(s_points, r_points)}
+    return {
+        "to_sample": _grid(_warp(r_points, s_points), r_points, _MARGIN, _NODES),
+        "to_rsample": _grid(_warp(s_points, r_points), s_points, _MARGIN, _NODES),
+    }
 
 
-def _grid(sources: np.ndarray, targets: np.ndarray) -> dict[str, Any]:
-    margin = np.maximum(_MARGIN * np.ptp(sources, axis=0), 1)
-    axes = np.linspace(sources.min(axis=0) - margin, sources.max(axis=0) + margin, _NODES)
+def _grid(warp: Mapper, covered: np.ndarray, margin: float, size: int) -> dict[str, Any]:
+    beyond = np.maximum(margin * np.ptp(covered, axis=0), 1)
+    axes = np.linspace(covered.min(axis=0) - beyond, covered.max(axis=0) + beyond, size)
     nodes = np.stack(np.meshgrid(*axes.T), axis=-1).reshape(-1, 2)
     return {
         "origin": axes[0].tolist(),
         "step": (axes[1] - axes[0]).tolist(),
-        "size": _NODES,
-        "nodes": warp(sources, targets)(nodes).round(3).tolist(),
+        "size": size,
+        "nodes": warp(nodes).round(3).tolist(),
     }

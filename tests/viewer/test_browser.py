@@ -10,10 +10,12 @@ from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 import o2pdb
+from support.doubts import put_in_doubt
 from support.lcms_files import mzml, peptides, simulate, write
 from support.table_projects import imported, simulated
 
 MARKUP = "<img src=x onerror=alert(1)>"
+OWN_SPOTS = "Each sample's own spots, by pairing code"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 WAITING_LANDMARKS = """async () => (await import("./state.js")).state.layers[1].landmarks
     .filter((mark) => mark.number === "new").length"""
@@ -23,6 +25,8 @@ ON_SCREEN = """async ([side, point]) => {
     const box = pane.canvas.getBoundingClientRect(), [x, y] = pane.toScreen(point);
     return [box.left + x, box.top + y];
 }"""
+OUTLINED = """async (id) => (await import("./state.js")).state.layers[1].outlines
+    .filter((line) => line.id === id).map((line) => [...line.points])"""
 pytestmark = pytest.mark.filterwarnings("ignore:The Rspots are not up to date")
 expect.set_options(timeout=60_000)
 
@@ -177,7 +181,7 @@ def test_the_views_follow_each_other_and_every_control_changes_the_picture(analy
     page.click("#fit")
     seen = [picture(page)]
     page.click("summary:text('Show')")
-    for overlay in ("Pairing labels", "Pairing vectors", "Landmarks", "Landmark radii"):
+    for overlay in (OWN_SPOTS, "Pairing labels", "Pairing vectors", "Landmarks", "Landmark radii"):
         page.get_by_label(overlay, exact=True).check()
         seen.append(picture(page))
     page.click("summary:text('Contrast')")
@@ -199,6 +203,69 @@ def test_the_views_follow_each_other_and_every_control_changes_the_picture(analy
     with page.expect_download() as saved:
         page.click("#save")
     assert Image.open(saved.value.path()).width > 1000
+
+
+def outlines(page, rspot_id):
+    return [np.reshape(each, (-1, 2)) for each in page.evaluate(OUTLINED, int(rspot_id))]
+
+
+def pixels_in(page, colour):
+    with urlopen(picture(page)) as png:
+        pixels = np.array(Image.open(png).convert("RGB"), int)
+    return np.count_nonzero(np.abs(pixels - colour).max(axis=2) < 40)
+
+
+def test_a_click_inside_an_outline_selects_its_rspot_and_outlines_follow_edits(project, view):
+    page, (a, b, c, d, _) = view(project), central_pairs(project)
+    assert pixels_in(page, (0, 114, 178)) > 200
+    expect(page.locator("#legend")).to_be_hidden()
+    (line,) = outlines(page, a.rspot_id)
+    page.evaluate(
+        """async (at) => {
+            const pane = (await import("./stage.js")).panes[1];
+            pane.centre = pane.frame.toPixel(at);
+            pane.zoomBy(12);
+        }""",
+        [a.s_x, a.s_y],
+    )
+    click(page, 1, *(0.85 * line[line[:, 1].argmin()] + 0.15 * line.mean(axis=0)))
+    expect(page.locator("#numbers h1")).to_have_text(f"Rspot {a.rspot_id}")
+
+    last = project.sql("select max(rspot_id) from rspots").iat[0, 0]
+    project.edit("remove-rspot", rspot=a.rspot_id)
+    project.edit("merge-rspots", rspots=[b.rspot_id, c.rspot_id])
+    project.edit("split-rspot", rspot=d.rspot_id, into=[(d.r_x + dx, d.r_y) for dx in (-2, 2)])
+    project.edit("add-rspot", at=(30, 370))
+    page.evaluate("dispatchEvent(new Event('focus'))")
+    apply(page)
+    assert outlines(page, a.rspot_id) == outlines(page, c.rspot_id) == []
+    merged = np.vstack(outlines(page, b.rspot_id))
+    for at in ((b.s_x, b.s_y), (c.s_x, c.s_y)):
+        assert (merged.min(axis=0) < at).all() and (merged.max(axis=0) > at).all()
+    new = project.sql(f"select rspot_id from rspots where rspot_id > {last}")["rspot_id"]
+    assert len(new) >= 2
+    assert all(outlines(page, each) for each in new)
+
+
+def test_presence_and_doubt_are_shown(project, view):
+    put_in_doubt(project, "control-1", (0, 0, 399, 399))
+    rspot_id, seen = project.sql(
+        "select rspot_id, n_present from rspot_presence where n_measured = 6 order by 2, 1 limit 1"
+    ).iloc[0]
+    page = view(project)
+    assert pixels_in(page, (204, 0, 153)) > 500
+    page.fill("#wanted", str(rspot_id))
+    page.press("#wanted", "Enter")
+    expect(page.locator("#seen")).to_have_text(f"seen on {seen} of 6 gels")
+    expect(page.locator("#numbers")).to_contain_text("in doubt here on control-1.")
+    expect(page.locator("#numbers tr:has(td:text-is('?'))")).to_contain_text("control-1")
+
+
+def test_a_filter_brings_up_the_own_spots(analysed, view):
+    page = view(analysed)
+    page.click("summary:text('Filter')")
+    page.uncheck("#codes [value=US]")
+    expect(page.locator("#legend")).to_be_visible()
 
 
 def test_a_sample_overlaid_on_itself_is_grey(analysed, view):

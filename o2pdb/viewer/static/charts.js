@@ -74,7 +74,7 @@ export function dot(pen, x, y, radius, colour, isFilled = true) {
   else pen.stroke();
 }
 
-/** Each sample's value by group, with the group's mean. A hollow dot has no spot of its own. */
+/** Each sample's value by group, with the group's mean. A hollow dot means not seen. */
 export function drawProfile(canvas, groups) {
   const counted = (rows) => rows.filter((row) => row.normalized != null && !row.is_excluded);
   const values = [...groups.values()].flatMap(counted).map((row) => row.normalized);
@@ -96,7 +96,8 @@ export function drawProfile(canvas, groups) {
     }
     rows.forEach((row, index) => {
       const aside = 0.45 * ((index + 0.5) / rows.length - 0.5);
-      dot(pen, x(place + aside), y(row.normalized), 3.5, COLOURS.down, row.code !== "EP");
+      const colour = row.is_doubtful ? COLOURS.doubt : COLOURS.down;
+      dot(pen, x(place + aside), y(row.normalized), 3.5, colour, row.is_present !== false);
     });
   });
 }

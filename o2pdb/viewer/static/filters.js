@@ -17,6 +17,8 @@ export function pairing(layer) {
 
 const paired = () => state.layers.findLast((each) => !each.isRsample);
 
+export const isFiltered = () => Boolean(filter.hidden.size || filter.set != null || filter.range);
+
 export function passes(code, pair) {
   if (filter.hidden.has(code)) return false;
   if (filter.set != null && pair?.landmark_nbr !== filter.set) return false;
@@ -31,10 +33,7 @@ function update() {
   $("kept").textContent =
     `${pairs.filter((pair) => passes(pair.code, pair)).length} of ${pairs.length}${range}`;
   $("set").value = filter.set ?? "";
-  $("filter-menu").classList.toggle(
-    "active",
-    Boolean(filter.hidden.size || filter.set != null || filter.range),
-  );
+  $("filter-menu").classList.toggle("active", isFiltered());
   for (const box of $("codes").querySelectorAll("input"))
     box.checked = !filter.hidden.has(box.value);
   if ($("filter-menu").open)

@@ -44,6 +44,8 @@ export async function loadLayer(id) {
     spots,
     spotByNumber: new Map(spots.map((spot) => [spot.spot_nbr, spot])),
     members: new Map(members.map((member) => [member.rspot_id, member])),
+    outlines: sharedOutlines(data.outlines),
+    doubts: data.doubts,
     pairs,
     pairsOf,
     landmarks: landmarks(records(data.landmarks), data.waiting),
@@ -52,6 +54,25 @@ export async function loadLayer(id) {
     fromRsample: interpolator(data.grids?.to_sample),
     toRsample: interpolator(data.grids?.to_rsample),
   };
+}
+
+/** The Rspots' closed lines, each with its box and x and y in turn; null if none are stored. */
+function sharedOutlines(stored) {
+  if (!stored) return null;
+  const text = atob(stored.points);
+  const bytes = new Uint8Array(text.length).map((_, index) => text.charCodeAt(index));
+  let rest = new Float32Array(bytes.buffer);
+  return stored.rspot_ids.map((id, line) => {
+    const points = rest.subarray(0, 2 * stored.counts[line]);
+    rest = rest.subarray(points.length);
+    const box = [Infinity, Infinity, -Infinity, -Infinity];
+    points.forEach((value, index) => {
+      const axis = index % 2;
+      box[axis] = Math.min(box[axis], value);
+      box[axis + 2] = Math.max(box[axis + 2], value);
+    });
+    return { id, points, box };
+  });
 }
 
 /** The corners of a spot's chain-coded boundary, smoothed and thinned; null if it has none. */

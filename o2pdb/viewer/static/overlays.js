@@ -1,8 +1,9 @@
 // What is drawn over a gel, and what lies under the mouse.
 
 import { ticks } from "./charts.js";
-import { pairing, passes } from "./filters.js";
-import { CODES, COLOURS, state } from "./state.js";
+import { isFiltered, pairing, passes } from "./filters.js";
+import { drawSharedOutlines, encloses, outlinedAt, thinLine } from "./outlines.js";
+import { CODES, COLOURS, shortName, state } from "./state.js";
 
 const MOST_LABELS = 700; // more would only hide the gel
 const MARGIN = 80;
@@ -53,25 +54,24 @@ export function landmarksOf(pane) {
   return { marks: layer?.landmarks ?? [], side, layer };
 }
 
-/** The spot at `point`; with `orMember`, also an Rspot that has no spot in this sample. */
+/** The spot at `point`; with `orMember`, first the Rspot whose outline it is in. */
 export function thingAt(pane, point, orMember = true) {
   const { spots, members } = pane.layer;
-  const absent = orMember ? [...members.values()].filter(({ code }) => code === "EP") : [];
-  const close = pane.nearest([...spots, ...absent], point, 8);
+  const outlined = orMember && outlinedAt(pane.layer, point);
+  if (outlined) return outlined;
+  const spotless = orMember ? [...members.values()].filter(({ code }) => code === "EP") : [];
+  const close = pane.nearest([...spots, ...spotless], point, 8);
   const around = spots.filter(({ outline }) => outline && encloses(outline, point));
   return (
-    close ?? pane.nearest(around, point, Infinity) ?? pane.nearest([...spots, ...absent], point, 16)
+    close ??
+    pane.nearest(around, point, Infinity) ??
+    pane.nearest([...spots, ...spotless], point, 16)
   );
 }
 
-function encloses(corners, [x, y]) {
-  let isInside = false;
-  corners.forEach(([x1, y1], index) => {
-    const [x2, y2] = corners.at(index - 1);
-    if (y1 > y !== y2 > y && x < x1 + ((y - y1) * (x2 - x1)) / (y2 - y1)) isInside = !isInside;
-  });
-  return isInside;
-}
+/** Own spots stand in where no outlines are shared, and a filter would do nothing without them. */
+export const showsOwnSpots = (layer, show) =>
+  Boolean(show.spots || (show.outlines && (!layer.outlines || isFiltered())));
 
 export function drawOverlays(pen, pane, show) {
   const { layer, size } = pane;
@@ -83,18 +83,23 @@ export function drawOverlays(pen, pane, show) {
     const at = pane.toScreen(thing.at);
     if (isVisible(at) && passes(code, pair)) marks.push({ thing, pair, code, at });
   };
-  for (const spot of layer.spots) {
+  const showsOwn = showsOwnSpots(layer, show);
+  for (const spot of showsOwn || show.vectors || show.labels ? layer.spots : []) {
     const pair = paired?.pairsOf[side].get(spot.spot_nbr)?.[0];
     consider(spot, pair, pair?.code ?? spot.code ?? "US");
   }
   if (show.absent)
     for (const member of layer.members.values())
-      if (member.code === "EP") consider(member, null, "EP");
+      if (member.is_present === false) consider(member, null, "EP");
 
-  drawOutlines(pen, pane, show.outlines ? marks : marks.filter(({ code }) => code === "EP"));
+  if (layer.outlines) drawSharedOutlines(pen, pane, show.outlines && !showsOwn);
+  drawOutlines(pen, pane, showsOwn ? marks : marks.filter(({ code }) => code === "EP"));
+  if (show.doubts) drawDoubts(pen, pane);
   if (show.vectors && paired) drawVectors(pen, pane, marks, paired, side);
   if (show.labels && marks.length <= MOST_LABELS) {
-    for (const { at, code } of marks) label(pen, code, [at[0] + 4, at[1] - 4], CODES[code].colour);
+    for (const { thing, at, code } of marks)
+      if (code !== "EP" || thing.code === "EP")
+        label(pen, code, [at[0] + 4, at[1] - 4], CODES[code].colour);
   } else if (show.labels) {
     label(pen, "Zoom in to see the pairing labels", [10, size[1] - 10], "#17324a");
   }
@@ -122,7 +127,28 @@ export function drawOverlays(pen, pane, show) {
   drawWaiting(pen, pane);
   const loose = state.spot?.sampleId === layer.id && layer.spotByNumber.get(state.spot.number);
   const chosen = layer.members.get(state.rspotId) ?? loose;
-  if (chosen) ring(pen, pane.toScreen(chosen.at), 15, COLOURS.chosen);
+  // A ring helps to find a small outline, and would be mistaken for a large one.
+  const isPlain = ({ id, box }) => id === state.rspotId && (box[2] - box[0]) * pane.scale[0] > 20;
+  if (chosen && !layer.outlines?.some(isPlain))
+    ring(pen, pane.toScreen(chosen.at), 15, COLOURS.chosen);
+}
+
+/** Those of the pane's sample; or of both samples, when they are warped onto the Rsample. */
+function drawDoubts(pen, pane) {
+  const isWarped = document.body.dataset.mode !== "side";
+  for (const layer of new Set(isWarped ? state.layers : [pane.layer])) {
+    for (const line of layer.doubts) {
+      const corners = line.map((at) => pane.toScreen(isWarped ? layer.toRsample(at) : at));
+      Object.assign(pen, { strokeStyle: COLOURS.doubt, lineWidth: 2 }).beginPath();
+      for (const corner of corners) pen.lineTo(...corner);
+      pen.stroke();
+      const [xs, ys] = [0, 1].map((axis) => corners.map((corner) => corner[axis]));
+      // Two samples tend to be in doubt at one place, so their names go on opposite sides.
+      const y = isWarped && layer !== state.layers[0] ? Math.max(...ys) + 12 : Math.min(...ys) - 4;
+      const words = isWarped ? `${shortName(layer.name)} in doubt` : "alignment in doubt";
+      label(pen, words, [Math.min(...xs), y], COLOURS.doubt);
+    }
+  }
 }
 
 function drawRulers(pen, pane) {
@@ -205,8 +231,7 @@ function drawOutlines(pen, pane, marks) {
       path.ellipse(x, y, wide, high, 0, 0, 2 * Math.PI);
     }
   }
-  // Lines of at most one device pixel are drawn many times faster than wider ones.
-  pen.lineWidth = marks.length > 100 ? 1 / devicePixelRatio : 1.2;
+  pen.lineWidth = thinLine(marks.length);
   for (const [own, dashes] of [
     [loosePaths, [2, 3]],
     [paths, []],

@@ -6,7 +6,9 @@ import { emit, on } from "./state.js";
 
 const OVERLAYS = {
   outlines: "Spot outlines",
-  absent: "Rspots with no spot here (EP)",
+  spots: "Each sample's own spots, by pairing code",
+  absent: "Crosses on Rspots that are not seen here",
+  doubts: "Doubtful regions",
   labels: "Pairing labels",
   vectors: "Pairing vectors",
   landmarks: "Landmarks",
@@ -23,15 +25,15 @@ const SLIDERS = [
 ];
 
 // Outlines would hide the colours of an overlay, so that keeps a choice of its own.
-const plain = { outlines: true, annotations: true, changes: true, boxes: true };
-const warped = { annotations: true, changes: true };
+const plain = { outlines: true, doubts: true, annotations: true, changes: true, boxes: true };
+const warped = { doubts: true, annotations: true, changes: true };
 let current = plain;
 
 export const showFor = (isWarped) => (isWarped ? warped : plain);
 export const contrasts = [{ ...USUAL_CONTRAST }, { ...USUAL_CONTRAST }];
 
-export function turnOn(overlay) {
-  plain[overlay] = true;
+export function setOverlays(choices) {
+  Object.assign(plain, choices);
   listOverlays();
   emit("look");
 }

@@ -28,7 +28,8 @@ async function show() {
     const name = hasConditions ? (row.condition ?? "no condition") : row.sample;
     groups.set(name, [...(groups.get(name) ?? []), row]);
   }
-  showNumbers(id, [...new Map(values.map((row) => [row.sample, row])).values()]);
+  const [presence] = records(answer.presence);
+  showNumbers(id, [...new Map(values.map((row) => [row.sample, row])).values()], presence);
   showNotes(id, records(answer.annotations));
   drawProfile($("profile"), groups);
   $("mosaic").replaceChildren();
@@ -77,7 +78,12 @@ function pairsOf(layer, spot) {
   });
 }
 
-function showNumbers(id, values) {
+function seenOn({ n_present: present, n_measured: measured }) {
+  const [where, what] = state.project.has_scans ? ["on", "gel"] : ["in", "sample"];
+  return `seen ${where} ${present} of ${measured} ${what}${measured === 1 ? "" : "s"}`;
+}
+
+function showNumbers(id, values, presence) {
   const { protein, pi, mw_kda: weight } = state.rspots.get(id);
   const title = [
     `Rspot ${rspotName(id)}`,
@@ -99,27 +105,34 @@ function showNumbers(id, values) {
     ["sample", "Sample"],
     ["code", "Code"],
     ["normalized", "Normalised"],
+    ["doubt", ""],
     ["quality", "Quality"],
   ];
   const rows = values.map((row) => ({
     ...row,
     sample: `${row.is_excluded ? "(excluded) " : ""}${shortName(row.sample)}`,
+    doubt: row.is_doubtful ? "?" : null,
   }));
   const filled = columns.filter(([key]) => rows.some((row) => row[key] != null));
-  const saturated = values.filter((row) => row.saturated_share > 0.02).map((row) => row.sample);
+  const warning = (words, holds) => {
+    const names = values.filter(holds).map((row) => row.sample);
+    return names.length
+      ? [make("p", { className: "warning" }, `${words} ${names.join(", ")}.`)]
+      : [];
+  };
   $("numbers").replaceChildren(
     make("h1", {}, title.filter(Boolean).join(" · ")),
-    make("div", {}, [...facts].map(note)),
+    ...(presence?.n_measured ? [make("p", { id: "seen" }, seenOn(presence))] : []),
+    ...warning("The alignment is in doubt here on", (row) => row.is_doubtful),
     table(rows, filled, { pick: (row) => showSample(row.sample_id) }),
-    ...(saturated.length
-      ? [make("p", { className: "warning" }, `Saturated in ${saturated.join(", ")}.`)]
-      : []),
+    make("div", {}, [...facts].map(note)),
+    ...warning("Saturated in", (row) => row.saturated_share > 0.02),
   );
 }
 
 function showMosaic(byCondition, tiles, warnings) {
   const figure = (row) => {
-    const { side, pixels } = tiles[row.sample_id];
+    const { side, pixels, outline } = tiles[row.sample_id];
     const canvas = make("canvas", { width: TILE, height: TILE });
     const pen = canvas.getContext("2d");
     pen.drawImage(
@@ -134,8 +147,14 @@ function showMosaic(byCondition, tiles, warnings) {
       TILE,
     );
     pen.scale(2, 2);
-    pen.setLineDash(row.code === "EP" ? [3, 3] : []);
-    dot(pen, TILE / 4, TILE / 4, TILE / 9, COLOURS.chosen, false);
+    pen.setLineDash(row.is_present === false ? [3, 3] : []);
+    const colour = row.is_doubtful ? COLOURS.doubt : COLOURS.chosen;
+    if (!outline.length) dot(pen, TILE / 4, TILE / 4, TILE / 9, colour, false);
+    for (const line of outline) {
+      Object.assign(pen, { strokeStyle: colour, lineWidth: 1.3 }).beginPath();
+      for (const [x, y] of line) pen.lineTo((x * TILE) / 2, (y * TILE) / 2);
+      pen.stroke();
+    }
     const properties = {
       title: `${row.sample}: ${shown(row.normalized)}`,
       onclick: () => showSample(row.sample_id),

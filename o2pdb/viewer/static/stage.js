@@ -2,7 +2,7 @@
 
 import { $, download, fillOptions, make, press, surface, tell } from "./dom.js";
 import { loadLayer } from "./layer.js";
-import { drawOverlays, label, thingAt } from "./overlays.js";
+import { drawOverlays, label, showsOwnSpots, thingAt } from "./overlays.js";
 import { Pane } from "./pane.js";
 import { INKS, Picture } from "./picture.js";
 import { contrasts, showFor } from "./settings.js";
@@ -118,6 +118,8 @@ function redraw() {
   requestAnimationFrame(() => {
     isDrawDue = false;
     panes.forEach(draw);
+    const hasCodes = shownPanes().some((pane) => showsOwnSpots(pane.layer, showFor(false)));
+    $("legend").classList.toggle("unused", !hasCodes);
   });
 }
 

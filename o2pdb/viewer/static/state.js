@@ -3,7 +3,15 @@
 import { ask, records } from "./server.js";
 
 // Okabe and Ito's colours, which are told apart with any colour vision.
-export const COLOURS = { up: "#d55e00", down: "#0072b2", chosen: "#d55e00", plain: "#8895a1" };
+export const COLOURS = {
+  up: "#d55e00",
+  down: "#0072b2",
+  chosen: "#d55e00",
+  plain: "#8895a1",
+  present: "#0072b2",
+  absent: "#8fcdf2",
+  doubt: "#cc0099",
+};
 export const CODES = {
   SP: { colour: "#0072b2", words: "sure pair" },
   PP: { colour: "#009e73", words: "possible pair" },

@@ -5,7 +5,7 @@ import { edit } from "./edits.js";
 import { pairing } from "./filters.js";
 import { frame, landmarksOf, ring, thingAt } from "./overlays.js";
 import { Refusal } from "./server.js";
-import { turnOn } from "./settings.js";
+import { setOverlays } from "./settings.js";
 import { hand, setMode } from "./stage.js";
 import { emit, on, state } from "./state.js";
 
@@ -161,7 +161,12 @@ const TOOLS = {
     Wedge: { hint: "Drag a rectangle along the wedge's steps.", grabbed: grabBox("wedge") },
   },
 };
-const NEEDS = { Landmark: "landmarks", Pair: "outlines", Rspot: "absent", Region: "boxes" };
+const NEEDS = {
+  Landmark: { landmarks: true },
+  Pair: { spots: true },
+  Rspot: { outlines: true, spots: false, absent: true },
+  Region: { boxes: true },
+};
 
 function draw(pen, pane) {
   for (const { at, box } of [...picks, dragged].filter((each) => each?.pane === pane)) {
@@ -185,7 +190,7 @@ for (const [subject, tools] of Object.entries(TOOLS)) {
     const onclick = async () => {
       $("correct").open = false;
       await setMode("side");
-      turnOn(NEEDS[subject]);
+      setOverlays(NEEDS[subject]);
       use(tool);
     };
     return make(
