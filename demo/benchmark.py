@@ -1,6 +1,8 @@
 """The figures in docs/benchmarks.md, all on simulated data.
 
-python -m o2pdb.demo.benchmark [accuracy | speed | scaling | lists | xml | mining | lanes]
+python -m o2pdb.demo.benchmark [PART ...]
+
+The parts are accuracy, stability, speed, scaling, lists, xml, mining and lanes.
 """
 
 import shutil
@@ -100,7 +102,7 @@ def _print_part(name: str) -> None:
 
 
 _PARTS = {"accuracy": accuracy, "speed": speed, "scaling": scaling}
-_IN_OTHER_MODULES = ("xml", "mining", "lists", "lanes")
+_IN_OTHER_MODULES = ("stability", "xml", "mining", "lists", "lanes")
 
 
 def main(names: list[str]) -> None:

@@ -18,8 +18,8 @@ import numpy as np
 import pandas as pd
 
 import o2pdb
-from o2pdb.consensus import model
-from o2pdb.consensus.fitting import spots_at
+from o2pdb.consensus import bells, sweeps
+from o2pdb.consensus.patches import Patches
 from o2pdb.imaging import filters
 from o2pdb.imaging.curvature import Curvature
 from o2pdb.imaging.resample import warp_image
@@ -28,6 +28,7 @@ from o2pdb.matching.cloud import Cloud
 from o2pdb.matching.patterns import seed_matches
 
 _SHAPE, _SPOTS, _SIGMA = (1024, 1024), 2000, 2.5  # a gel as the kernels get it
+_REACH = 4  # of a patch, in SDs
 _BLOCK = 8  # pixels, for shrinking and enlarging
 _REPEATS = 25
 
@@ -35,25 +36,33 @@ _REPEATS = 25
 def _calls() -> dict[str, Callable[[], object]]:
     random = np.random.default_rng(1)
     points = random.uniform(0, _SHAPE[0], (_SPOTS, 2))
-    spots = spots_at(points, np.full(points.shape, _SIGMA))
-    spots[:, model.HEIGHT] = random.lognormal(4, 1, _SPOTS)
+    spots, peaks = bells.round_bells(points, _SIGMA), random.lognormal(4, 1, _SPOTS)
+    patches = Patches.around(points, np.full(points.shape, _REACH * _SIGMA), _SHAPE)
+    shapes = bells.drawn(spots, patches, peaks)
     noise = random.normal(size=_SHAPE).astype(np.float32)
-    drawn = model.render(spots, _SHAPE)
-    image, clipped = drawn + noise, np.zeros_like(drawn)
-    weights, prior_sd = np.ones_like(image), np.ones_like(spots)
+    image, weights = shapes.painted() + noise, np.ones_like(noise)
+    prior, precision = np.zeros((_SPOTS, sweeps.TERMS)), np.ones((_SPOTS, sweeps.TERMS))
+    inverse = np.linalg.inv(sweeps.normal_matrices(shapes, weights) + np.eye(sweeps.TERMS))
     small, curvature = filters.shrink(image, _BLOCK), Curvature.of(filters.blur(image, 2), 2)
     frame = pd.DataFrame(points, columns=["x", "y"])
-    cloud = Cloud.of(frame.assign(density_prime=model.volumes(spots), sx=_SIGMA, sy=_SIGMA))
+    cloud = Cloud.of(frame.assign(density_prime=shapes.sums, sx=_SIGMA, sy=_SIGMA))
     return {
-        "drawing spots": lambda: model.render(spots, _SHAPE),
-        "fitting spots": lambda: model.sweep(
-            noise.copy(), weights, spots.copy(), spots, prior_sd, np.inf
+        "drawing bells": lambda: bells.drawn(spots, patches, peaks),
+        "taking moments": lambda: bells.moments(spots, shapes),
+        "painting patches": shapes.painted,
+        "multiplying patches": lambda: shapes.times(image),
+        "summing under patches": lambda: shapes.dot(image),
+        "normal matrices": lambda: sweeps.normal_matrices(shapes, weights),
+        "a sweep of the fit": lambda: sweeps.sweep(
+            shapes, weights, image.copy(), prior.copy(), prior, precision, inverse
         ),
-        "sharing the residual": lambda: model.share_out(noise, drawn, clipped, spots, 1.0),
         "finding peaks": lambda: curvature.peaks(4),
         "shrinking": lambda: filters.shrink(image, _BLOCK),
         "enlarging": lambda: filters.enlarge(small, _BLOCK, _SHAPE),
         "warping": lambda: warp_image(image, lambda at: 0.99 * at + 3, _SHAPE),
+        "warping by a cubic": lambda: warp_image(
+            image, lambda at: 0.99 * at + 3, _SHAPE, cubic=True
+        ),
         "matching patterns": lambda: seed_matches(cloud, cloud, 200, 100),
     }
 
