@@ -58,9 +58,16 @@ def differences(
         p_values[:] = np.nan
 
     seen = (values > 0) | (emptied & off[:, None])
-    change, extremes = _fold_changes(effects, seen, rank, conditions)
+    change, lowest, highest = _fold_changes(effects, seen, rank)
+    rows, names, has_change = np.arange(len(logs)), np.array(conditions, object), ~np.isnan(change)
+    clear = presence.stands_clear(logs, matrix.present, model.groups)
+    lacks = (present == 0) & (absent > 0)
+    is_bound = has_change & lacks[rows, lowest] & clear[rows, highest, lowest]
+    owner, is_confined = _confined(present, absent, clear)
+    # Allowing for pairs or batches can turn the sign.
+    is_confined &= ~has_change | (owner == highest)
     by_values = (tests == test) & ~off & ~np.isnan(p_values) & (test != "presence")
-    margin = np.where(off, np.nan, tested.margin)
+    margin = np.where(off | is_bound, np.nan, tested.margin)
     table = {
         "rspot_id": matrix.rspot_ids,
         "log2_fold_change": change,
@@ -71,14 +78,18 @@ def differences(
         table |= {"ci_low": change - margin, "ci_high": change + margin}
         table |= {"n_a": values[:, 0], "n_b": values[:, 1]}
         table |= {"present_a": present[:, 0], "present_b": present[:, 1]}
-    table |= extremes | {
+    else:
+        table["lowest"] = _or_none(names[lowest], has_change)
+        table["highest"] = _or_none(names[highest], has_change)
+    table |= {
         "n": values.sum(axis=1),
-        "only_in": _only_in(present, absent, conditions),
+        "only_in": _or_none(names[owner], is_confined),
         "mean_log2": levels,
         "statistic": np.where(by_values, tested.statistic, np.nan),
         "df": np.where(by_values, tested.df, np.nan),
         "test": _or_none(tests, ~np.isnan(p_values)),
-        "note": _notes(p_values, off, values, seen, fitted, is_replicated),
+        "note": _notes(p_values, off | is_bound, values, seen, fitted, is_replicated),
+        "is_bound": is_bound,
     }
     estimates: dict[str, Any] = {"is_replicated": bool(is_replicated)}
     if off.any():
@@ -110,30 +121,27 @@ def _on_off(
 
 
 def _fold_changes(
-    effects: np.ndarray, seen: np.ndarray, rank: np.ndarray, conditions: Sequence[str]
-) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-    """B over A; or the highest condition over the lowest, and their names."""
+    effects: np.ndarray, seen: np.ndarray, rank: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """B over A, or the highest condition over the lowest; and the lowest and highest, by index."""
     can_tell = (rank > 0) & (rank >= seen.sum(axis=1) - 1)
-    if len(conditions) == 2:
-        return np.where(can_tell, effects[:, 0], np.nan), {}
     means = np.column_stack([np.zeros(len(effects)), effects])
     low, high = np.where(seen, means, np.inf), np.where(seen, means, -np.inf)
-    names = np.array(conditions, object)
-    extremes = {
-        "lowest": _or_none(names[low.argmin(axis=1)], can_tell),
-        "highest": _or_none(names[high.argmax(axis=1)], can_tell),
-    }
-    return np.where(can_tell, high.max(axis=1) - low.min(axis=1), np.nan), extremes
+    change = effects[:, 0] if seen.shape[1] == 2 else high.max(axis=1) - low.min(axis=1)
+    return np.where(can_tell, change, np.nan), low.argmin(axis=1), high.argmax(axis=1)
 
 
-def _only_in(present: np.ndarray, absent: np.ndarray, conditions: Sequence[str]) -> np.ndarray:
-    """The condition that has the spot in most samples, if no other sample has it."""
+def _confined(
+    present: np.ndarray, absent: np.ndarray, clear: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The condition that has the spot in most samples, and whether all others clearly lack it."""
     confined = (
         (present > absent)
         & (present == present.sum(axis=1, keepdims=True))
         & (absent < absent.sum(axis=1, keepdims=True))
+        & (clear | np.eye(present.shape[1], dtype=bool)).all(axis=2)
     )
-    return _or_none(np.array(conditions, object)[confined.argmax(axis=1)], confined.any(axis=1))
+    return confined.argmax(axis=1), confined.any(axis=1)
 
 
 def _notes(

@@ -14,12 +14,29 @@ from o2pdb.analysis.scaling import row_means
 _MOST_TABLES = 50_000  # to enumerate for one Rspot; beyond, the chi-square test serves
 _NEIGHBOURS = 0.1  # share of the Rspots that count as being of similar strength
 _LEAST_NEIGHBOURS = 50
+_CLEARLY = 1.0  # log2, as in the view on_off_spots
 
 
 def presence_test(present: np.ndarray, measured: np.ndarray) -> np.ndarray:
     """Fisher's exact p, two-sided, that a spot is present as often in each condition."""
     tables, which = np.unique(np.hstack([present, measured]), axis=0, return_inverse=True)
     return np.array([_fisher(*np.split(table, 2)) for table in tables])[which.ravel()]
+
+
+def stands_clear(logs: np.ndarray, present: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """By Rspot, condition and other condition: whether the first is clearly above the other.
+
+    All that was measured in the other is then at most half the first's geometric mean, and not
+    above any value that is present in it. A spot that hovers around the threshold of presence
+    fails this, as does one that a faint gel could not have shown.
+    """
+    bars, tops = [], []
+    for group in range(groups.max() + 1):
+        own = logs[:, groups == group]
+        shown = np.where(present[:, groups == group], own, np.nan)
+        bars.append(np.minimum(row_means(own) - _CLEARLY, np.fmin.reduce(shown, axis=1)))
+        tops.append(np.fmax.reduce(own, axis=1, initial=-np.inf))
+    return np.column_stack(bars)[:, :, None] >= np.column_stack(tops)[:, None, :]
 
 
 def at_detection_limit(logs: np.ndarray, wanted: np.ndarray) -> np.ndarray:

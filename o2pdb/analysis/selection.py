@@ -116,7 +116,10 @@ def with_names(db: Database, table: pd.DataFrame) -> pd.DataFrame:
         "select rspot_id, if(bool_and(label = rspot_id::varchar) over (), null, label) as label, "
         "protein from rspot_summary"
     )
-    return table.merge(known.dropna(axis="columns", how="all"), on="rspot_id", how="left")
+    named = table.merge(known.dropna(axis="columns", how="all"), on="rspot_id", how="left")
+    if "is_bound" in named:  # it came later, and scripts may count columns
+        named["is_bound"] = named.pop("is_bound")
+    return named
 
 
 def _check_members(

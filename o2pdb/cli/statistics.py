@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -87,6 +88,7 @@ def compare(
     """Test each Rspot for a difference between conditions. Fold changes are B over A.
 
     The table shows the top Rspots and the on/off spots; csv and json give every row and column.
+    A change marked > or < is at least that large: one condition lacks the spot.
 
     \b
     Examples:
@@ -218,7 +220,16 @@ def _abridged(result: pd.DataFrame) -> pd.DataFrame:
     rows = rows.drop(columns=details + ["n"] * ("n_a" in rows), errors="ignore")
     for column in _ROUNDED.keys() & set(rows):
         rows[column] = [float(f"{value:.{_ROUNDED[column]}g}") for value in rows[column]]
+    if (is_bound := rows.pop("is_bound")).any():
+        rows["log2_fold_change"] = list(map(_change, rows["log2_fold_change"], is_bound))
+        width = len("log2_fold_change")  # text would be set flush left
+        rows["log2_fold_change"] = rows["log2_fold_change"].str.rjust(width)
     return rows
+
+
+def _change(value: float, is_bound: bool) -> str:
+    sign = ("> " if value > 0 else "< ") * is_bound
+    return "" if math.isnan(value) else f"{sign}{value:g}"
 
 
 def _summary(result: pd.DataFrame) -> str:

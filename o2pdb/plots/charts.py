@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.path import Path
 from matplotlib.ticker import EngFormatter
+from matplotlib.transforms import Affine2D
 
 from o2pdb.analysis import explore
 from o2pdb.analysis.compare import SIGNIFICANT
@@ -19,6 +21,11 @@ from o2pdb.store.results import Result
 _LABELLED = 12  # Rspots in a volcano
 _MOST_NAMED = 40  # samples; more names could not be read
 _HEATMAP_ROWS = 40
+# It starts beside its point, and shows which way the true change lies.
+_ARROW = Path(
+    [(0.35, 0), (1, 0), (0.75, 0.18), (1, 0), (0.75, -0.18)],
+    [Path.MOVETO, Path.LINETO, Path.MOVETO, Path.LINETO, Path.LINETO],
+)
 
 
 def rspot_names(table: pd.DataFrame) -> list[str]:
@@ -77,6 +84,15 @@ def volcano(result: Result) -> Plot:
     if len(on_off := table.dropna(subset="only_in")):
         label = f"on/off ({len(on_off)})"
         mark(on_off, s=48, fc="none", ec="black", lw=0.5, label=label)
+    if "is_bound" in table and len(bounds := table[table["is_bound"]]):
+        label = f"at least this change ({len(bounds)})"
+        is_up = bounds["log2_fold_change"] > 0
+        for rows, sign in ((bounds[is_up], 1), (bounds[~is_up], -1)):
+            if len(rows):
+                arrow = _ARROW.transformed(Affine2D().scale(sign).rotate_deg(0 if has_p else 90))
+                mark(rows, s=400, marker=arrow, fc="none", ec="black", lw=0.6, label=label)
+                label = ""
+        axes.margins(0.07)
     top = leading(table, _LABELLED)
     (axes.axvline if has_p else axes.axhline)(0, color=GREY, lw=0.5, zorder=0)
     label_points(axes, points(top), rspot_names(top))

@@ -105,6 +105,7 @@ def _comparison(db: Database, scans: Scans, request: Request) -> dict[str, Any]:
         "untested": Counter(note.partition(";")[0] for note in untested["note"]),
         "called": int((table["q_value"] < SIGNIFICANT).sum()),
         "on_off_count": len(on_off),
+        "has_bounds": table["is_bound"].any(),
         "top": records(ranked.head(_TABLE_ROWS)),
         "on_off": records(on_off.head(_TABLE_ROWS)),
         "volcano": _picture(charts.volcano(result)),

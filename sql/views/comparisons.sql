@@ -21,7 +21,8 @@ select
     max(number) filter (name = 'df') as df,
     max(text) filter (name = 'test') as test,
     max(text) filter (name = 'note') as note,
-    is_current
+    is_current,
+    max(number) filter (name = 'is_bound') = 1 as is_bound
 from analysis_results
 where kind = 'compare'
 group by analysis, rspot_id, is_current;
@@ -49,3 +50,5 @@ comment on column comparisons.df is 'Degrees of freedom of the variance.';
 comment on column comparisons.test is 'The test behind this row''s p-value.';
 comment on column comparisons.note is 'Why the row was treated otherwise than asked.';
 comment on column comparisons.is_current is 'As in stored_analyses.';
+comment on column comparisons.is_bound is
+    'A condition lacks the spot, so the change is at least this large. Null in older results.';

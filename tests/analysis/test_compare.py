@@ -1,6 +1,8 @@
+import html
 import io
 import subprocess
 import sys
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -95,6 +97,99 @@ def test_absence_rests_on_the_code_and_null_is_no_absence(tmp_path):
     ]
     assert result.loc[2, ["only_in", "p_value", "log2_fold_change"]].isna().all()
     assert result["note"][2] == "not measured in a condition"
+
+
+def measured(folder, rows, sheet=None):
+    """A project whose first spots were measured on scans. A negative value is an absent one."""
+    sizes = dict.fromkeys("abc"[: len(rows[0]) // 3], 3)
+    quantities, simulated_sheet = simulate_table(sizes, 60)
+    quantities.iloc[: len(rows)] = np.abs(rows)
+    project = imported(folder, quantities, simulated_sheet.assign(**sheet or {}), normalize="none")
+    cells = [
+        (spot, name, abs(value), value > 0)
+        for spot, row in enumerate(rows, 1)
+        for name, value in zip(quantities, row, strict=True)
+    ]
+    project.sql(
+        "insert or replace into quantities (sample_id, rspot_id, quantity, is_present) "
+        "select sample_id, spot, value, is_present "
+        f"from (values {str(cells)[1:-1]}) as cells (spot, name, value, is_present) "
+        "join samples using (name)",
+        write=True,
+    )
+    return project
+
+
+@pytest.fixture(scope="module")
+def floored(tmp_path_factory):
+    rows = [
+        [-10, -12, -9, 400, 380, 420],  # on
+        [400, 380, -30, -10, -12, -9],  # off
+        [-38, -35, -10, 42, 45, 41],  # around the threshold
+        [-10, -300, -9, 200, 210, 190],  # one faint gel, whose noise is scaled up
+        [-90, -95, -85, 42, 45, 41],  # all faint: the other sign
+        [-10, -12, -9, 400, -30, -30],  # in too few for only_in
+        [-10, -12, -9, -30, -35, -32],  # nowhere
+    ]
+    return measured(tmp_path_factory.mktemp("floored"), rows)
+
+
+def test_only_in_needs_the_others_to_be_clearly_lower(floored):
+    for order in ("ab", "ba"):
+        assert by_rspot(floored.compare(*order))["only_in"].dropna().to_dict() == {1: "b", 2: "a"}
+    view = floored.sql("select rspot_id, condition from on_off_spots order by 1")
+    assert view.to_numpy().tolist() == [[1, "b"], [2, "a"]]
+
+
+def test_only_in_does_not_contradict_a_sign_that_a_covariate_turned(tmp_path):
+    rows = [[-1, -4, -16, 64, 256, 1024]]  # fourfold a year, by which b should have far more
+    project = measured(tmp_path, rows, {"age": [1, 2, 3, 7, 8, 9]})
+    assert by_rspot(project.compare("a", "b"))["only_in"][1] == "b"
+    row = by_rspot(project.compare("a", "b", covariate="age")).loc[1]
+    assert row["log2_fold_change"] == pytest.approx(-6)
+    assert pd.isna(row["only_in"])
+    assert not row["is_bound"]
+
+
+def test_a_change_against_the_noise_floor_or_gaps_is_a_bound(floored, on_off):
+    for project, bounds in ((floored, [1, 2, 6]), (on_off, [1, 2, 4])):
+        project.annotate(1, {"protein": "Actin"})
+        result = by_rspot(project.compare("a", "b"))
+        assert list(result)[-2:] == ["protein", "is_bound"]
+        assert result.index[result["is_bound"]].tolist() == bounds
+        assert result.loc[bounds, ["ci_low", "ci_high"]].isna().all(axis=None)
+        assert result["note"][bounds].str.endswith("against the detection limit").all()
+        stored = by_rspot(project.sql("from comparisons where comparison = 'b vs a'"))
+        assert stored["is_bound"].tolist() == result["is_bound"].tolist()
+
+
+def test_of_three_conditions_the_lowest_makes_the_bound(tmp_path):
+    low, high = [-10, -12, -9], [400, 380, 420]
+    project = measured(tmp_path, [low + high + high, low + low + high, low + [-300] * 3 + high])
+    result = by_rspot(project.compare("a", "b", "c"))
+    assert result.index[result["is_bound"]].tolist() == [1, 2, 3]
+    assert result["only_in"].dropna().to_dict() == {2: "c"}
+    assert project.sql("from on_off_spots")["rspot_id"].tolist() == [2]
+
+
+def test_a_bound_is_shown_as_one(floored, tmp_path):
+    shown = cli("compare", floored.path, "a", "b").stdout
+    assert " > 5.28 " in shown
+    assert " < -4.01 " in shown
+    assert "is_bound" not in shown
+    rows = pd.read_csv(io.StringIO(cli("compare", floored.path, "a", "b", "--format=csv").stdout))
+    assert by_rspot(rows).loc[1, ["log2_fold_change", "is_bound"]].tolist() == [
+        pytest.approx(5.28, abs=0.01),
+        True,
+    ]
+    floored.report(tmp_path / "report.html")
+    page = html.unescape((tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert "<td>> 5.28</td>" in page
+    assert "only in a, log2 fold change < −4.01" in page
+    legend = floored.plot("volcano", "a", "b").legends[0]
+    assert "at least this change (3)" in [text.get_text() for text in legend.get_texts()]
+    floored.export("xlsx", tmp_path / "all.xlsx")
+    assert b"is_bound" in zipfile.ZipFile(tmp_path / "all.xlsx").read("xl/sharedStrings.xml")
 
 
 def test_one_sample_each_gives_fold_changes_and_says_why_no_more(tmp_path):
