@@ -32,6 +32,7 @@ from o2pdb.pipeline.stages.picture import PictureStage
 from o2pdb.pipeline.stages.quantify import QuantifyStage
 from o2pdb.pipeline.stages.segment import SegmentStage
 from o2pdb.pipeline.stages.stage import Job, Stage, Step
+from o2pdb.pipeline.upgrade import keep_old_numbers
 from o2pdb.store import ledger
 from o2pdb.study.survey import Study, register
 
@@ -68,6 +69,8 @@ def run(
         raise O2pdbError(f"There is no stage '{until}'. {suggest(until, STAGE_NAMES)}")
     named = study.sample(reference) if reference is not None else None
     last = STAGE_NAMES.index("join" if until == "build" else until or STAGE_NAMES[-1])
+    if last > 0:  # accession alone changes no number
+        keep_old_numbers(study)
     register(study)
     done = 0
     pool = cluster(address, study.folder.root) if address else threads(jobs, progress.compiling)

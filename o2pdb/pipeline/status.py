@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from o2pdb.pipeline.scheduler import STAGE_NAMES
 from o2pdb.pipeline.stages.quantify import is_consensus
+from o2pdb.pipeline.upgrade import forecast
 from o2pdb.store import design
 from o2pdb.store.ledger import ALL_SAMPLES
 from o2pdb.study.sample import Sample
@@ -37,6 +38,8 @@ def status_frame(study: Study) -> pd.DataFrame:
     counts = {sample_id: values for sample_id, *values in db.rows(_COUNTS)}
     recorded = set(db.rows("select stage, sample_id from steps"))
     warnings: dict[int, list[str]] = {}
+    if upgrade := forecast(study):
+        warnings[(study.rsample or study.samples[0]).id] = [upgrade]
     for stage, sample_id, message in db.rows(
         "select stage, sample_id, message from step_warnings order by all"
     ):

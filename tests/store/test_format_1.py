@@ -8,6 +8,7 @@ import json
 import shutil
 import tarfile
 import warnings
+from contextlib import suppress
 from pathlib import Path
 
 import duckdb
@@ -16,8 +17,12 @@ import pandas as pd
 import pytest
 
 import o2pdb
+from o2pdb.pipeline import upgrade
+from o2pdb.pipeline.stages.build import BuildStage
+from o2pdb.pipeline.stages.segment import SegmentStage
 from o2pdb.store import schema
 from support.changes import change_scans
+from support.commands import cli
 from support.open2dprot_projects import assert_valid, imported
 from support.runs import redone
 
@@ -225,3 +230,85 @@ def test_every_edit_is_undone(archive, old, edited):
     assert conditions["condition"].tolist() == ["control"]
     assert set(old.sql("from listed_rspots")["rspot_list"]) == {"steady", "train"}
     assert set(old.sql("from rspot_annotations")["name"]) == {"protein", "uniprot_id", "Größe"}
+
+
+def backups(project):
+    return sorted(project.database.parent.glob("*before-methods*"))
+
+
+def notices(project, **options):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", o2pdb.O2pdbWarning)
+        project.run(**options)
+    return [str(each.message) for each in caught if "will change" in str(each.message)]
+
+
+def interrupt(*_):
+    raise KeyboardInterrupt
+
+
+def assert_holds_the_old_numbers(archive, project, backup):
+    """Opened as the warning says."""
+    shutil.copyfile(backup, backup.with_name("csd-old.duckdb"))
+    names = sorted(path.stem for path in (archive / "recorded" / "gels").iterdir())
+    assert differences(archive, o2pdb.open(project.path, "csd-old"), names) == {}
+
+
+@only_gels
+def test_the_run_that_changes_the_numbers_says_why_and_keeps_them(archive, old):
+    assert "the next run will change" in cli("status", old.path).stdout
+    assert backups(old) == []
+    old.sql("""create schema lab; create table lab."my notes" as select 7 as n""", write=True)
+    (notice,) = notices(old)
+    (backup,) = backups(old)
+    assert [notice.count(reason) for reason in set(upgrade.REASONS.values())] == [1, 1]
+    assert str(backup) in notice
+    assert list(old.database.parent.glob("*.duckdb")) == [old.database]
+    assert notices(old) == []
+    assert "will change" not in cli("status", old.path).stdout
+    assert_holds_the_old_numbers(archive, old, backup)
+    assert o2pdb.open(old.path, "csd-old").sql('from lab."my notes"')["n"].tolist() == [7]
+
+
+@only_gels
+@pytest.mark.parametrize("stage", [SegmentStage, BuildStage])
+def test_an_interrupted_run_has_warned_and_its_backup_stays(archive, old, monkeypatch, stage):
+    monkeypatch.setattr(stage, "job", interrupt)
+    for _ in range(2):
+        with pytest.warns(o2pdb.O2pdbWarning, match="will change"), suppress(KeyboardInterrupt):
+            old.run()
+    assert set(old.status()["state"]) != {"done"}
+    (backup,) = backups(old)
+    assert_holds_the_old_numbers(archive, old, backup)
+
+
+@only_gels
+def test_another_file_of_the_backups_name_is_neither_trusted_nor_replaced(archive, old):
+    other = old.database.with_name("csd.duckdb.before-methods2.bak")
+    shutil.copyfile(archive / "table" / "rdbms" / "csd.duckdb", other)
+    before = other.read_bytes()
+    (notice,) = notices(old, until="segment")
+    (backup,) = set(backups(old)) - {other}
+    assert str(backup) in notice
+    assert other.read_bytes() == before
+    assert_holds_the_old_numbers(archive, old, backup)
+
+
+@only_gels
+def test_without_a_backup_the_run_does_not_begin(archive, old, monkeypatch):
+    def fill_the_disk(db, path):
+        path.write_bytes(b"half")
+        raise duckdb.IOException("No space left on device")
+
+    monkeypatch.setattr(upgrade, "_copy", fill_the_disk)
+    with pytest.raises(o2pdb.O2pdbError, match="has not begun"):
+        old.run()
+    assert backups(old) == []
+    assert differences(archive, old, ["steps", "expression"]) == {}
+
+
+@pytest.mark.parametrize("old", ["table"], indirect=True)
+def test_a_table_keeps_its_numbers_and_gets_no_notice(archive, old):
+    assert "will change" not in cli("status", old.path).stdout
+    assert notices(old) == backups(old) == []
+    assert differences(archive, old, ["expression"]) == {}
