@@ -8,28 +8,27 @@ import numpy as np
 import pandas as pd
 
 from o2pdb.building.geometry import Geometry
+from o2pdb.building.ids import MARKED
 from o2pdb.matching.pspots import NONE
 from o2pdb.matching.rspots import closest
 from o2pdb.store.database import Database, Tables
 
-_FOUND_AGAIN = 1.2  # in spot SDs
+_FOUND_AGAIN = 1.5  # in spot SDs
 
-_EARLIER = """
-select coalesce(warp_x, x) as at_x, coalesce(warp_y, y) as at_y,
-    rspot_id in (
-        select rspot_id from annotations
-        union select rspot_id from rspot_list_members
-        union select rspot_id from calibration_points where rspot_id is not null
-    ) as is_marked
+# Each on the gel that shows it best, since the others may lie differently now.
+_EARLIER = f"""
+select sample_id, coalesce(warp_x, x) as at_x, coalesce(warp_y, y) as at_y
 from (
-    select rspot_id, x, y, warp_x, warp_y, 0 as part_nbr
-    from rspot_members left join rspot_shapes using (rspot_id)
-    where sample_id = $1 and is_placed is not true
+    select sample_id, rspot_id, x, y, warp_x, warp_y, 0 as part_nbr
+    from rspot_members left join rspot_shapes using (rspot_id) where is_placed is not true
     union all
-    select coalesce(rspot_id, 0), x, y, warp_x, warp_y, part_nbr
-    from rspot_parts where sample_id = $1 and not is_placed
+    select sample_id, coalesce(rspot_id, 0), x, y, warp_x, warp_y, part_nbr
+    from rspot_parts where not is_placed
 )
-where x is not null order by rspot_id, part_nbr
+left join quantities using (sample_id, rspot_id)
+where x is not null and list_contains($1, sample_id) and ($2 or rspot_id in ({MARKED}))
+qualify row_number() over (partition by rspot_id, part_nbr order by volume desc, sample_id) = 1
+order by rspot_id, part_nbr
 """
 
 
@@ -49,8 +48,8 @@ class Earlier:
         reach = _FOUND_AGAIN * geometry.layout.canvas.sigma
         kept = self._kept.to_numpy(float)
         lost = kept[closest(found, kept, reach) == NONE]
-        last, is_wanted = self._last_build(geometry)
-        newly = last[is_wanted & (closest(np.vstack([found, lost]), last, reach) == NONE)]
+        last = self._of_last_build(geometry)
+        newly = last[closest(np.vstack([found, lost]), last, reach) == NONE]
         self._kept = pd.DataFrame(np.vstack([kept, newly]), columns=["x", "y"])
         return np.vstack([lost, newly])
 
@@ -68,16 +67,18 @@ class Earlier:
             "former_places": places.drop_duplicates(["x", "y"]).sort_values(["y", "x"]),
         }
 
-    def _last_build(self, geometry: Geometry) -> tuple[np.ndarray, np.ndarray]:
-        """Its Rspots on today's canvas, and which of them must not be lost."""
-        members = geometry.members
+    def _of_last_build(self, geometry: Geometry) -> np.ndarray:
+        """Its Rspots that must not be lost, on today's canvas."""
+        members = {member.sample_id: member for member in geometry.members}
         query = "select sample_id, bool_and(code is not null) from rspot_members group by 1"
         before = dict(self._db.rows(query))
-        intact = [member for member in members if before.get(member.sample_id)]
-        witnesses = intact or [member for member in members if member.sample_id in before]
+        intact = [each for each in members if before.get(each)]
+        witnesses = intact or [each for each in members if each in before]
         if not witnesses:
-            return np.zeros((0, 2)), np.zeros(0, bool)
-        rows = self._db.frame(_EARLIER, witnesses[0].sample_id)
-        points = geometry.to_canvas(witnesses[0], rows[["at_x", "at_y"]].to_numpy(float))
+            return np.zeros((0, 2))
         has_grown = len(intact) == len(before) < len(members)
-        return points, has_grown | (rows["is_marked"].to_numpy(float) > 0)
+        rows = self._db.frame(_EARLIER, witnesses, has_grown)
+        points = rows[["at_x", "at_y"]].to_numpy(float, copy=True)
+        for sample_id, own in rows.groupby("sample_id").indices.items():
+            points[own] = geometry.to_canvas(members[sample_id], points[own])
+        return points

@@ -15,6 +15,13 @@ _FARTHEST_HEIR = 2  # from the old Rspot, in SDs of the sample's typical spot
 # A predicted position has one vote. A spot outweighs any number of those, and the very same spot
 # any number of others, and a known id all of them.
 _VOTE_OF_SPOT, _VOTE_OF_SAME_SPOT, _VOTE_OF_KNOWN = 1e3, 1e6, 1e12
+_MARKED_VOTES = 3  # times as many, so that of two Rspots that are now one, the marked id stays
+
+MARKED = """
+select rspot_id from annotations
+union select rspot_id from rspot_list_members
+union select rspot_id from calibration_points where rspot_id is not null
+"""
 
 
 def inherited_ids(
@@ -43,6 +50,9 @@ def inherited_ids(
         )
         rspot_id = before["rspot_id"].to_numpy()[old[group]]
         votes.append(pd.DataFrame({"group": group, "rspot_id": rspot_id, "weight": weight}))
+    marked = db.arrays(MARKED)["rspot_id"]
+    for each in votes if len(marked) else ():
+        each.loc[each["rspot_id"].isin(marked), "weight"] *= _MARKED_VOTES
     if known_ids is not None:
         group = np.flatnonzero(known_ids)
         known = {"group": group, "rspot_id": known_ids[group], "weight": _VOTE_OF_KNOWN}

@@ -17,6 +17,7 @@ from o2pdb.kernels.spread import MAD_TO_SD
 _ROUNDS, _SWEEPS = 3, 2
 _SHAPE_ERROR = 0.03  # of the stain at a pixel, which so says less than its noise would allow
 _SMOOTHING = 0.5  # in spot SDs, of the stain for that purpose, and of a misfit
+_HAZE_ERROR = 0.1  # of a background that rises above the rough one
 _OFF_THE_GEL = 1e-5  # the weight, in pixels, that keeps a spot beyond the edge solvable
 
 # In noise SDs.
@@ -56,7 +57,8 @@ class JointFit:
         for is_first in np.arange(_ROUNDS) == 0:
             self._refit_background()
             self._refit_spots(is_first)
-        self._shares = self._residual_shares()
+        self._weigh_residual()
+        self._squares = self._shapes.holding(self._shapes.values**2).dot(gel.covered) + 1e-30
 
     @property
     def heights(self) -> np.ndarray:
@@ -69,13 +71,17 @@ class JointFit:
 
     def standard_errors(self) -> np.ndarray:
         """Of the volumes, from the noise alone."""
-        noise_only = self._shapes.holding(self._shapes.values**2).dot(self._gel.covered)
-        return self._noise * self._shapes.sums / np.sqrt(noise_only + 1e-30)
+        return self._noise * self._shapes.sums / np.sqrt(self._squares)
 
     def misfits(self) -> np.ndarray:
-        """How much stain around each spot is in the wrong place."""
-        size = np.abs(blur(self._residual, _SMOOTHING * self._sigma))
-        return self.heights**2 * self._claims.dot(size * self._shares)
+        """How much of each spot's stain is in the wrong place."""
+        return self.heights**2 * self._claims.dot(self._unrest * self._shares)
+
+    def grounds(self) -> np.ndarray:
+        """The volume that each spot would gain from what is unsure of the ground under it."""
+        haze = np.maximum(self._gel.stain - self.flat, 0) * np.float32(_HAZE_ERROR)
+        unsure = (self._unrest + haze) * self._gel.covered
+        return self._shapes.dot(unsure) * self._shapes.sums / self._squares
 
     def spills(self) -> np.ndarray:
         """The volume that each spot would gain if its neighbours' flanks counted as its own."""
@@ -92,9 +98,10 @@ class JointFit:
         """The gel's stain over the fused image's, both weighted by the spot's shape."""
         return np.maximum(self._shapes.dot(self._weights * self.flat) / self._expected, 0)
 
-    def _residual_shares(self) -> np.ndarray:
+    def _weigh_residual(self) -> None:
         floor = np.float32((_BACKGROUND_CLAIM * self._noise) ** 2)
-        return self._gel.covered / (self._claims.painted(self.heights**2) + floor)
+        self._shares = self._gel.covered / (self._claims.painted(self.heights**2) + floor)
+        self._unrest = np.abs(blur(self._residual, _SMOOTHING * self._sigma))
 
     def _refit_background(self) -> None:
         claimed = self._claims.painted((self.heights / (_UNDER_SPOTS * self._noise)) ** 2)
@@ -111,7 +118,7 @@ class JointFit:
             strays = self._terms[strong, 1:] / (heights[:, None] * self._units)[strong]
             usual = np.median(strays, axis=0)  # one gel is sharper than another as a whole
             stray = np.clip(MAD_TO_SD * np.median(np.abs(strays - usual), axis=0), *_STRAY_BOUNDS)
-            self._shares = self._residual_shares()
+            self._weigh_residual()
             misfit = np.median(self.misfits()[strong] / (heights * self._shapes.sums)[strong])
             hold = min((misfit / _EVEN_MISFIT) ** 2, _MOST_HOLD)
         prior = np.column_stack([self._plain_heights(), heights[:, None] * self._units * usual])

@@ -12,10 +12,11 @@ from o2pdb.consensus.placement import Placement
 from o2pdb.imaging.scan import GelImage
 
 # The likely error of a volume, beside that from noise.
-_PER_MISFIT = 0.4
-_PER_SPILL = 0.05
+_PER_MISFIT = 0.25
+_PER_GROUND = 0.4
+_PER_SPILL = 0.1
 
-_PRESENT = 4  # in such errors, without the misfit: a spot of any shape is a spot
+_PRESENT = 3.5  # in such errors, without the misfit: a spot of any shape is a spot
 _DOUBT_ERRORS = 2  # this many count against a value's quality
 _DOUBTFUL_QUALITY = 0.5  # what is left of it where the alignment is in doubt
 
@@ -49,6 +50,7 @@ def measure(
             "volume": areas * shares * volumes[owners],
             "variance": areas**2 * shares * errors[owners] ** 2,
             "misfit": areas * shares * fit.misfits()[owners],
+            "ground": areas * shares * fit.grounds()[owners],
             "spill": areas * shares * fit.spills()[owners],
             "saturated": areas * shares * (saturated * volumes)[owners],
             "doubt": between(placement.doubt[..., None], at / canvas.gap)[:, 0] > 0,
@@ -59,11 +61,11 @@ def measure(
 def add_up(parts: pd.DataFrame, rspot_ids: np.ndarray) -> pd.DataFrame:
     """The columns of `quantities`, by rspot_id. Parts with the id 0 are in no Rspot."""
     ids, row = np.unique(rspot_ids, return_inverse=True)
-    volume, variance, misfit, spill, saturated, doubt = (
+    volume, variance, misfit, ground, spill, saturated, doubt = (
         np.bincount(row, parts[name], len(ids))
-        for name in ("volume", "variance", "misfit", "spill", "saturated", "doubt")
+        for name in ("volume", "variance", "misfit", "ground", "spill", "saturated", "doubt")
     )
-    limit = np.hypot(np.sqrt(variance), _PER_SPILL * spill)
+    limit = np.sqrt(variance + (_PER_GROUND * ground) ** 2 + (_PER_SPILL * spill) ** 2)
     error = np.hypot(limit, _PER_MISFIT * misfit)
     quality = np.clip(1 - _DOUBT_ERRORS * error / volume, 0, 1) * (1 - saturated / volume)
     columns = {

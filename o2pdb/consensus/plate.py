@@ -15,7 +15,10 @@ from o2pdb.imaging.segment import least_noise
 
 _ALMOST = 1.1  # a scan that is this close to the next whole factor is shrunk by it
 _BACKGROUND_RADIUS = 20  # in spot SDs
+_BACKGROUND_BLOCK = 2  # likewise
 _GRAIN_SCALE = 0.8  # likewise: the smoothing under which noise is judged
+_GROUND_SCALE = 2.0  # likewise: and above which the strength of spots is
+_STRENGTH_QUANTILE = 0.98
 _GROUND_QUANTILE = 0.3  # of the pixels, which is taken for zero
 _LEAST_NOISE = 1e-9  # keeps the weights of a blank image finite
 
@@ -27,6 +30,18 @@ class Laid:
     stain: np.ndarray  # 0 where the gel does not reach
     covered: np.ndarray  # 1 where it does, else 0
     clipped: np.ndarray | None  # how far each pixel is saturated, if any is
+
+    def grain(self, sigma: float, least: float) -> float:
+        """The SD of the white noise that would disturb a spot as much as this gel's does."""
+        scale = _GRAIN_SCALE * sigma
+        return Curvature.of(filters.blur(self.stain, scale), scale, least).white_noise
+
+    def strength(self, sigma: float) -> float:
+        """How dark its spots are."""
+        factor = max(1, round(sigma))
+        small, inside = (filters.shrink(each, factor) for each in (self.stain, self.covered))
+        detail = filters.blur(small, _GRAIN_SCALE) - filters.blur(small, _GROUND_SCALE)
+        return float(np.quantile(detail[inside > 0], _STRENGTH_QUANTILE))
 
 
 @dataclass(frozen=True)
@@ -50,18 +65,12 @@ class Plate:
         clipped = _clipped_blocks(image, small, factor)
         return cls(small, clipped, pixel_noise, canvas.sigma * scale / factor, factor, image.origin)
 
-    def grain(self) -> float:
-        """The SD of the white noise that would disturb a spot as much as this plate's does."""
-        scale = _GRAIN_SCALE * self.sigma
-        smooth = filters.blur(self.density, scale)
-        return Curvature.of(smooth, scale, self.pixel_noise).white_noise
-
     def laid(self, mesh: Mesh, canvas: Canvas) -> Laid:
         """Saturated spots get a top again, as steep as their slopes."""
         flat = self.density
         if self.clipped is not None:
             flat = restore_tops(flat, np.inf, self.sigma).restored
-        flat = flat - filters.underside(flat, _BACKGROUND_RADIUS * self.sigma)
+        flat = flat - _rough_background(flat, self.sigma)
         flat -= np.quantile(filters.subsample(flat), _GROUND_QUANTILE)
 
         def to_plate(points: np.ndarray) -> np.ndarray:
@@ -75,6 +84,15 @@ class Plate:
             clipped = warp_image(clipped, to_plate, canvas.shape, canvas.gap)
             clipped[is_outside] = 0
         return Laid(stain, (~is_outside).astype(np.float32), clipped)
+
+
+def _rough_background(image: np.ndarray, sigma: float) -> np.ndarray:
+    """As `filters.underside`, but so fine and smooth that it hardly depends on a scan's crop."""
+    factor = max(1, round(_BACKGROUND_BLOCK * sigma))
+    smooth = filters.blur(filters.shrink(image, factor), 1)
+    reach = round(_BACKGROUND_RADIUS * sigma / factor)
+    opened = filters.blur(filters.opening(smooth, reach), reach / 2)
+    return filters.enlarge(opened, factor, image.shape)
 
 
 def _clipped_blocks(image: GelImage, small: np.ndarray, factor: int) -> np.ndarray | None:

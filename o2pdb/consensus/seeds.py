@@ -9,6 +9,7 @@ from o2pdb.consensus import bells as bell
 from o2pdb.consensus.bells import AT, PEAK
 from o2pdb.consensus.fusion import Fusion
 from o2pdb.errors import SampleError
+from o2pdb.imaging.filters import blur
 from o2pdb.imaging.scan import GelImage
 from o2pdb.imaging.segment import search
 from o2pdb.kernels.neighbours import close_pairs, nearest, nearest_one
@@ -16,10 +17,10 @@ from o2pdb.matching.pspots import NONE
 from o2pdb.matching.rspots import Placed, closest, gather
 
 # Distances, in the SDs of a bell or of the typical spot.
-_SAME_SPOT = 1.5
+_SAME_SPOT = 1.8
 _TWIN = 1.3
 _APART = 1.8
-_APART_IF_OFTEN_SEEN = 1.0
+_APART_IF_OFTEN_SEEN = 0.7
 _NEIGHBOURS = 4  # that a seed must stand clear of
 
 # A spot of the fused image that no gel has of its own.
@@ -27,10 +28,11 @@ _LEAST_UNSEEN_PEAK = 2.5  # in the noise of one gel
 _MOST_UNSEEN_SIZE = 1.5  # in typical SDs; what is wider is a swell of the background
 
 # A spot of some gels that the fused image blurs or dilutes.
-_STRONG = 10  # in its gel's noise; one such sighting is enough
+_STRONG = 8  # in its gel's noise; one such sighting is enough
 _ENOUGH_GELS, _ENOUGH_ONE_IN = 2, 30
 _OFTEN_ONE_IN = 4
 
+_INSIDE = 0.97  # the share of a spot that must lie on the fused image
 _PEAK_BOUNDS = (0.3, 1.2)  # no bell starts far above the image, or far below its own curvature
 
 
@@ -91,7 +93,10 @@ def _are_credible(
     own = np.vstack([each.bells[:, AT] for each in samples])
     is_seen = bell.radial(seeds, own[nearest_one(own, seeds[:, AT])[1]]) < _TWIN
     is_high = seeds[:, PEAK] > _LEAST_UNSEEN_PEAK * fusion.noise * np.sqrt(fusion.count)
-    return is_seen | (is_high & (bell.sizes(seeds) < _MOST_UNSEEN_SIZE * sigma))
+    columns, rows = np.rint(seeds[:, AT]).astype(int).T
+    # The rim of the fused image is a step, which bends like a spot wherever a streak meets it.
+    is_inside = blur(fusion.coverage > 0, sigma)[rows, columns] > _INSIDE
+    return is_inside & (is_seen | (is_high & (bell.sizes(seeds) < _MOST_UNSEEN_SIZE * sigma)))
 
 
 def _missed(seeds: np.ndarray, samples: Sequence[Sightings], sigma: float) -> np.ndarray:

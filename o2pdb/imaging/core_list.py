@@ -14,7 +14,7 @@ _LEAST_VARIANCE = 0.04  # in pixels²
 _LEAST_RADIUS = 0.5  # pixels
 
 # How a core compares in strength with a coarser one at the same place.
-_RIPPLE = 0.2  # weaker than this, it is a ripple on the coarser one
+_RIPPLE = 0.12  # weaker than this, it is a ripple on the coarser one
 _BETTER_FIT = 1.5  # the coarser one must be this much stronger to replace it
 _SHARPER = 1.3  # stronger than this, a speck explains the coarser one away
 

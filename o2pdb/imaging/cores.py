@@ -28,6 +28,8 @@ _LEAST_WIDTH_IN_SCALES = 0.5
 _MOST_ELONGATION = 6
 _LEAST_RELIEF = 0.08  # a bump's height along a streak, over the streak's own height
 _MOST_TOP_TILT = 0.8  # in the core's radii, on a saturated spot
+_WIDE = 2.3  # in typical spot SDs, the size from which only summits count
+_MOST_WIDE_TILT = 0.7  # in the core's SDs
 _BAND_MARGIN = 2  # in typical spot SDs, around bands and edges
 
 # Dwarfs.
@@ -129,6 +131,8 @@ def _cores_at(
         & (weak * along**2 >= _LEAST_RELIEF * strong * across**2)
         & ~level.is_corner(points, (along + across) / 2)
     )
+    # A wide shoulder is the edge of a smear.
+    is_spot &= (thin * long < (_WIDE * sigma) ** 2) | (level.tilt(points) < _MOST_WIDE_TILT * thin)
     scale = np.full(len(points), level.scale)
     return Cores(points, angle, radii, scale, strength * level.variance, is_spot)
 

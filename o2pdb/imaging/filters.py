@@ -12,6 +12,7 @@ Both = TypeVar("Both", int, float)
 
 _SUBSAMPLE_STRIDE = 8
 _GAUSSIAN_REACH = 3.5  # in SDs
+_SPLINE_REACH = 5  # pixels
 _COARSE_FILL_SIGMA = 1.1  # pixels; gaps are filled on an image shrunk until the SD is about this
 _COARSE_RADIUS = 3  # pixels; likewise for the radius of `underside`
 _WIDER_TRUST = np.float32(0.03)  # the weight of a wider average, beside that of the known pixels
@@ -20,6 +21,13 @@ _WIDER_TRUST = np.float32(0.03)  # the weight of a wider average, beside that of
 def blur(image: np.ndarray, sigma: float | tuple[float, float]) -> np.ndarray:
     """Smooth with a Gaussian of `sigma` pixels, or of (x, y). Edge pixels are repeated outwards."""
     return _convolve(as_image(image), *map(_half_gaussian, _both(sigma)))
+
+
+def spline_coefficients(image: np.ndarray) -> np.ndarray:
+    """Those of the cubic B-spline that passes through the pixels."""
+    half = (np.sqrt(3) - 2) ** np.arange(_SPLINE_REACH + 1)
+    half = (half / (2 * half.sum() - 1)).astype(np.float32)
+    return _convolve(as_image(image), half, half)
 
 
 def subsample(image: np.ndarray) -> np.ndarray:

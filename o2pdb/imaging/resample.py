@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from o2pdb.imaging.filters import as_image
+from o2pdb.imaging.filters import as_image, spline_coefficients
 from o2pdb.kernels.jit import inlined, kernel
 from o2pdb.kernels.lanes import LANES, Lanes, filled, gather, if_positive, ramp, store, truncated
 
@@ -22,7 +22,7 @@ def warp_image(
     """Return an image of `shape` whose pixel at p is that of `image` at `to_source(p)`, or NaN.
 
     The warp is taken as linear between nodes `gap` apart. Pixels are interpolated linearly, which
-    blurs some more than others, or by a `cubic`.
+    blurs some more than others, or by a `cubic` spline.
     """
     gap = gap or max(_LEAST_GAP, max(shape) // _GRID_NODES)
     rows, columns = (gap * np.arange(-(-side // gap) + 1.0) for side in shape)
@@ -30,7 +30,7 @@ def warp_image(
     sources = np.ascontiguousarray(to_source(nodes.reshape(-1, 2)), float).reshape(nodes.shape)
     if min(image.shape) < 2:
         image = np.pad(image, [(0, int(side < 2)) for side in image.shape], "edge")
-    padded = np.pad(as_image(image), 1, "edge") if cubic else as_image(image)
+    padded = np.pad(spline_coefficients(image), 1, "edge") if cubic else as_image(image)
     return _sample(padded, sources, gap, shape[0], shape[1], int(cubic))
 
 
@@ -50,16 +50,16 @@ def _linear(image: np.ndarray, top: Lanes, left: Lanes, across: Lanes, down: Lan
 
 
 @inlined
-def _catmull_rom(share: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+def _b_spline(share: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """The weights of four pixels, for a place that lies `share` beyond the second."""
     rest = 1 - share
-    before, after = -0.5 * share * rest * rest, -0.5 * share * share * rest
-    return before, rest - 2 * before + after, share - 2 * after + before, after
+    before, after = rest * rest * rest * (1 / 6), share * share * share * (1 / 6)
+    return before, 2 / 3 - share * share + 3 * after, 2 / 3 - rest * rest + 3 * before, after
 
 
 @inlined
 def _cubic(padded: np.ndarray, top: Lanes, left: Lanes, across: Lanes, down: Lanes) -> Lanes:
-    (a, b, c, d), weights = _catmull_rom(across), _catmull_rom(down)
+    (a, b, c, d), weights = _b_spline(across), _b_spline(down)
     value = filled(0)
     for row in range(4):
         at = row * padded.shape[1]

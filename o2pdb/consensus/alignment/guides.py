@@ -8,7 +8,7 @@ from o2pdb.consensus.canvas import Canvas
 from o2pdb.consensus.mesh import Mesh
 from o2pdb.consensus.plate import Plate
 from o2pdb.imaging.edges import edge_lines
-from o2pdb.imaging.filters import blur, enlarge, shrink, to_full, to_shrunk
+from o2pdb.imaging.filters import blur, enlarge, opening, shrink, to_full, to_shrunk
 from o2pdb.imaging.resample import warp_image
 
 COARSE, FINE, FINEST = range(3)  # the levels
@@ -24,6 +24,7 @@ _FADE = 2.0  # towards the scan's edges
 _NOISE_FLOOR = 0.5  # in the noise of the guide's pixels
 _FLOOR_SHARE, _FLOOR_QUANTILE = 0.6, 0.85  # of the strength of a busy region
 
+_STROKE = 0.5
 _LEAST_SHARPNESS = 0.8  # pixels
 _EDGE_SHARE = 0.02  # what a blurred edge line must be under, for the detail there to count
 
@@ -55,7 +56,8 @@ class Guides:
             size *= plate.sigma / canvas.sigma
             factor = max(1, round(size))
             sharpness = max(size / factor, _LEAST_SHARPNESS)
-            detail = _detail(shrink(plate.density, factor), sharpness, plate.pixel_noise / factor)
+            image = plate.density if details or not _STROKE else opening(plate.density, round(_STROKE * plate.sigma))
+            detail = _detail(shrink(image, factor), sharpness, plate.pixel_noise / factor)
             if edges.any():  # the edges of two slabs need not meet, and must not be made to
                 near_edge = blur(shrink(edges, factor), _GROUND_BLUR * sharpness)
                 detail[near_edge > _EDGE_SHARE] = 0

@@ -16,17 +16,17 @@ from o2pdb.kernels.jit import inlined, kernel
 # Lengths are in pixels of the coarse guides, and costs in the product of two of their pixels.
 _CELL = 5
 _REACH = 13
-_PULL = 0.002  # times the square of a shift
+_PULL = 0.0003  # times the square of a shift
 _SMOOTHING = 0.5  # in cells
 
 # Where fine detail agrees already, it is dear to leave.
 _TOLL = 5.0
 _TOLL_SHIFT = 2  # from which all of it is due
-_CHANCE = 0.04  # the agreement that any two guides reach
+_CHANCE = 0.06  # the agreement that any two guides reach
 
 # The strain between neighbours. A strip focuses a whole column alike, and a whole row runs alike
 # but for its smile, so a gel stretches far more readily than it shears.
-_STRETCH, _SMILE, _SHEAR = 0.1, 0.2, 0.6
+_STRETCH, _SMILE, _SHEAR = 0.08, 0.18, 0.55
 _MOST_STEP = 4
 _STRAIN = (
     np.array([[_STRETCH, _SMILE], [_SHEAR, _STRETCH]])[..., None] * np.arange(_MOST_STEP + 1) ** 1.5

@@ -20,7 +20,6 @@ from o2pdb.consensus.alignment.search import far_steps
 from o2pdb.consensus.canvas import Canvas
 from o2pdb.consensus.placement import Placement
 from o2pdb.consensus.plate import Plate
-from o2pdb.imaging.filters import blur, shrink
 from o2pdb.imaging.scan import GelImage
 
 Load = Callable[[], GelImage]
@@ -36,10 +35,8 @@ _LAST = (FINE, FINEST, FINEST)
 _OF_CHANNELS = (FINE, FINE, FINE, FINEST, FINEST)
 
 # The cost of bending. A suppler warp follows chance, and differs between two scans of one gel.
-_STIFFNESS = 350.0
+_STIFFNESS = 900.0
 _CHANNEL_STIFFNESS = 1e6
-
-_STRENGTH_QUANTILE = 0.98  # of a gel's detail
 
 
 @dataclass(frozen=True)
@@ -48,16 +45,14 @@ class _Gel:
 
     canvas: Canvas
     pose: Pose
+    plate: Plate
     guides: Guides
-    noise: float
-    strength: float
     has_jumped: bool = False
 
     @classmethod
     def of(cls, load: Load, canvas: Canvas, pose: Pose) -> "_Gel":
         plate = Plate.of(load(), canvas, pose.scale)
-        noise = plate.grain() * max(plate.factor / pose.scale, 1)
-        return cls(canvas, pose, Guides.of(plate, canvas), noise, _strength(plate))
+        return cls(canvas, pose, plate, Guides.of(plate, canvas))
 
     def laid(self, level: int) -> np.ndarray:
         return self.guides.laid(self.pose.mesh(self.canvas), self.canvas, level)
@@ -81,7 +76,9 @@ class _Gel:
 
     def placement(self, doubt: np.ndarray) -> Placement:
         mesh = self.pose.mesh(self.canvas)
-        return Placement(mesh, doubt, self.pose.scale, self.noise, self.strength)
+        laid, sigma = self.plate.laid(mesh, self.canvas), self.canvas.sigma
+        noise = laid.grain(sigma, self.plate.pixel_noise)
+        return Placement(mesh, doubt, self.pose.scale, noise, max(laid.strength(sigma), noise))
 
 
 def align(
@@ -171,9 +168,3 @@ def _beside(gel: _Gel, load: Load) -> _Gel:
         steps = refined(steps, canvas.gap, *guides, factor_of(canvas, level), _CHANNEL_STIFFNESS)
         channel = replace(channel, pose=gel.pose.after(steps, canvas))
     return channel
-
-
-def _strength(plate: Plate) -> float:
-    small = shrink(plate.density, max(1, round(plate.sigma)))
-    detail = blur(small, 0.7) - blur(small, 2.0)
-    return max(float(np.quantile(detail[::2, ::2], _STRENGTH_QUANTILE)), plate.pixel_noise)
