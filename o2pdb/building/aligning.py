@@ -43,18 +43,15 @@ def align_channels(
     clouds = [Cloud.of(spots) for spots in read_spot_lists(db, list(gels)).values()]
     is_found = [guide.sample_id not in by_hand for guide in guides]
     anchor = _anchor(clouds, is_found)
-
-    def job(own: int) -> partial[Matches | None]:
-        if own == anchor or not is_found[own]:
-            return partial(_given, (clouds[own].points,) * 2 if own == anchor else None)
-        orientations = guides[anchor].orientation, guides[own].orientation
-        return partial(_searched, clouds[anchor], clouds[own], *orientations)
-
-    found = list(executor.map(call, map(job, range(len(guides)))))
+    base, turn = clouds[anchor], guides[anchor].orientation
+    sought = [own for own in range(len(guides)) if own != anchor and is_found[own]]
+    jobs = (partial(_searched, base, clouds[own], turn, guides[own].orientation) for own in sought)
+    found = dict(zip(sought, executor.map(call, jobs), strict=True))
+    found[anchor] = base.points, base.points
     ties = partial(_ties_to_rsample, db, rsample_id)
     matches = [
-        own or _chained(ties(guides[anchor].sample_id), ties(guide.sample_id), clouds[anchor].size)
-        for guide, own in zip(guides, found, strict=True)
+        found.get(own) or _chained(ties(guides[anchor].sample_id), ties(guide.sample_id), base.size)
+        for own, guide in enumerate(guides)
     ]
     slabs = [Slab(each.source.reading.window, each.orientation, each.sigma) for each in guides]
     canvas, poses = first_poses(slabs, anchor, matches)
@@ -66,12 +63,8 @@ def align_channels(
 
 def _anchor(clouds: Sequence[Cloud], is_found: Sequence[bool]) -> int:
     able = np.flatnonzero(is_found) if any(is_found) else np.arange(len(clouds))
-    richest = np.argsort([-len(clouds[each]) for each in able], kind="stable")
+    richest = np.argsort([-len(clouds[each]) for each in able.tolist()], kind="stable")
     return int(able[richest[len(able) // _RICHER_ONE_IN]])
-
-
-def _given(matches: Matches | None) -> Matches | None:
-    return matches
 
 
 def _searched(one: Cloud, other: Cloud, *orientations: str) -> Matches | None:

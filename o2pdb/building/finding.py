@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from o2pdb.building.geometry import Geometry
-from o2pdb.building.members import Member
 from o2pdb.consensus.bells import AT, PEAK, XX, round_bells
 from o2pdb.consensus.canvas import Canvas
 from o2pdb.consensus.fusion import Fusion, gains_of
@@ -46,14 +45,14 @@ def find(
     fusion = Fusion.of(executor.map(call, jobs), gains, [p.noise for p in placements.values()])
     shares = dict(zip(placements, gains / len(gains), strict=True))
     shapes = by_sample(db, _SHAPES, list(placements))
+    own_spots = [geometry.to_canvas(member, member.points) for member in geometry.members]
     samples = [
-        _sightings(member, placements[id_], canvas, shapes[id_], shares[id_])
+        _sightings(at, placements[id_], canvas, shapes[id_], shares[id_])
         if (id_ := member.sample_id) in placements
-        else _listed(geometry.to_canvas(member, member.points), canvas)
-        for member in geometry.members
+        else _listed(at, canvas)
+        for member, at in zip(geometry.members, own_spots, strict=True)
     ]
-    seeds = find_seeds(fusion, samples, canvas.sigma, threshold)
-    return fusion, seeds, [each.bells[:, AT] for each in samples]
+    return fusion, find_seeds(fusion, samples, canvas.sigma, threshold), own_spots
 
 
 def only_where_changed(
@@ -73,9 +72,8 @@ def _laid(source: ImageSource, placement: Placement, canvas: Canvas) -> Laid:
 
 
 def _sightings(
-    member: Member, placement: Placement, canvas: Canvas, shapes: pd.DataFrame, share: float
+    at: np.ndarray, placement: Placement, canvas: Canvas, shapes: pd.DataFrame, share: float
 ) -> Sightings:
-    at = placement.mesh.back(member.points).round(3)
     heights, *widths = shapes[["height", "sx", "sy"]].to_numpy(float).T
     sds = np.maximum(
         _OWN_WIDTH * np.transpose(widths), _LEAST_WIDTH * canvas.sigma * placement.scale

@@ -1,10 +1,14 @@
 """The outline of each Rspot: where most of the stain is counted to it."""
 
+from typing import cast
+
 import contourpy
 import numpy as np
 
 from o2pdb.consensus.patches import HEIGHT, START, WIDTH, Patches
 from o2pdb.consensus.pattern import Pattern
+
+_Chunks = tuple[list[np.ndarray | None], list[np.ndarray | None]]  # of points, and of offsets
 
 _FOOT = 0.1  # of its height, where an outline ends
 _SHARE = 0.47  # of the stain, that is a spot's within its outline
@@ -42,7 +46,7 @@ def _of_edited(pattern: Pattern, rspot_ids: np.ndarray, edited: np.ndarray) -> P
     sums = Patches.around((least + most) / 2, (most - least) / 2 + 1, shapes.shape)
     scratch = np.zeros(shapes.shape, np.float32)
     for n, own in enumerate(parts):
-        for part, owner in zip(own, pattern.owners[own], strict=True):
+        for part, owner in zip(own.tolist(), pattern.owners[own], strict=True):
             scratch[shapes.window(owner)] += pieces.get(part, shapes[owner])
         sums[n][:] = scratch[sums.window(n)]
         scratch[sums.window(n)] = 0
@@ -66,16 +70,15 @@ def _traced(
         ends = shapes.boxes[patches, HEIGHT].cumsum()
         starts = ends - shapes.boxes[patches, HEIGHT]
         image[starts] = image[ends - 1] = image[:, 0] = image[:, -1] = 0
-        points, offsets = contourpy.contour_generator(
-            z=image, line_type="ChunkCombinedOffset"
-        ).lines(1)
-        if points[0] is None:
+        tracer = contourpy.contour_generator(z=image, line_type="ChunkCombinedOffset")
+        (points,), (offsets,) = cast(_Chunks, tracer.lines(1))
+        if points is None or offsets is None:
             continue
-        own = np.searchsorted(ends, points[0][offsets[0][:-1], 1])
+        own = np.searchsorted(ends, points[offsets[:-1], 1])
         corners = shapes.boxes[patches, :WIDTH] - np.column_stack([0 * starts, starts])
-        placed = points[0] + np.repeat(corners[own], np.diff(offsets[0]), axis=0)
+        placed = points + np.repeat(corners[own], np.diff(offsets), axis=0)
         owners.append(patches[own])
-        lines += np.split(placed, offsets[0][1:-1])
+        lines += np.split(placed, offsets[1:-1])
     owner, lengths = np.concatenate([np.zeros(0, int), *owners]), np.array(list(map(len, lines)))
     longest = np.zeros(len(shapes), int)
     np.maximum.at(longest, owner, lengths)

@@ -50,9 +50,9 @@ class Pattern:
         for whole in np.unique(self.wholes[self.wholes != NONE]):
             owner, pieces = self.owners[whole], np.flatnonzero(self.wholes == whole)
             stain = stains[whole] if whole in stains else stain_of(owner)
-            pixels = np.stack(np.mgrid[self.templates.shapes.window(owner)][::-1], axis=-1)
+            pixels = np.moveaxis(np.mgrid[self.templates.shapes.window(owner)][::-1], 0, -1)
             shares = _shares(stain, pixels, self.bells[pieces])
-            stains |= dict(zip(pieces, stain * shares, strict=True))
+            stains |= dict(zip(pieces.tolist(), stain * shares, strict=True))
         yield from stains.items()
 
 

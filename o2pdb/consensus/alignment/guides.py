@@ -24,7 +24,7 @@ _FADE = 2.0  # towards the scan's edges
 _NOISE_FLOOR = 0.5  # in the noise of the guide's pixels
 _FLOOR_SHARE, _FLOOR_QUANTILE = 0.6, 0.85  # of the strength of a busy region
 
-_STROKE = 0.5
+_STROKE = 0.5  # in spot SDs: half the width of writing, which must not steer the coarse level
 _LEAST_SHARPNESS = 0.8  # pixels
 _EDGE_SHARE = 0.02  # what a blurred edge line must be under, for the detail there to count
 
@@ -51,12 +51,13 @@ class Guides:
     @classmethod
     def of(cls, plate: Plate, canvas: Canvas) -> "Guides":
         edges = edge_lines(plate.density, plate.sigma)
+        unwritten = opening(plate.density, round(_STROKE * plate.sigma))
         details, factors = [], []
-        for size in sizes_of(canvas):
+        for level, size in enumerate(sizes_of(canvas)):
             size *= plate.sigma / canvas.sigma
             factor = max(1, round(size))
             sharpness = max(size / factor, _LEAST_SHARPNESS)
-            image = plate.density if details or not _STROKE else opening(plate.density, round(_STROKE * plate.sigma))
+            image = unwritten if level == COARSE else plate.density
             detail = _detail(shrink(image, factor), sharpness, plate.pixel_noise / factor)
             if edges.any():  # the edges of two slabs need not meet, and must not be made to
                 near_edge = blur(shrink(edges, factor), _GROUND_BLUR * sharpness)

@@ -7,8 +7,8 @@ on the founders' mean by itself, so that memory does not grow with the study.
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from functools import partial
-from operator import call
+from functools import partial, reduce
+from operator import add, call
 
 import numpy as np
 
@@ -60,9 +60,9 @@ class _Gel:
     def all_laid(self) -> list[np.ndarray]:
         return [self.laid(level) for level in range(len(self.guides.details))]
 
-    def moved(self, step: int, laid: np.ndarray, fixed: np.ndarray) -> "_Gel":
-        """After one step towards `fixed`, a guide of the step's level, as is `laid`."""
-        factor = factor_of(self.canvas, step)
+    def moved(self, level: int, laid: np.ndarray, fixed: np.ndarray) -> "_Gel":
+        """After one step towards `fixed`. That and `laid`, its own, are guides of the `level`."""
+        factor = factor_of(self.canvas, level)
         moves = refined(self.pose.moves, self.canvas.gap, laid, fixed, factor, _STIFFNESS)
         return replace(self, pose=Pose(self.pose.affine, moves))
 
@@ -72,7 +72,8 @@ class _Gel:
         if not agreement.has_strays:
             return self
         steps = far_steps(self.laid(COARSE), fixed[COARSE], agreement, self.canvas)
-        return replace(self, pose=self.pose.after(steps, self.canvas), has_jumped=steps.any())
+        pose = self.pose.after(steps, self.canvas)
+        return replace(self, pose=pose, has_jumped=bool(steps.any()))
 
     def placement(self, doubt: np.ndarray) -> Placement:
         mesh = self.pose.mesh(self.canvas)
@@ -115,7 +116,7 @@ class _Founders:
     def mean_without(self, own: int | None) -> list[np.ndarray]:
         """The mean guide at each level. A lone gel is its own."""
         others = [each for n, each in enumerate(self._laid) if n != own] or self._laid
-        return [sum(level) / np.float32(len(others)) for level in zip(*others, strict=True)]
+        return [reduce(add, level) / len(others) for level in zip(*others, strict=True)]
 
     def _take(self, steps: Sequence[int]) -> None:
         for step in _possible(steps, self.gels[0].canvas):
