@@ -23,6 +23,7 @@ _DOES = {
     "segment": "Spot detection",
     "landmark": "Landmarks",
     "pair": "Spot pairing",
+    "align": "Aligning the images to their common mean",
     "build": "Building the Rspots",
     "join": "Adding samples to imported Rspots",
     "normalize": "Normalisation",

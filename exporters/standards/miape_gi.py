@@ -15,7 +15,7 @@ from o2pdb.store.database import Database
 from o2pdb.workspace.folder import Folder
 from o2pdb.workspace.metadata import Metadata, read_metadata
 
-_MATCHING = ("landmark", "pair", "build", "join")
+_MATCHING = ("landmark", "pair", "align", "build", "join")
 _READING = ("polarity", "cwx1", "cwy1", "cwx2", "cwy2", "density_units")
 
 

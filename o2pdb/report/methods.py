@@ -18,6 +18,7 @@ _STAGES = {
     "segment": "Spots were detected",
     "landmark": "Landmarks were set",
     "pair": "Spots were paired with the reference sample",
+    "align": "The images were aligned",
     "build": "Spots were gathered across samples",
     "quantify": "Spots were measured",
 }
@@ -34,9 +35,12 @@ _METHODS = {
         "elution",
     ): "automatically, from features of one m/z and charge, in order of elution",
     ("pair", "mass"): "by m/z, charge and aligned retention time",
+    ("align", "common-mean"): "to their common mean, by a smooth warp of each",
     ("build", "pairs"): "from those pairs",
     ("build", "consensus"): "by detecting them once, on the fused image of all aligned gels",
-    ("quantify", "joint-fit"): "on each gel by a joint fit of all spots and the background",
+    ("quantify", "joint-fit"): (
+        "on each gel by a joint fit of the background and all spots, shaped as in the fused image"
+    ),
 }
 _IMPORTED = {
     "accession": "Descriptions of the samples",
@@ -141,6 +145,10 @@ def comparison_methods(result: Result) -> str:
         sentences.append(
             "For a spot with no value in a whole condition, the fold change was taken against the "
             f"detection limit ({used['detection_limit']:.3g}, or half the spot's least value)."
+        )
+    if "is_bound" in table and table["is_bound"].any():
+        sentences.append(
+            "Where a condition lacked a spot, the size of the fold change is a lower bound."
         )
     if used["test"] != "presence" and table["test"].isin(["presence", "detection-limit"]).any():
         sentences.append(

@@ -1,6 +1,7 @@
 """The page in headless Chromium. Any message on its console fails a test."""
 
 import os
+import re
 import shutil
 from urllib.request import urlopen
 
@@ -277,6 +278,15 @@ def test_a_sample_overlaid_on_itself_is_grey(analysed, view):
         colours = np.array(Image.open(png).convert("RGB"), int)
     assert colours.min() < 50
     assert np.ptp(colours, axis=2).max() < 25  # multiplied inks would give about 60
+
+
+def test_a_change_against_nothing_is_shown_as_a_bound(project, view):
+    bounds = project.compare("control", "treated").query("is_bound")
+    page = view(project)
+    page.click("[data-tab=compare]")
+    cells = page.locator("#changes td:nth-child(2)").filter(has_text=re.compile("^[<>] "))
+    assert len(bounds) > 0
+    expect(cells).to_have_count(len(bounds))
 
 
 def test_a_comparison_is_linked_and_users_text_stays_text(project, view):

@@ -1,7 +1,7 @@
 // A comparison of two conditions, as a volcano plot and a table.
 
 import { axes, dot } from "./charts.js";
-import { $, fillOptions } from "./dom.js";
+import { $, fillOptions, shown } from "./dom.js";
 import { distance } from "./layer.js";
 import { ring } from "./overlays.js";
 import { Refusal, ask, records } from "./server.js";
@@ -48,8 +48,13 @@ async function compare() {
     ["q_value", "q"],
   ];
   if (rows.some((row) => row.protein)) columns.push(["protein", "Protein"]);
-  $("changes").replaceChildren(table(rows, columns));
+  $("changes").replaceChildren(table(rows, columns, { format: withBound }));
   emit("look");
+}
+
+function withBound(value, key, row) {
+  const sign = key === "log2_fold_change" && row.is_bound ? (value > 0 ? "> " : "< ") : "";
+  return sign + shown(value);
 }
 
 function clear(words) {

@@ -13,7 +13,7 @@ export function table(rows, columns, { pick, format = shown } = {}) {
     make(tag, { className: isNumber[index] ? "number" : "", title: text }, text);
   const line = (row) => {
     const texts = columns.map(
-      ([key, , decimals]) => (decimals ? row[key]?.toFixed(decimals) : format(row[key])) ?? "",
+      ([key, , decimals]) => (decimals ? row[key]?.toFixed(decimals) : format(row[key], key, row)) ?? "",
     );
     const element = make(
       "tr",
