@@ -56,6 +56,9 @@ def differences(
     is_replicated = fit(np.zeros((1, len(model.groups))), model).df[0] > 0
     if not is_replicated:
         p_values[:] = np.nan
+    # What is left under the limit of detection follows the noise and the neighbours.
+    is_nowhere = matrix.is_presence_measured & ~present.any(axis=1)
+    p_values[is_nowhere] = np.nan
 
     seen = (values > 0) | (emptied & off[:, None])
     change, lowest, highest = _fold_changes(effects, seen, rank)
@@ -67,7 +70,7 @@ def differences(
     # Allowing for pairs or batches can turn the sign.
     is_confined &= ~has_change | (owner == highest)
     by_values = (tests == test) & ~off & ~np.isnan(p_values) & (test != "presence")
-    margin = np.where(off | is_bound, np.nan, tested.margin)
+    margin = np.where(off | is_bound | is_nowhere, np.nan, tested.margin)
     table = {
         "rspot_id": matrix.rspot_ids,
         "log2_fold_change": change,
@@ -88,7 +91,7 @@ def differences(
         "statistic": np.where(by_values, tested.statistic, np.nan),
         "df": np.where(by_values, tested.df, np.nan),
         "test": _or_none(tests, ~np.isnan(p_values)),
-        "note": _notes(p_values, off | is_bound, values, seen, fitted, is_replicated),
+        "note": _notes(p_values, off | is_bound, is_nowhere, values, seen, fitted, is_replicated),
         "is_bound": is_bound,
     }
     estimates: dict[str, Any] = {"is_replicated": bool(is_replicated)}
@@ -147,6 +150,7 @@ def _confined(
 def _notes(
     p_values: np.ndarray,
     off: np.ndarray,
+    is_nowhere: np.ndarray,
     values: np.ndarray,
     seen: np.ndarray,
     fitted: Fit,
@@ -156,6 +160,7 @@ def _notes(
     untested = np.isnan(p_values)
     reasons = {
         "no values": ~values.any(axis=1),
+        "not present in any sample": is_nowhere,
         "not measured in a condition": untested & (seen.sum(axis=1) < 2),
         f"{NO_REPLICATES}; {AGAINST_LIMIT}": off & (not is_replicated),
         NO_REPLICATES: np.full(len(off), not is_replicated),

@@ -15,7 +15,7 @@ from o2pdb.consensus.fusion import Fusion
 from o2pdb.consensus.patches import Patches
 from o2pdb.imaging.filters import blur
 
-_CLAIM_WIDTH = 1.3  # times the bell's; a claim is the square of so wide a bell
+_CLAIM_WIDTH = 1.15  # times the bell's; a claim is the square of so wide a bell
 _REACH_BOUNDS = (3.2, 4.2)  # of a patch, in the bell's SDs
 
 # In noise SDs.

@@ -22,6 +22,7 @@ class Matrix:
     values: np.ndarray  # NaN for none; an absent cell may have one
     present: np.ndarray
     absent: np.ndarray
+    is_presence_measured: bool  # and not taken from the pairing codes
 
     def logs(self) -> np.ndarray:
         """log2 of the values, with NaN for those that are not positive."""
@@ -43,6 +44,7 @@ class Matrix:
             self.samples[which],
             self.is_excluded[which],
             *(np.take(each, which, axis=1) for each in (self.values, self.present, self.absent)),
+            self.is_presence_measured,
         )
 
     def frame(self) -> pd.DataFrame:
@@ -78,6 +80,7 @@ def read_matrix(db: Database, column: str) -> Matrix:
         spread(long["value"], np.nan),
         spread(long["is_present"], False),
         spread(~long["is_present"], False),
+        db.value("select exists (from quantities where is_present is not null)"),
     )
 
 

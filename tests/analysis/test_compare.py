@@ -141,6 +141,12 @@ def test_only_in_needs_the_others_to_be_clearly_lower(floored):
     assert view.to_numpy().tolist() == [[1, "b"], [2, "a"]]
 
 
+def test_a_spot_that_is_present_nowhere_is_not_tested(floored):
+    result = by_rspot(floored.compare("a", "b"))
+    assert result.index[result["q_value"].isna()].tolist() == [7]
+    assert result["note"][7] == "not present in any sample"
+
+
 def test_only_in_does_not_contradict_a_sign_that_a_covariate_turned(tmp_path):
     rows = [[-1, -4, -16, 64, 256, 1024]]  # fourfold a year, by which b should have far more
     project = measured(tmp_path, rows, {"age": [1, 2, 3, 7, 8, 9]})
