@@ -114,9 +114,10 @@ def _crown(
     while done < count:
         at_x, at_y = pixels[done, _X], pixels[done, _Y]
         done += 1
-        if not (count + 4 < len(pixels) and 0 < at_x < columns - 1 and 0 < at_y < rows - 1):
+        if not (count + 8 < len(pixels) and 0 < at_x < columns - 1 and 0 < at_y < rows - 1):
             return 0
-        for to_x, to_y in ((at_x - 1, at_y), (at_x + 1, at_y), (at_x, at_y - 1), (at_x, at_y + 1)):
+        for k in range(9):  # the corners too, or a slanting scratch is a row of summits
+            to_x, to_y = at_x + k % 3 - 1, at_y + k // 3 - 1
             value = smooth[to_y, to_x]
             if seen[to_y, to_x] != mark and value > top - dip:
                 if value > top or (value == top and to_y * columns + to_x < mark):
@@ -145,7 +146,7 @@ def _centre(
 @kernel
 def _summits(smooth: np.ndarray, ground: np.ndarray, least_dip: float, most: int) -> np.ndarray:
     rows, columns = smooth.shape
-    seen, pixels = np.zeros((rows, columns), np.int32), np.empty((most + 5, 2), np.int64)
+    seen, pixels = np.zeros((rows, columns), np.int32), np.empty((most + 9, 2), np.int64)
     found = np.empty((rows * columns // 16 + 1, _RADII + 4))
     count = 0
     for y in range(2, rows - 2):
