@@ -14,6 +14,8 @@ QUANTITIES = (
     number("StandardError", "standard_error"),
     number("Quality", "quality"),
     number("SaturatedShare", "saturated_share"),
+    flag("isPresent", "is_present"),
+    flag("isDoubtful", "is_doubtful"),
 )
 
 MEMBER = replace(
