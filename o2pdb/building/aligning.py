@@ -4,9 +4,10 @@ It starts from matches with a gel of its own choosing, so the Rsample plays no p
 a gel is tied to the others only by the user's landmarks.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import Executor
 from functools import partial
+from itertools import combinations
 from operator import call
 
 import numpy as np
@@ -22,8 +23,12 @@ from o2pdb.store.spots import read_landmarks, read_spot_lists, read_spots
 from o2pdb.study.canvas import Layout
 
 Matches = tuple[np.ndarray, np.ndarray]  # positions on two gels that correspond
+Pairs = Sequence[tuple[int, int]]  # of gels
 
-_RICHER_ONE_IN = 5  # of the gels have more spots than the anchor: the very richest may be dirty
+# The anchor is rich in spots, and matches its rivals about as well as any of them does.
+_RICHER_ONE_IN = 5  # of the gels are passed over: the very richest may be dirty
+_RIVALS = 3
+_NEARLY = 0.85
 
 
 def align_channels(
@@ -42,11 +47,18 @@ def align_channels(
     guides = [gel[0] for gel in gels.values()]
     clouds = [Cloud.of(spots) for spots in read_spot_lists(db, list(gels)).values()]
     is_found = [guide.sample_id not in by_hand for guide in guides]
-    anchor = _anchor(clouds, is_found)
-    base, turn = clouds[anchor], guides[anchor].orientation
+
+    def matched(pairs: Pairs) -> Iterator[Matches | None]:
+        jobs = (
+            partial(_searched, clouds[a], clouds[b], guides[a].orientation, guides[b].orientation)
+            for a, b in pairs
+        )
+        return executor.map(call, jobs)
+
+    anchor = _anchor(clouds, is_found, matched)
+    base = clouds[anchor]
     sought = [own for own in range(len(guides)) if own != anchor and is_found[own]]
-    jobs = (partial(_searched, base, clouds[own], turn, guides[own].orientation) for own in sought)
-    found = dict(zip(sought, executor.map(call, jobs), strict=True))
+    found = dict(zip(sought, matched([(anchor, own) for own in sought]), strict=True))
     found[anchor] = base.points, base.points
     ties = partial(_ties_to_rsample, db, rsample_id)
     matches = [
@@ -61,10 +73,18 @@ def align_channels(
     return Layout(canvas, dict(zip(sample_ids, placements, strict=True))).tables("align")
 
 
-def _anchor(clouds: Sequence[Cloud], is_found: Sequence[bool]) -> int:
+def _anchor(
+    clouds: Sequence[Cloud],
+    is_found: Sequence[bool],
+    matched: Callable[[Pairs], Iterator[Matches | None]],
+) -> int:
     able = np.flatnonzero(is_found) if any(is_found) else np.arange(len(clouds))
     richest = np.argsort([-len(clouds[each]) for each in able.tolist()], kind="stable")
-    return int(able[richest[len(able) // _RICHER_ONE_IN]])
+    rivals = able[richest[len(able) // _RICHER_ONE_IN :][:_RIVALS]].tolist()
+    pairs, shared = list(combinations(rivals, 2)), np.zeros(len(clouds))
+    for pair, matches in zip(pairs, matched(pairs), strict=True):
+        shared[list(pair)] += len(matches[0]) if matches else 0
+    return int(next(each for each in rivals if shared[each] >= _NEARLY * shared.max()))
 
 
 def _searched(one: Cloud, other: Cloud, *orientations: str) -> Matches | None:
