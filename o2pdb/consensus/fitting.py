@@ -31,8 +31,9 @@ _STRONG = 30  # in standard errors; such spots show how far others stray
 _LEAST_STRONG_SPOTS = 10
 
 # The misfit at which a plain sum weighs as much as the fit, and the most that it may weigh.
-_EVEN_MISFIT = 0.03
+_EVEN_MISFIT = 0.04
 _MOST_HOLD = 8.0
+_HOLD_POWER = 4  # steep: where the templates fit, a sum only passes a change on to neighbours
 
 
 class JointFit:
@@ -120,7 +121,7 @@ class JointFit:
             stray = np.clip(MAD_TO_SD * np.median(np.abs(strays - usual), axis=0), *_STRAY_BOUNDS)
             self._weigh_residual()
             misfit = np.median(self.misfits()[strong] / (heights * self._shapes.sums)[strong])
-            hold = min((misfit / _EVEN_MISFIT) ** 2, _MOST_HOLD)
+            hold = min((misfit / _EVEN_MISFIT) ** _HOLD_POWER, _MOST_HOLD)
         prior = np.column_stack([self._plain_heights(), heights[:, None] * self._units * usual])
         spread = np.hypot(heights, self._errors)[:, None] * self._units * stray
         precision = np.column_stack([hold * self._normal[:, 0, 0], spread**-2])
