@@ -40,7 +40,8 @@ def accuracy(scratch: Path) -> pd.DataFrame:
         ours["spot_pairs"] = project.sql("from spot_pairs where code in ('SP', 'PP')")
         theirs = general_libraries.skimage_pipeline(folder, truth["sy"].median())
         rows += [
-            _scores("o2pdb", ours, project.compare("control", "treated"), truth),
+            _scores("o2pdb", ours, project.compare("control", "treated"), truth)
+            | scoring.by_quality(ours["expression"], truth),
             _scores("scikit-image", theirs, general_libraries.welch(theirs["expression"]), truth),
             {"tool": "SEP", **scoring.detection(general_libraries.sep_spots(folder), truth)},
         ]

@@ -9,6 +9,8 @@ from o2pdb.matching.pspots import NONE
 from o2pdb.matching.rspots import closest
 
 _WITHIN_SDS = 1.5
+_CLOSE = np.log(1.15)
+_QUALITY_BANDS = (0.5, 0.8, 0.9, 1.0)  # their upper ends
 
 
 def mark_clear(truth: pd.DataFrame) -> pd.DataFrame:
@@ -74,18 +76,33 @@ def proteins_of_rspots(expression: pd.DataFrame, truth: pd.DataFrame) -> pd.Seri
 
 def quantities(expression: pd.DataFrame, truth: pd.DataFrame) -> dict[str, float]:
     """Of the values of proteins that are mostly clear: how many exist, and are within 15%."""
+    cells = _with_errors(expression, truth)
+    error = cells["error"][cells["protein"].isin(_measurable(truth))]
+    return {
+        "quantity_complete": error.notna().mean(),
+        "quantity_within_15_percent": (error <= _CLOSE).mean(),
+    }
+
+
+def by_quality(expression: pd.DataFrame, truth: pd.DataFrame) -> dict[str, float]:
+    """Of all proteins' values, clear or not: how many are within 15%, in each band of quality."""
+    cells = _with_errors(expression, truth).dropna(subset="error")
+    bands = pd.cut(cells["quality"], [-np.inf, *_QUALITY_BANDS], labels=_QUALITY_BANDS)
+    shares = (cells["error"] <= _CLOSE).groupby(bands, observed=True).mean()
+    return {f"within_15_percent_at_quality_to_{top}": share for top, share in shares.items()}
+
+
+def _with_errors(expression: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
+    """The true values, each with its error in logarithms after one factor per protein."""
     found = expression.assign(
         protein=expression["rspot_id"].map(proteins_of_rspots(expression, truth))
     )
-    cells = truth[truth["protein"].isin(_measurable(truth)) & (truth["volume"] > 0)].merge(
-        found[["protein", "sample", "normalized"]], how="left"
+    cells = truth[truth["volume"] > 0].merge(
+        found.filter(["protein", "sample", "normalized", "quality"]), how="left"
     )
     ratio = cells["normalized"].where(cells["normalized"] > 0) * cells["loading"] / cells["volume"]
-    error = np.abs(np.log(ratio / ratio.groupby(cells["protein"]).transform("median")))
-    return {
-        "quantity_complete": error.notna().mean(),
-        "quantity_within_15_percent": (error <= np.log(1.15)).mean(),
-    }
+    usual = ratio.groupby(cells["protein"]).transform("median")
+    return cells.assign(error=np.abs(np.log(ratio / usual)))
 
 
 def changes(tests: pd.DataFrame, expression: pd.DataFrame, truth: pd.DataFrame) -> dict[str, float]:

@@ -26,6 +26,18 @@ def test_every_value_is_measured_and_close_to_the_truth(analysed, truth):
     assert analysed.sql("from expression where quality between 0 and 1 is not true").empty
 
 
+def test_values_of_a_higher_quality_are_more_often_right(analysed, truth):
+    worst, *_, best = scoring.by_quality(analysed.sql("from expression"), truth).values()
+    assert worst < 0.8 < 0.97 < best
+
+
+def test_the_rsample_only_names_the_coordinates(project):
+    values = "select rspot_id, sample, quantity, x, y from expression order by all"
+    before = project.sql(values)
+    project.run(reference="treated-2")
+    pd.testing.assert_frame_equal(project.sql(values), before, check_exact=True)
+
+
 def test_copies_of_one_image_give_equal_columns(simulated, tmp_path):
     for number in range(5):
         shutil.copy(simulated[0] / "ppx" / "control-1.tif", tmp_path / f"copy{number}.tif")

@@ -80,6 +80,12 @@ def test_warp_image_is_scipys_and_is_nan_outside():
     assert np.isnan(warped[:, 117:]).all()
 
 
+def test_a_cubic_warp_keeps_the_height_of_a_sharp_spot_that_a_linear_one_lowers():
+    image = np.exp(-((np.mgrid[:40, :40] - 20.5) ** 2).sum(axis=0) / (2 * 1.5**2))
+    linear, cubic = (warp_image(image, lambda at: at + 0.5, (32, 32), cubic=c) for c in (0, 1))
+    assert linear[20, 20] < 0.9 < 0.97 < cubic[20, 20] < 1.01
+
+
 def test_chain_code_of_a_small_shape():
     labels = np.array([[0, 1, 1], [1, 1, 1], [0, 1, 0]], np.int32)
     assert boundary.trace(labels, np.array([[1, 0]])) == ["06531"]

@@ -89,8 +89,16 @@ def test_a_condition_serves_as_an_rsample(tmp_path, small_csd):
     assert "<NbrSamples_in_CsamplePrime>2<" in text
 
 
-def test_a_sample_without_a_scan_among_scans_is_said_to_end_the_consensus(project, tmp_path):
+def test_a_sample_without_a_scan_among_scans_leaves_the_others_measured_on_theirs(
+    project, tmp_path
+):
     project.export("ssf", tmp_path / "control.xml", sample="control")
     project.import_files(tmp_path / "control.xml")
-    with pytest.warns(O2pdbWarning, match="'control' has no scan, so all quantities are those of"):
+    values = "select rspot_id, sample, quantity from expression where quality > 0.8"
+    before = project.sql(values)
+    with pytest.warns(O2pdbWarning, match="no scan of 'control': there the quantities are those"):
         project.run()
+    both = before.merge(project.sql(values), on=["rspot_id", "sample"])
+    assert len(both) > 0.95 * len(before)
+    assert (both["quantity_x"] / both["quantity_y"] - 1).abs().quantile(0.95) < 0.02
+    assert len(project.sql("from expression where sample = 'control' and quantity > 0")) > 100

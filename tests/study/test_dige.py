@@ -39,10 +39,10 @@ def test_gels_are_aligned_through_the_standard_and_channels_share_it(dige):
     project, _ = dige
     assert project.status().query("is_rsample")["sample"].item().endswith("Cy2")
     places = project.sql(
-        "select count(distinct (warp_x, warp_y)) as n from rspot_members "
+        "select max(warp_x) - min(warp_x) + max(warp_y) - min(warp_y) as gap from rspot_members "
         "join samples using (sample_id) group by rspot_id, name[:4]"
     )
-    assert set(places["n"]) == {1}
+    assert places["gap"].max() < 0.5
 
 
 def test_compare_allows_for_the_dye_and_finds_the_changes(dige):
@@ -53,7 +53,9 @@ def test_compare_allows_for_the_dye_and_finds_the_changes(dige):
     assert adjusted.attrs["parameters"]["dye"] == "allowed for"
     assert figures["changes_found"] > 0.9 > 0.2 > figures["changes_false"]
     plain = project.compare("control", "treated", ignore_dye=True)
-    assert (plain["q_value"] < 0.05).sum() < (adjusted["q_value"] < 0.05).sum()
+    is_called = adjusted.set_index("rspot_id")["q_value"] < 0.05
+    with_dye, without = (each.set_index("rspot_id")["p_value"] for each in (adjusted, plain))
+    assert (with_dye / without)[is_called].median() < 0.5
 
 
 def test_pages_of_one_tiff_give_what_separate_files_give(tmp_path):

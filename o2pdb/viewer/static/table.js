@@ -13,7 +13,8 @@ export function table(rows, columns, { pick, format = shown } = {}) {
     make(tag, { className: isNumber[index] ? "number" : "", title: text }, text);
   const line = (row) => {
     const texts = columns.map(
-      ([key, , decimals]) => (decimals ? row[key]?.toFixed(decimals) : format(row[key], key, row)) ?? "",
+      ([key, , decimals]) =>
+        (decimals ? row[key]?.toFixed(decimals) : format(row[key], key, row)) ?? "",
     );
     const element = make(
       "tr",

@@ -44,7 +44,7 @@ def test_rspots_are_merged_removed_split_and_added_and_undo_restores_all(project
     for _ in range(4):
         project.undo()
     project.run()
-    pd.testing.assert_frame_equal(quantities(project), before, rtol=1e-3)
+    pd.testing.assert_frame_equal(quantities(project), before, check_exact=True)
 
 
 def test_rspots_are_not_edited_in_the_coordinates_of_an_rsample_that_they_do_not_have(project):
@@ -63,4 +63,4 @@ def test_the_pieces_of_a_large_spot_together_measure_what_it_did(tmp_path):
     project.edit("split-rspot", rspot=whole.rspot_id, into=[(95, 100), (105, 100)])
     project.run()
     halves = project.sql(middle)["quantity"]
-    assert (len(halves), halves.sum()) == pytest.approx((2, whole.quantity), rel=0.03)
+    assert (len(halves), halves.sum()) == pytest.approx((2, whole.quantity))
