@@ -38,13 +38,14 @@ class Matrix:
         )
 
     def columns(self, which: np.ndarray) -> Matrix:
-        return Matrix(
-            self.rspot_ids,
-            self.sample_ids[which],
-            self.samples[which],
-            self.is_excluded[which],
-            *(np.take(each, which, axis=1) for each in (self.values, self.present, self.absent)),
-            self.is_presence_measured,
+        return replace(
+            self,
+            sample_ids=self.sample_ids[which],
+            samples=self.samples[which],
+            is_excluded=self.is_excluded[which],
+            values=np.take(self.values, which, axis=1),
+            present=np.take(self.present, which, axis=1),
+            absent=np.take(self.absent, which, axis=1),
         )
 
     def frame(self) -> pd.DataFrame:
