@@ -1,5 +1,8 @@
 """Measuring the pattern on one gel."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +12,7 @@ from o2pdb.consensus.fitting import JointFit
 from o2pdb.consensus.mesh import between
 from o2pdb.consensus.pattern import Pattern
 from o2pdb.consensus.placement import Placement
+from o2pdb.consensus.plate import Laid
 from o2pdb.imaging.scan import GelImage
 
 # The likely error of a volume, beside that from noise.
@@ -22,13 +26,35 @@ _DOUBTFUL_QUALITY = 0.5  # what is left of it where the alignment is in doubt
 
 
 def measure(
-    image: GelImage, placement: Placement, canvas: Canvas, pattern: Pattern, steps: np.ndarray
-) -> pd.DataFrame:
-    """A row per part, which `add_up` takes. Each template lies `steps` from its usual place.
+    channels: Sequence[tuple[GelImage, Placement]],
+    canvas: Canvas,
+    pattern: Pattern,
+    steps: np.ndarray,
+) -> list[pd.DataFrame]:
+    """For each channel of one gel, a row per part, which `add_up` takes.
 
-    Volumes are in the scan's pixels, and NaN outside the scan.
+    Each template lies `steps` from its usual place. Volumes are in the scan's pixels, and NaN
+    outside the scan.
     """
-    gel, templates = placement.laid(image, canvas), pattern.templates.moved(steps)
+    gels = [placement.laid(image, canvas) for image, placement in channels]
+    if len(gels) > 1:  # on the same ground, a spot or a streak at the edge cancels in their ratio
+        covered = np.minimum.reduce([gel.covered for gel in gels])
+        gels = [replace(gel, stain=gel.stain * covered, covered=covered) for gel in gels]
+    return [
+        _measured(gel, *channel, canvas, pattern, steps)
+        for gel, channel in zip(gels, channels, strict=True)
+    ]
+
+
+def _measured(
+    gel: Laid,
+    image: GelImage,
+    placement: Placement,
+    canvas: Canvas,
+    pattern: Pattern,
+    steps: np.ndarray,
+) -> pd.DataFrame:
+    templates = pattern.templates.moved(steps)
     fit = JointFit(gel, templates, placement.noise, canvas.sigma)
     volumes, owners = fit.volumes(), pattern.owners
     shares = np.ones(len(owners))

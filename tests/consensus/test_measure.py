@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 from scipy import ndimage
 
-from o2pdb.consensus.measure import add_up, as_ratios
+from o2pdb.consensus.measure import add_up, as_ratios, measure
 from o2pdb.consensus.pattern import piece_bells
+from o2pdb.imaging.scan import GelImage
 from support.canvases import CANVAS, FAR, IN_PLACE, measured, pattern_of, volume
 from support.spots import gaussians
 
@@ -40,8 +41,9 @@ def test_an_overloaded_spot_stays_whole_and_its_neighbour_faint(height):
     rows = [(60, 60, 3.3, 3.3, 150), faint, *FAR]
     pattern = pattern_of(rows, gaussians(rows[1:]) + disc(150))
     result = measured(gaussians(rows[1:], seed=1) + disc(height), pattern)
-    assert result["quantity"][0] == pytest.approx(disc(height).sum(), rel=0.08)
-    assert result["quantity"][1] == pytest.approx(volume(faint), abs=0.015 * disc(height).sum())
+    whole = float(disc(height).sum())
+    assert result["quantity"][0] == pytest.approx(whole, rel=0.08)
+    assert result["quantity"][1] == pytest.approx(volume(faint), abs=0.015 * whole)
 
 
 def test_volume_is_conserved_where_a_gels_shapes_are_unlike_the_patterns():
@@ -98,3 +100,13 @@ def test_merged_ratios_are_the_ratio_of_the_summed_volumes():
         for volumes in ([30.0, 10, 5], [10.0, 20, 5])
     )
     assert as_ratios(own, standard)["quantity"].to_dict() == pytest.approx({7: 40 / 30})
+
+
+def test_channels_that_end_at_different_places_agree_on_a_spot_at_the_edge():
+    rows = [(3, 60, 2, 2, 40), *FAR]
+    pattern = pattern_of(rows, gaussians(rows))
+    density = gaussians([*rows, (0, 60, 1, 3, 60)])
+    channels = [GelImage(density), GelImage(density[:, 2:], origin=(2, 0))]
+    steps = np.zeros((len(rows), 2))
+    whole, cut = measure([(each, IN_PLACE) for each in channels], CANVAS, pattern, steps)
+    assert cut["volume"][0] == pytest.approx(whole["volume"][0], rel=0.03)

@@ -38,5 +38,5 @@ def pattern_of(rows, *densities, **image):
 def measured(density, pattern, placement=IN_PLACE, **image):
     """A row of `quantities` for each part."""
     steps = np.zeros((len(pattern.fitted), 2))
-    parts = measure(GelImage(density, **image), placement, CANVAS, pattern, steps)
+    (parts,) = measure([(GelImage(density, **image), placement)], CANVAS, pattern, steps)
     return add_up(parts, np.arange(len(parts)) + 1).reset_index(drop=True)

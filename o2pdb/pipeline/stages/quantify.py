@@ -98,10 +98,8 @@ def _quantify(
 
     steps = np.zeros((len(pattern.fitted), 2))
     steps[pattern.owners[moved["part_nbr"].to_numpy(int) - 1]] = moved[["dx", "dy"]]
-    sums = [
-        add_up(measure(source.load(), placement, canvas, pattern, steps), rspot_ids)
-        for source, placement in images
-    ]
+    channels = [(source.load(), placement) for source, placement in images]
+    sums = [add_up(parts, rspot_ids) for parts in measure(channels, canvas, pattern, steps)]
     quantities = as_ratios(sums[0], sums[-1]) if is_ratio else sums[0]
     if rejected:
         quantities = quantities.drop(rejected).reindex(quantities.index)
