@@ -75,7 +75,8 @@ def find_cores(
         cores = cores.enlarged(factor) if factor > 1 else cores
         found = cores if found is None else combine(found, cores, multiple <= _COARSEST_NEW)
     assert found is not None
-    found = with_summits(found[found.is_spot], finest, sigma, plateaus.top - plateaus.floor)
+    extent = plateaus.top - plateaus.floor
+    found = with_summits(found[found.is_spot], finest, sigma, threshold, extent)
     return _without_dwarfs(found[~_at(near_band, found.points)])
 
 

@@ -14,7 +14,7 @@ from o2pdb.kernels.jit import inlined, kernel
 from o2pdb.kernels.neighbours import nearest
 
 # A summit is clear if every way to a higher place leads down by both of these.
-_LEAST_DIP = 6.0  # in the noise of the smoothed image
+_LEAST_DIP = 6.0  # in the noise of the smoothed image; a higher threshold raises it
 _LEAST_DIP_SHARE = 0.06  # of its height
 
 # In typical spot SDs.
@@ -36,9 +36,11 @@ _ALONG_RIM = 0.5  # the most cosine between a core's long axis and the way to th
 _X, _Y, _ANGLE, _HEIGHT, _RADII = range(5)  # the columns of `_summits`
 
 
-def with_summits(cores: Cores, level: Curvature, sigma: float, extent: float) -> Cores:
+def with_summits(
+    cores: Cores, level: Curvature, sigma: float, threshold: float, extent: float
+) -> Cores:
     """`cores`, with one for each summit that has none, or several. `extent` is the range."""
-    summits = _clear_summits(level, sigma)
+    summits = _clear_summits(level, sigma, max(threshold, _LEAST_DIP))
     if not len(summits) or not len(cores):
         return cores + summits
     _, near = nearest(summits.points, cores.points, _CANDIDATES)
@@ -63,10 +65,10 @@ def with_summits(cores: Cores, level: Curvature, sigma: float, extent: float) ->
     return cores[stays] + summits[~has_its_core]
 
 
-def _clear_summits(level: Curvature, sigma: float) -> Cores:
+def _clear_summits(level: Curvature, sigma: float, least_dip: float) -> Cores:
     ground = underside(level.smooth, _BACKGROUND_RADIUS * sigma)
     noise = level.white_noise / (2 * np.sqrt(np.pi) * level.scale)
-    rows = _summits(level.smooth, ground, _LEAST_DIP * noise, int((_MOST_CROWN * sigma) ** 2))
+    rows = _summits(level.smooth, ground, least_dip * noise, int((_MOST_CROWN * sigma) ** 2))
     points, radii = rows[:, :_ANGLE].copy(), rows[:, _RADII:].copy()
     ones = np.ones(len(rows))
     summits = Cores(points, rows[:, _ANGLE].copy(), radii, level.scale * ones, ones, ones > 0)
