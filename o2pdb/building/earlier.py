@@ -9,11 +9,11 @@ import pandas as pd
 
 from o2pdb.building.geometry import Geometry
 from o2pdb.building.ids import MARKED
+from o2pdb.building.places import SAME_PLACE, SAME_SPOT
+from o2pdb.kernels.neighbours import nearest_one
 from o2pdb.matching.pspots import NONE
 from o2pdb.matching.rspots import closest
 from o2pdb.store.database import Database, Tables
-
-_FOUND_AGAIN = 1.5  # in spot SDs
 
 # Each on the gel that shows it best, since the others may lie differently now.
 _EARLIER = f"""
@@ -45,11 +45,9 @@ class Earlier:
         That is all earlier ones if samples were only added, and else those that the user has
         marked. Those that the user placed come from the edits alone, and so go with an undo.
         """
-        reach = _FOUND_AGAIN * geometry.layout.canvas.sigma
-        kept = self._kept.to_numpy(float)
-        lost = kept[closest(found, kept, reach) == NONE]
-        last = self._of_last_build(geometry)
-        newly = last[closest(np.vstack([found, lost]), last, reach) == NONE]
+        sigma, kept = geometry.layout.canvas.sigma, self._kept.to_numpy(float)
+        lost = _missing(kept, found, sigma)
+        newly = _missing(self._of_last_build(geometry), np.vstack([found, lost]), sigma)
         self._kept = pd.DataFrame(np.vstack([kept, newly]), columns=["x", "y"])
         return np.vstack([lost, newly])
 
@@ -82,3 +80,11 @@ class Earlier:
         for sample_id, own in rows.groupby("sample_id").indices.items():
             points[own] = geometry.to_canvas(members[sample_id], points[own])
         return points
+
+
+def _missing(earlier: np.ndarray, found: np.ndarray, sigma: float) -> np.ndarray:
+    """Two earlier Rspots that have come to lie on one spot are one, or they would share it."""
+    missing = earlier[closest(found, earlier, SAME_SPOT * sigma) == NONE]
+    if len(found) and len(missing):
+        missing = missing[nearest_one(found, missing)[0] > SAME_PLACE * sigma]
+    return missing

@@ -78,17 +78,24 @@ def _pins(db: Database, members: Sequence[Member]) -> tuple[np.ndarray, np.ndarr
     return np.concatenate(ids), np.vstack(places)
 
 
-def restore_pinned_ids(db: Database, members: Sequence[Member], tables: Tables) -> None:
-    """An Rspot at the place of one that was edited has that one's id, and so its annotations."""
+def restore_pinned_ids(
+    db: Database, members: Sequence[Member], tables: Tables, retired: np.ndarray
+) -> None:
+    """An Rspot at the place of one that was edited has that one's id, and so its annotations.
+
+    Those that were removed or merged away lie at `retired`, and their ids pass to no other.
+    """
     pinned_ids, pinned_points = _pins(db, members)
     if not len(pinned_ids):
         return
     points = tables["rspots"][["x", "y"]].to_numpy(float)
-    near = closest(points, pinned_points, SAME_PLACE * members[0].size)
+    near, near_retired = (
+        closest(each, pinned_points, SAME_PLACE * members[0].size) for each in (points, retired)
+    )
     old = tables["rspots"]["rspot_id"].to_numpy()
     ids = old.copy()
     heirs, wanted = near[near != NONE], pinned_ids[near != NONE]
-    displaced = np.isin(ids, wanted)
+    displaced = np.isin(ids, [*wanted, *pinned_ids[near_retired != NONE]])
     displaced[heirs] = False
     last_id = max(db.value("select last_rspot_id from csd_state"), old.max(initial=0))
     ids[displaced] = last_id + 1 + np.arange(displaced.sum())

@@ -46,8 +46,8 @@ def consensus_tables(
     tables["rspot_members"] = rows
     if decisions:
         tables["moved_parts"] = _moved_parts(geometry, pattern, usual, predicted)
-    if len(hidden := np.setdiff1d(np.flatnonzero(parts.is_fitted), heads)):
-        tables["rspot_parts"] = _part_rows(geometry, parts, shapes, ids, groups, predicted, hidden)
+    if len(parts.retired):
+        tables["rspot_parts"] = _part_rows(geometry, parts, shapes, ids, groups, predicted)
     return tables, ids
 
 
@@ -65,9 +65,8 @@ def _part_rows(
     ids: np.ndarray,
     groups: Sequence[np.ndarray],
     predicted: Sequence[np.ndarray],
-    hidden: np.ndarray,
 ) -> pd.DataFrame:
-    """For each member, a row for each of the `hidden` parts: fitted, but the head of no Rspot."""
+    """For each member, a row for each retired part."""
     common = shapes.assign(x=parts.points[:, 0], y=parts.points[:, 1])
     common["rspot_id"] = pd.arrays.IntegerArray(ids, ids == 0)
     return pd.concat(
@@ -77,7 +76,7 @@ def _part_rows(
             spot_nbr=pd.Series(member.spot_nbrs, group, "Int64")[group != NONE],
             warp_x=points[:, 0],
             warp_y=points[:, 1],
-        ).iloc[hidden]
+        ).iloc[parts.retired]
         for member, group, points in zip(geometry.members, groups, predicted, strict=True)
     )
 

@@ -44,6 +44,11 @@ class Parts:
         return np.flatnonzero(self.heads == np.arange(len(self.heads)))
 
     @property
+    def retired(self) -> np.ndarray:
+        """The indices of those that were removed or merged away, and are still fitted."""
+        return np.setdiff1d(np.flatnonzero(self.is_fitted), self.shown)
+
+    @property
     def rspots(self) -> np.ndarray:
         """For each part, the index in `shown` of its head, or NONE."""
         return np.where(self.heads < 0, NONE, np.searchsorted(self.shown, self.heads))

@@ -74,7 +74,7 @@ def tables_of_parts(
         [points[shown] for points in predicted],
         None if known_ids is None else known_ids[shown],
     )
-    restore_pinned_ids(db, members, tables)
+    restore_pinned_ids(db, members, tables, parts.points[parts.retired])
     ids = np.zeros(len(shown) + 1, int)
     ids[order] = tables["rspots"]["rspot_id"]
     return tables, shown[order], ids[parts.rspots]

@@ -29,6 +29,9 @@ def test_edits_survive_an_added_sample_and_another_rsample(project):
     assert len(after) > 0.9 * count
     assert project.sql("select count(distinct part_nbr) from rspot_parts").iat[0, 0] == 2
     assert not {b.rspot_id, c.rspot_id} & set(after.index)
+    # The wrong landmark no longer counts, and the Rspot that it made does not linger on d.
+    on_d = f"from expression where sample = '{SAMPLE}' and list_distance([x, y], ?) < 2"
+    assert project.sql(on_d, [list(d.s)])["rspot_id"].tolist() == [d.rspot_id]
     assert len(project.sql("from rspot_shapes where is_placed")) == 1
     given = project.sql("select r_x, r_y from landmarks where is_given")
     assert given.to_numpy().tolist() == [list(d.s)]

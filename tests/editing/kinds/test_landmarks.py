@@ -32,7 +32,8 @@ def test_a_landmark_changes_only_quantities_near_it_and_undo_is_exact(project):
     pair = min(strong_pairs(project), key=lambda each: each.r.sum())
     project.edit("add-landmark", sample=SAMPLE, r=pair.r, s=pair.s + 7)
     project.run()
-    change = (quantities(project) / before - 1).abs().max(axis=1).reindex(places.index)
+    change = (quantities(project) - before).abs().max(axis=1) / before.mean(axis=1)
+    change = change.reindex(places.index)
     is_far = np.hypot(*(places - pair.r).T.to_numpy()) > 120
     assert change[~is_far].max() > 0.1
     assert (change[is_far] < 0.01).all()
