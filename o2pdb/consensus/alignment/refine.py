@@ -9,7 +9,7 @@ from o2pdb.kernels.jit import kernel
 
 _DAMPING = 0.07  # of the squared slopes of both guides
 _LEAST_DAMPING = 1e-3
-_TENSION = 1.0  # the cost of a slope, beside that of a bend; it steadies a bare margin
+_TENSION = 0.2  # the cost of a slope, beside that of a bend; more holds true margins back
 _STRETCH, _SMILE = 0.2, 0.5  # their costs, beside that of a shear
 _MISS_X, _MISS_Y, _SHARED_X, _SHARED_Y, _OWN_X, _OWN_Y = range(6)
 

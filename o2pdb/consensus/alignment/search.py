@@ -16,7 +16,7 @@ from o2pdb.kernels.jit import inlined, kernel
 # Lengths are in pixels of the coarse guides, and costs in the product of two of their pixels.
 _CELL = 5
 _REACH = 13
-_PULL = 0.0003  # times the square of a shift
+_PULL = 0.01  # times the square of a shift; with less, a bare margin follows chance
 _SMOOTHING = 0.5  # in cells
 
 # Where fine detail agrees already, it is dear to leave.
