@@ -46,7 +46,7 @@ def view(browser, serve):
     """A function that opens a project's viewer."""
     page, complaints = browser.new_page(viewport={"width": 1366, "height": 768}), []
     page.set_default_timeout(60_000)
-    page.on("console", lambda message: complaints.append(message.text))
+    page.on("console", lambda message: complaints.append((message.text, message.location)))
     page.on("pageerror", lambda error: complaints.append(error.stack))
 
     def open_(project):

@@ -2,7 +2,7 @@
 
 import { $, fillOptions, make, note, onSubmit, tell } from "./dom.js";
 import { ask } from "./server.js";
-import { loadProject, on, state } from "./state.js";
+import { loadProject, on, settled, state } from "./state.js";
 
 const POLL_MS = 200;
 const STAGES = {
@@ -10,6 +10,7 @@ const STAGES = {
   segment: "Finding spots",
   landmark: "Placing landmarks",
   pair: "Pairing spots",
+  align: "Aligning the gels",
   build: "Building the Rspots",
   join: "Joining the samples",
   quantify: "Measuring the Rspots",
@@ -55,6 +56,7 @@ export async function followRun() {
 }
 
 $("apply").onclick = async () => {
+  await settled(); // a run refuses their requests
   await ask("apply");
   $("messages").replaceChildren();
   const { error, warnings } = await followRun();

@@ -33,6 +33,7 @@ export const state = {
 };
 
 const listeners = {};
+const underWay = new Set();
 let lastAnswer = null;
 
 /** Topics: project, layers, selection, and look for all that needs only a redraw. */
@@ -41,8 +42,16 @@ export function on(topic, listener) {
   listeners[topic].push(listener);
 }
 
-export const emit = (topic, detail = {}) =>
-  Promise.all((listeners[topic] ?? []).map((listener) => listener(detail)));
+export function emit(topic, detail = {}) {
+  const heard = Promise.all((listeners[topic] ?? []).map((listener) => listener(detail)));
+  underWay.add(heard);
+  return heard.finally(() => underWay.delete(heard));
+}
+
+/** Wait until all listeners have loaded what they show. */
+export async function settled() {
+  while (underWay.size) await Promise.allSettled(underWay);
+}
 
 /** `isNew` says that spots and Rspots may have changed, and not only what is said of them. */
 export async function loadProject(isNew) {
