@@ -6,6 +6,7 @@ merged into it.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -43,7 +44,7 @@ class Parts:
         """The indices of the heads."""
         return np.flatnonzero(self.heads == np.arange(len(self.heads)))
 
-    @property
+    @cached_property
     def retired(self) -> np.ndarray:
         """The indices of those that were removed or merged away, and are still fitted."""
         return np.setdiff1d(np.flatnonzero(self.is_fitted), self.shown)

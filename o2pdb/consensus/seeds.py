@@ -32,7 +32,7 @@ _STRONG = 8  # in its gel's noise; one such sighting is enough
 _ENOUGH_GELS, _ENOUGH_ONE_IN = 2, 30
 _OFTEN_ONE_IN = 4
 
-_MOST_SKEW = 2  # a flank that is more times as long as its opposite has run onto a neighbour
+_MOST_SKEW = 2  # a flank over this many times its opposite has run onto a neighbour
 _INSIDE = 0.97  # the share of a spot that must lie on the fused image
 _PEAK_BOUNDS = (0.3, 1.2)  # no bell starts far above the image, or far below its own curvature
 
@@ -72,10 +72,8 @@ def _on_fused_image(fusion: Fusion, sigma: float, threshold: float) -> np.ndarra
     except SampleError:
         return bell.round_bells(np.zeros((0, 2)), sigma)
     cores = found.cores.enlarged(found.factor)
-    opposite = np.roll(cores.radii, 2, axis=1)
-    along, across = (
-        replace(cores, radii=np.minimum(cores.radii, _MOST_SKEW * opposite)).widths.T ** 2
-    )
+    own_flanks = np.minimum(cores.radii, _MOST_SKEW * np.roll(cores.radii, 2, axis=1))
+    along, across = replace(cores, radii=own_flanks).widths.T ** 2
     cos, sin = np.cos(cores.angle), np.sin(cores.angle)
     columns, rows = np.rint(cores.points).astype(int).T
     least, most = _PEAK_BOUNDS
