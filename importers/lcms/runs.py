@@ -12,8 +12,8 @@ from o2pdb.importers.reading.peak_formats import name_of_file, peak_format
 from o2pdb.lcms import KIND
 from o2pdb.store import ledger
 from o2pdb.store.database import Database
+from o2pdb.store.imported.peaks import write_run
 from o2pdb.store.invalidation import clear_accessions
-from o2pdb.store.peaks import write_run
 from o2pdb.workspace.files import hash_file
 from o2pdb.workspace.folder import Folder
 

@@ -25,7 +25,7 @@ from o2pdb.importers.tables.spot_table import check_scale, drop_other_rows, spot
 from o2pdb.store import design
 from o2pdb.store.annotations import add_annotations, field_name
 from o2pdb.store.database import Database
-from o2pdb.store.paired import PairedData, write_paired
+from o2pdb.store.imported.paired import PairedData, write_paired
 from o2pdb.text.cells import is_blank, key
 from o2pdb.text.numbers import is_number
 from o2pdb.workspace.folder import Folder

@@ -15,7 +15,7 @@ from o2pdb.importers.tables.own_sheet import find_sheet, sheet_changes
 from o2pdb.importers.tables.sample_sheet import names_in_sheet
 from o2pdb.importers.tables.spot_columns import SpotColumns, looks_like_spots, read_spot_columns
 from o2pdb.store.database import Database
-from o2pdb.store.paired import PairedData, write_paired
+from o2pdb.store.imported.paired import PairedData, write_paired
 from o2pdb.text.cells import is_blank, key, unguarded
 from o2pdb.text.numbers import is_number
 from o2pdb.workspace.folder import Folder

@@ -13,8 +13,8 @@ from o2pdb.analysis.regional import warn_of_regional_difference
 from o2pdb.analysis.selection import resolve_conditions, select, with_names
 from o2pdb.errors import O2pdbError, warn
 from o2pdb.store import names
-from o2pdb.store.arrays import by_protein
 from o2pdb.store.database import Database
+from o2pdb.store.imported.arrays import by_protein
 from o2pdb.store.results import Result, stored_parameters
 
 SIGNIFICANT = 0.05  # the q-value that summaries and plots mark

@@ -6,7 +6,7 @@ from o2pdb.errors import O2pdbError
 from o2pdb.lcms import KIND
 from o2pdb.lcms.virtual import Extent, from_peaks, from_spots
 from o2pdb.store.database import Database
-from o2pdb.store.peaks import read_scans
+from o2pdb.store.imported.peaks import read_scans
 
 
 def virtual_image(db: Database, sample_id: int) -> tuple[np.ndarray, Extent]:

@@ -49,7 +49,7 @@ class AccessionStage(Stage):
         if "spectra" not in results[0][1]:
             super().store(study, results)
             return
-        from o2pdb.store.peaks import write_run
+        from o2pdb.store.imported.peaks import write_run
 
         for step, tables in results:
             write_run(study.db, step.plan.sample_id, tables)

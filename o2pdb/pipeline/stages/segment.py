@@ -50,7 +50,7 @@ class SegmentStage(Stage):
         if source := self._sources.get(sample.id):
             edits = self._edits_of(sample), self._sizes[sample.id]
             return partial(_segment_scan, source, method, _settings(sample), *edits)
-        from o2pdb.store.peaks import read_scans
+        from o2pdb.store.imported.peaks import read_scans
 
         return partial(_segment, read_scans(study.db, sample.id), method)
 

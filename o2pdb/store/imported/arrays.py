@@ -10,8 +10,8 @@ import pandas as pd
 from o2pdb.errors import O2pdbError
 from o2pdb.store.annotations import add_annotations
 from o2pdb.store.database import Database
+from o2pdb.store.imported.paired import PairedData, write_paired
 from o2pdb.store.matrix import Matrix
-from o2pdb.store.paired import PairedData, write_paired
 
 PLACE = ["block_nbr", "row_nbr", "column_nbr"]
 
