@@ -1,6 +1,6 @@
 """Telling files by their content, and handing each to the module that reads it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -9,6 +9,7 @@ import pandas as pd
 from o2pdb.errors import O2pdbError, warn
 from o2pdb.importers.importer import Importer, listed_files
 from o2pdb.importers.unknown import why_unknown
+from o2pdb.store import design
 from o2pdb.store.database import open_database
 from o2pdb.text.decoding import read_bytes
 from o2pdb.workspace.folder import Folder
@@ -25,37 +26,38 @@ FORMATS: Formats[Importer] = Formats(
         "proteins": "identifications.proteins:IMPORTER",
         "cross-links": "identifications.proxl:IMPORTER",
         "genepix": "arrays.genepix:IMPORTER",
-        "gel software": "tables.gel_software:IMPORTER",
         "feature list": "lcms.feature_lists:IMPORTER",
-        "sample sheet": "tables.sheet_import:IMPORTER",
-        "spot table": "tables.spot_table:IMPORTER",
+        "table": "tables.loading:IMPORTER",
     },
 )
 _HEAD_BYTES = 1 << 16
 _UNKNOWN = "is in no format that o2pdb imports"
 
 
-def import_files(folder: Folder, paths: Sequence[Path], **options: str | None) -> pd.DataFrame:
-    """Import files and folders, all or nothing. Returns one row per file."""
-    files = _sorted_by_importer(paths)
+def import_files(folder: Folder, paths: Sequence[Path], **options: object) -> pd.DataFrame:
+    """Import files and folders, all or nothing. Returns one row per file and thing in it."""
     given = {name: value for name, value in options.items() if value is not None}
+    files = _sorted_by_importer(paths, given.get("columns"))
     for name in sorted(given.keys() - {name for each in files for name in each.options}):
         raise O2pdbError(
-            f"None of these files takes --{name}. Leave it out; see docs/identifications.md."
+            f"None of these files takes --{name.removesuffix('s')}. Leave it out; see o2pdb import "
+            "--help."
         )
     is_new = not folder.database.exists()
     try:
-        with open_database(folder.database, create=True) as db, db.transaction():
-            done = [
-                imported
-                for importer in sorted(files, key=lambda each: each.order)
-                for imported in importer.load(
-                    db,
-                    folder,
-                    files[importer],
-                    **{n: given[n] for n in importer.options if n in given},
-                )
-            ]
+        with open_database(folder.database, create=True) as db:
+            with db.transaction():
+                done = [
+                    imported
+                    for importer in sorted(files, key=lambda each: each.order)
+                    for imported in importer.load(
+                        db,
+                        folder,
+                        files[importer],
+                        **{n: given[n] for n in importer.options if n in given},
+                    )
+                ]
+            design.drop_empty_conditions(db)
     except (O2pdbError, MemoryError) as error:
         if is_new and folder.database.exists():
             _remove_if_empty(folder)
@@ -64,8 +66,8 @@ def import_files(folder: Folder, paths: Sequence[Path], **options: str | None) -
                 "The import ran out of memory. Import fewer or smaller files at a time."
             ) from error
         raise
-    rows = [(str(each.file), each.format, each.content) for each in done]
-    return pd.DataFrame(rows, columns=["file", "format", "content"])
+    rows = [(str(each.file), each.format, each.content, "\n".join(each.account)) for each in done]
+    return pd.DataFrame(rows, columns=["file", "format", "content", "account"])
 
 
 def importer_of(path: Path) -> Importer | None:
@@ -83,10 +85,20 @@ def _remove_if_empty(folder: Folder) -> None:
         folder.database.parent.rmdir()
 
 
-def _sorted_by_importer(paths: Sequence[Path]) -> dict[Importer, list[Path]]:
+def _sorted_by_importer(paths: Sequence[Path], columns: object) -> dict[Importer, list[Path]]:
+    """Given the roles of its `columns`, a table need not be recognised, and may have samples."""
     files: dict[Importer, list[Path]] = {}
     for path, is_named in dict(listed_files(paths)).items():
-        if importer := importer_of(path):
+        importer = importer_of(path)
+        roles = set(columns.values()) if isinstance(columns, Mapping) and is_named else set()
+        is_list = importer is FORMATS["feature list"] and roles & {
+            "sample",
+            "sample-name",
+            "annotation",
+        }
+        if roles and (importer is None or is_list):
+            importer = FORMATS["table"]
+        if importer:
             files.setdefault(importer, []).append(path)
         elif is_named:
             raise O2pdbError(f"{path} {_UNKNOWN}. {why_unknown(path)}See docs/formats.md.")

@@ -15,6 +15,7 @@ class Imported:
     file: Path
     format: str
     content: str  # such as "37 spots", or "unchanged"
+    account: tuple[str, ...] = ()  # lines on what was taken for what, and what was left out
 
 
 @dataclass(frozen=True)

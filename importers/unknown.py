@@ -34,5 +34,6 @@ def why_unknown(path: Path) -> str:
     columns = ", ".join(widest)[:80]
     return (
         f"Its columns are: {columns}. A sample sheet needs 'sample'; a spot list 'x', 'y' and "
-        "'quantity'; a table of quantities or annotations 'spot', rows under it, and no 'sample'. "
+        "'quantity'; a table of quantities or annotations 'spot'. Rename a column, or give its "
+        'role, as in --column "NAME=id". '
     )

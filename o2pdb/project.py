@@ -367,10 +367,16 @@ class Project:
         *paths: str | os.PathLike[str],
         rspot: int | str | None = None,
         sample: str | None = None,
+        columns: Mapping[str, str] | None = None,
+        log: int | str | None = None,
+        sheet: str | None = None,
     ) -> pd.DataFrame:
         """Import files or folders, all or nothing, and return one row per file.
 
-        `rspot` and `sample` say what identifications or cross-links belong to.
+        Its column `account` says how a table was read. To override that, `columns` gives roles by
+        heading (id, sample, x, y, annotation, ignore, quantity or sample-name), `log` the base of
+        logarithms (2, 10, "e" or "none"), and `sheet` the one sheet to read. `rspot` and `sample`
+        say what identifications or cross-links belong to.
         """
         from o2pdb.importers.dispatch import import_files
 
@@ -379,6 +385,9 @@ class Project:
             [Path(path) for path in paths],
             rspot=None if rspot is None else str(rspot),
             sample=sample,
+            columns=columns or None,
+            log=log,
+            sheet=sheet,
         )
 
     def export(self, format: str, out: str | os.PathLike[str], **options: object) -> None:

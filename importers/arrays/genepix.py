@@ -12,7 +12,7 @@ from o2pdb.errors import O2pdbError, collect_warnings, warn
 from o2pdb.importers.importer import UNCHANGED, Imported, Importer
 from o2pdb.importers.reading.peak_formats import name_of_file
 from o2pdb.importers.reading.table import Table, first_rows, has_columns, read_grids, table_under
-from o2pdb.importers.tables.own_sheet import sheet_changes
+from o2pdb.importers.tables.sheets.own_sheet import sheet_changes
 from o2pdb.store.database import Database
 from o2pdb.store.imported.arrays import PLACE, count_marks, read_features, write_features
 from o2pdb.text.cells import key

@@ -26,17 +26,17 @@ class TooLarge(O2pdbError):
     """A workbook past a limit, which is worth saying whatever the file is called."""
 
 
-def read_sheets(path: Path, data: bytes, rows: int | None = None) -> list[list[list[str]]]:
-    """The visible sheets of the workbook `data`, each from A1, and at most `rows` long."""
+def read_sheets(path: Path, data: bytes, rows: int | None = None) -> dict[str, list[list[str]]]:
+    """By title, the visible sheets of the workbook `data`, from A1 and at most `rows` long."""
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(_checked(path, data)))
-        return [
-            _cells(path, book.get_sheet_by_name(each.name), rows)
+        return {
+            each.name: _cells(path, book.get_sheet_by_name(each.name), rows)
             for each in book.sheets_metadata
             if each.visible == SheetVisibleEnum.Visible
-        ]
+        }
     except BaseException as error:
         damaged = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, ValueError)
         odd_zip = (RuntimeError, OverflowError, OSError)

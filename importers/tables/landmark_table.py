@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from o2pdb.importers.reading.table import has_columns, read_table
-from o2pdb.importers.tables.sample_sheet import match_samples
+from o2pdb.importers.tables.sheets.sample_sheet import match_samples
 
 _POSITIONS = (("r_x", "xRsample"), ("r_y", "yRsample"), ("s_x", "xSample"), ("s_y", "ySample"))
 

@@ -6,8 +6,8 @@ from itertools import groupby
 
 from o2pdb.store.ledger import hash_values
 from o2pdb.study.images import ImageSource, image_sources
-from o2pdb.study.sample import Sample
 from o2pdb.study.survey import Study
+from o2pdb.workspace.sample import Sample
 from o2pdb.workspace.sample_fields import choice
 
 _DEFAULT_SIGMA = 2  # pixels, for a sample whose spots have no size

@@ -97,11 +97,15 @@ def say(message: str) -> None:
     typer.echo(message, err=True)
 
 
-def assignments(words: Sequence[str] | None, example: str) -> dict[str, str]:
-    """Read arguments of the form NAME=VALUE."""
+def assignments(
+    words: Sequence[str] | None, example: str, last_sign: bool = False
+) -> dict[str, str]:
+    """Read arguments of the form NAME=VALUE. With `last_sign`, it is the name that may hold =."""
     found: dict[str, str] = {}
     for word in words or ():
-        name, sign, value = map(str.strip, word.partition("="))
+        name, sign, value = map(
+            str.strip, word.rpartition("=") if last_sign else word.partition("=")
+        )
         if not (name and sign):
             raise O2pdbError(f"'{word}' is not of the form NAME=VALUE, such as {example}.")
         if found.setdefault(name, value) != value:

@@ -2,12 +2,13 @@
 
 import re
 from pathlib import Path
+from textwrap import indent
 from typing import Annotated
 
 import typer
 
 import o2pdb
-from o2pdb.cli.app import CsdOption, Format, ProjectPath, command, say, show
+from o2pdb.cli.app import CsdOption, Format, ProjectPath, assignments, command, say, show
 from o2pdb.errors import O2pdbError
 
 
@@ -22,6 +23,21 @@ def import_files(
         str | None,
         typer.Option(metavar="NAME", help="For cross-links: the sample that was searched."),
     ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=ROLE",
+            help="For a table: a column is the id, a sample, x, y, an annotation, the quantity, "
+            "the sample-name, or to ignore. NAME may hold *. May be repeated.",
+        ),
+    ] = None,
+    log: Annotated[
+        str | None,
+        typer.Option(metavar="BASE", help="For a table of logarithms: 2, 10, e, or else none."),
+    ] = None,
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For a workbook: the one sheet to read.")
+    ] = None,
     csd: CsdOption = None,
 ) -> None:
     """Import files or folders, told apart by their content. Makes the project if it is new.
@@ -30,8 +46,15 @@ def import_files(
     Examples:
       o2pdb import my-gels old-project
       o2pdb import my-gels mascot.mzid --rspot 12
+      o2pdb import my-study volumes.xlsx samples.csv --column "Hits=annotation" --log 2
     """
-    show(o2pdb.open(project, csd).import_files(*paths, rspot=rspot, sample=sample), Format.table)
+    columns = assignments(column, "Hits=annotation", last_sign=True)
+    done = o2pdb.open(project, csd).import_files(
+        *paths, rspot=rspot, sample=sample, columns=columns, log=log, sheet=sheet
+    )
+    for file, account in done.loc[done["account"] != "", ["file", "account"]].to_numpy():
+        say(f"{Path(file).name}\n{indent(account, '  ')}")
+    show(done.drop(columns="account"), Format.table)
 
 
 @command("export")

@@ -9,8 +9,8 @@ from o2pdb.lcms import KIND
 from o2pdb.store.imports import read_entries
 from o2pdb.store.spots import read_spots
 from o2pdb.study.links import most_referred_to
-from o2pdb.study.sample import Sample
 from o2pdb.study.survey import Study
+from o2pdb.workspace.sample import Sample
 
 _CANDIDATES = 4
 _PROBES = 3

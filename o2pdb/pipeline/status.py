@@ -10,8 +10,8 @@ from o2pdb.pipeline.stages.quantify import is_consensus
 from o2pdb.pipeline.upgrade import forecast
 from o2pdb.store import design
 from o2pdb.store.ledger import ALL_SAMPLES
-from o2pdb.study.sample import Sample
 from o2pdb.study.survey import Study
+from o2pdb.workspace.sample import Sample
 
 if TYPE_CHECKING:
     import pandas as pd

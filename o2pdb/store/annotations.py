@@ -34,40 +34,59 @@ def annotate(db: Database, rspot_id: int, fields: Mapping[str, object], number: 
     if number < 1:
         raise O2pdbError(f"The annotation's number is {number}. Give 1 or more.")
     own = _read(db, [rspot_id])
-    annotation = own[rspot_id].setdefault(number, {})
+    said = {}
     for given, value in fields.items():
         if not (name := field_name(given)):
             raise O2pdbError(f"The value '{value}' has no field. Name one, such as protein.")
-        annotation[name] = "" if pd.isna(value) is True else names.tidy(value)
+        said[name] = "" if pd.isna(value) is True else names.tidy(value)
+    own[rspot_id].setdefault(number, {}).update(said)
     _write(db, own)
+    # It is the user's word now, which no file takes back.
+    db.execute(
+        "update file_annotations set file = '' where rspot_id = ? and (name, value) in "
+        "(select (unnest(?::varchar[]), unnest(?::varchar[])))",
+        rspot_id,
+        list(said),
+        list(said.values()),
+    )
 
 
-def add_annotations(db: Database, rows: Iterable[tuple[int, Fields]]) -> bool:
+def add_annotations(
+    db: Database,
+    rows: Iterable[tuple[int, Fields]],
+    withdrawn: Iterable[tuple[int, Fields]] = (),
+) -> bool:
     """Merge each row into an annotation that names no other protein, or else add it.
 
-    Returns whether anything changed.
+    The rows `withdrawn` are taken out first. Returns whether anything changed.
     """
     stored = {name for (name,) in db.rows("select distinct name from annotation_fields")}
     spelled = {name.casefold(): name for name in sorted(stored)}  # a column Note is the field note
-    rows = [
-        (rspot_id, {n if n in stored else spelled.get(n.casefold(), n): v for n, v in own.items()})
-        for rspot_id, own in rows
-        if own
-    ]
-    ids = sorted({rspot_id for rspot_id, _ in rows})
+    rows, withdrawn = (
+        [
+            (id_, {n if n in stored else spelled.get(n.casefold(), n): v for n, v in own.items()})
+            for id_, own in given
+            if own
+        ]
+        for given in (rows, withdrawn)
+    )
+    ids = sorted({rspot_id for rspot_id, _ in [*rows, *withdrawn]})
     before, merged = _read(db, ids), _read(db, ids)
+    for rspot_id, fields in withdrawn:
+        annotations = merged[rspot_id].values()
+        holder = max(annotations, key=lambda each: _shared(each, fields), default={})
+        for name, _ in holder.items() & fields.items():
+            del holder[name]
     claimed: set[tuple[int, int]] = set()
     for rspot_id, fields in rows:
         own = merged[rspot_id]
         free = [n for n in own if (rspot_id, n) not in claimed and _agree(own[n], fields)]
-        number = max(
-            free,
-            key=lambda n: len(own[n].items() & fields.items()),
-            default=max(own, default=0) + 1,
-        )
+        number = max(free, key=lambda n: _shared(own[n], fields), default=max(own, default=0) + 1)
         own.setdefault(number, {}).update(fields)
         claimed.add((rspot_id, number))
-    if grown := [str(each) for each in ids if 0 < len(before[each]) < len(merged[each])]:
+    merged = {id_: {n: each for n, each in own.items() if each} for id_, own in merged.items()}
+    known = set(ids).difference(rspot_id for rspot_id, _ in withdrawn)
+    if grown := [str(id_) for id_ in sorted(known) if 0 < len(before[id_]) < len(merged[id_])]:
         warn(
             f"{len(grown)} Rspots ({', '.join(grown[:8])}) were annotated with another protein "
             "already, and now have both. Remove a wrong one with o2pdb annotate."
@@ -114,6 +133,10 @@ def calibrate(db: Database, rspot_id: int, pi: float | None, mw_kda: float | Non
         )
 
 
+def _shared(one: Fields, other: Fields) -> int:
+    return len(one.items() & other.items())
+
+
 def _agree(one: Fields, other: Fields) -> bool:
     return all(one[name] == other[name] for name in IDENTITY if name in one and name in other)
 
@@ -146,13 +169,11 @@ def _write(db: Database, annotations: Annotations) -> None:
         ["rspot_id", "annotation_nbr", *_STANDARD],
         [(*where, *map(fields.get, _STANDARD)) for *where, fields in kept],
     )
-    db.insert_rows(
-        "annotation_fields",
-        ["rspot_id", "annotation_nbr", "name", "value"],
-        [
-            (*where, name, value)
-            for *where, fields in kept
-            for name, value in fields.items()
-            if name not in _STANDARD
-        ],
-    )
+    rest = [
+        (*where, name, value)
+        for *where, fields in kept
+        for name, value in fields.items()
+        if name not in _STANDARD
+    ]
+    columns = ["rspot_id", "annotation_nbr", "name", "value"]
+    db.insert("annotation_fields", pd.DataFrame(rest, columns=columns))

@@ -2,10 +2,12 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Mapping
 
-from o2pdb.errors import O2pdbError, suggest
+from o2pdb.errors import O2pdbError, suggest, warn
 from o2pdb.store.database import Database
+from o2pdb.text.spot_names import plain_name, spot_number
 
 
 def tidy(name: object) -> str:
@@ -57,26 +59,36 @@ def listed_rspots(db: Database, name: object) -> list[int]:
 
 
 def rspots_by_name(db: Database) -> dict[str, int]:
-    """Each Rspot under its id, and under its label in an imported table."""
+    """Each Rspot under what an imported table calls it, or else under its id.
+
+    A name also counts in its plain spelling. An id does not if the table gives another number.
+    """
     rows = db.rows("select rspot_id, label from rspots left join rspot_labels using (rspot_id)")
-    return {str(id_): id_ for id_, _ in rows} | {label: id_ for id_, label in rows if label}
+    labels = {label: id_ for id_, label in rows if label}
+    counts = Counter(map(plain_name, labels))
+    plain = {name: id_ for label, id_ in labels.items() if counts[name := plain_name(label)] == 1}
+    unnumbered = (id_ for id_, label in rows if not label or spot_number(label) is None)
+    return {str(id_): id_ for id_ in unnumbered} | plain | labels
 
 
 def find_rspot(name: object, known: Mapping[str, int]) -> int | None:
     text = tidy(name)
-    # Also 12.0, as pandas writes ids, and "Spot 12", "#12" or "SSP 0012".
-    number = re.fullmatch(r"(?i)(?:r?spot|ssp)?[ #_-]*?(?<!^-)(0*([0-9]+))(?:\.0)?", text)
-    return next(
-        (known[f] for f in (text, *(number.groups() if number else ())) if f in known), None
-    )
+    digits = re.sub(r"^\D+|\.0$", "", text) if spot_number(text) is not None else text
+    return next((known[each] for each in (text, digits, plain_name(text)) if each in known), None)
 
 
 def rspot_ids(db: Database, names: Iterable[object]) -> list[int]:
+    """In a command, a number that is no Rspot's very label is an id."""
     known, found = rspots_by_name(db), []
-    for name in names:
-        if (rspot_id := find_rspot(name, known)) is None:
+    rows = db.rows("select rspot_id, label from rspots left join rspot_labels using (rspot_id)")
+    exact = {str(id_): id_ for id_, _ in rows} | {label: id_ for id_, label in rows if label}
+    for name in map(tidy, names):
+        called = find_rspot(name, known)
+        if (rspot_id := exact.get(name.removesuffix(".0"), called)) is None:
             raise O2pdbError(
-                f"There is no Rspot '{tidy(name)}'. The view rspot_summary has all ids and labels."
+                f"There is no Rspot '{name}'. The view rspot_summary has all ids and labels."
             )
+        if called not in (None, rspot_id):
+            warn(f"{name} is taken as an rspot_id. The table's spot {name} is the Rspot {called}.")
         found.append(rspot_id)
     return found

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from o2pdb.study.sample import Sample
 from o2pdb.study.survey import Study
+from o2pdb.workspace.sample import Sample
 
 Link = tuple[int, int]  # the sample_id of an Rsample and of a sample
 

@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 import pandas as pd
 
 from o2pdb.errors import O2pdbError, collect_warnings, warn
-from o2pdb.importers.tables.own_sheet import sheet_changes
+from o2pdb.importers.tables.sheets.own_sheet import sheet_changes
 from o2pdb.store import design
 from o2pdb.store.database import Database, open_database
 from o2pdb.store.query import warn_if_behind

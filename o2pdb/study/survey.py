@@ -6,18 +6,20 @@ from functools import cached_property
 
 from o2pdb.errors import O2pdbError, suggest, warn
 from o2pdb.importers.inputs import InputFile, find_inputs, known_samples, require_inputs
-from o2pdb.importers.tables.sample_sheet import SampleSheet, read_sample_sheet
+from o2pdb.importers.tables.sheets.own_sheet import SheetChanges
+from o2pdb.importers.tables.sheets.sample_sheet import SampleSheet, read_sample_sheet
 from o2pdb.lcms import KIND
 from o2pdb.store import design, imports
 from o2pdb.store.database import Database
+from o2pdb.store.imported.ratios import are_ratios_current
 from o2pdb.store.ledger import Record
 from o2pdb.store.wide import renew_expression_matrix
-from o2pdb.study.dige import Gel, gels_of
 from o2pdb.study.pickup import pick_up
-from o2pdb.study.sample import Sample
+from o2pdb.workspace.dige import Gel, gels_of
 from o2pdb.workspace.files import hash_file
 from o2pdb.workspace.folder import Folder
 from o2pdb.workspace.methods import Choice
+from o2pdb.workspace.sample import Sample
 from o2pdb.workspace.settings import Settings, read_settings
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
@@ -127,13 +129,12 @@ def register(study: Study) -> None:
     stored = set(db.rows("select sample_id, name, kind, file from samples where not is_removed"))
     new_fields = study.sheet_fields != design.read_fields(db, "sheet")
     new_conditions = study.sheet_conditions != design.read_conditions(db, "sheet")
-    if present == stored and not new_fields and not new_conditions:
+    if present == stored and not new_fields and not new_conditions and are_ratios_current(db):
         return
     with db.transaction():
         if present != stored:
             _write_samples(db, sorted(present))
-        design.replace_fields(db, "sheet", study.sheet_fields)
-        design.replace_conditions(db, "sheet", study.sheet_conditions)
+        SheetChanges(study.sheet_fields, study.sheet_conditions).write(db)
     design.drop_empty_conditions(db)
     for name in sorted(row[1] for row in stored if row[0] not in study.by_id):
         warn(f"The file of '{name}' is gone, so the sample has left the analysis.")
@@ -143,7 +144,8 @@ def _samples(folder: Folder, db: Database) -> list[Sample]:
     """The samples that have a file now, or that were imported and need none."""
     stored = db.rows(
         "select sample_id, name, kind, "
-        "file is null or sample_id in (select sample_id from steps where is_imported) "
+        "(file is null or sample_id in (select sample_id from steps where is_imported)) "
+        "and not (is_removed and kind = 'table') "
         "from samples"
     )
     ids = {name: sample_id for sample_id, name, _, _ in stored}

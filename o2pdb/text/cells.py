@@ -3,12 +3,17 @@
 import re
 
 _BLANKS = {"", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "null", "nd", "n.d."}
-_BLANKS |= {"-", "--", "\u2013", "\u2014"}
+_BLANKS |= {"-inf", "-", "--", "\u2013", "\u2014"}
 
 
 def key(name: str) -> str:
     """A column's name without case, spaces or punctuation: `PatientNbr` is `patient_nbr`."""
     return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def guarded(text: str) -> str:
+    """With an apostrophe before what a spreadsheet would run, even after apostrophes."""
+    return f"'{text}" if re.match(r"'*[=+\-@\t\r]", text) else text
 
 
 def unguarded(text: str) -> str:

@@ -1,6 +1,6 @@
 """Reading a sheet about two samples."""
 
-from o2pdb.importers.tables.sample_sheet import read_sample_sheet
+from o2pdb.importers.tables.sheets.sample_sheet import read_sample_sheet
 
 SAMPLES = ["007", "gel.v2"]
 

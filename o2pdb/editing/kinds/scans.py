@@ -10,9 +10,9 @@ from o2pdb.editing.positions import numbers
 from o2pdb.errors import O2pdbError, SampleError, collect_warnings, warn
 from o2pdb.store import design, names
 from o2pdb.store.database import Database
-from o2pdb.study.sample import Sample
 from o2pdb.study.survey import survey
 from o2pdb.workspace.folder import Folder
+from o2pdb.workspace.sample import Sample
 from o2pdb.workspace.sample_fields import WEDGE_REGION, WINDOW, parse_options
 
 

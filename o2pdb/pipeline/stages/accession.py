@@ -13,8 +13,8 @@ from o2pdb.pipeline.stages.stage import Job, Results, Stage, Step
 from o2pdb.store import ledger
 from o2pdb.store.database import Database, Tables
 from o2pdb.store.invalidation import clear_accessions
-from o2pdb.study.sample import Sample
 from o2pdb.study.survey import Study
+from o2pdb.workspace.sample import Sample
 from o2pdb.workspace.sample_fields import parse_options
 
 

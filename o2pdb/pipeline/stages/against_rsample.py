@@ -10,8 +10,8 @@ from o2pdb.pipeline.stages.stage import Stage
 from o2pdb.store import ledger
 from o2pdb.store.ledger import Record, hash_values
 from o2pdb.study.links import leaders
-from o2pdb.study.sample import Sample
 from o2pdb.study.survey import Study
+from o2pdb.workspace.sample import Sample
 from o2pdb.workspace.sample_fields import choice
 
 if TYPE_CHECKING:

@@ -13,8 +13,8 @@ from o2pdb.store import ledger, normalization
 from o2pdb.store.database import Database, Tables
 from o2pdb.store.invalidation import clear_rspots
 from o2pdb.study.links import members
-from o2pdb.study.sample import Sample
 from o2pdb.study.survey import Study
+from o2pdb.workspace.sample import Sample
 
 FROM_PAIRS: tuple[str, int, dict[str, object]] = ("pairs", 1, {})
 

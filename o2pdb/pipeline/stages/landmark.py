@@ -26,9 +26,9 @@ from o2pdb.store.invalidation import clear_landmarks
 from o2pdb.store.ledger import Record, hash_values
 from o2pdb.store.spots import read_spot_lists
 from o2pdb.study.links import leaders
-from o2pdb.study.sample import Sample
 from o2pdb.study.survey import Study
 from o2pdb.workspace.methods import Choice
+from o2pdb.workspace.sample import Sample
 
 if TYPE_CHECKING:
     import pandas as pd

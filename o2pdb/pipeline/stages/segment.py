@@ -17,9 +17,9 @@ from o2pdb.store.invalidation import clear_spots
 from o2pdb.store.ledger import hash_values
 from o2pdb.study.images import ImageSource, image_sources
 from o2pdb.study.masks import finding_tables
-from o2pdb.study.sample import Sample
 from o2pdb.study.survey import Study
 from o2pdb.workspace.methods import Choice
+from o2pdb.workspace.sample import Sample
 from o2pdb.workspace.sample_fields import choice
 
 if TYPE_CHECKING:

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 from o2pdb.store import ledger
 from o2pdb.store.database import Database, Tables
 from o2pdb.store.ledger import ALL_SAMPLES, Record
-from o2pdb.study.sample import Sample
 from o2pdb.study.survey import Study
 from o2pdb.workspace.methods import Choice
+from o2pdb.workspace.sample import Sample
 
 if TYPE_CHECKING:
     import pandas as pd

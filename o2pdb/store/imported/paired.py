@@ -1,18 +1,52 @@
 """Writing data that arrives already paired, such as a table of spots × samples."""
 
 import hashlib
-import re
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from o2pdb.errors import O2pdbError, warn
+from o2pdb.errors import O2pdbError
 from o2pdb.store import ledger
 from o2pdb.store.database import Database
+from o2pdb.store.imported.spot_ids import ids_by_name, with_new_ids
 
-_WHOLE = re.compile(r"0*([0-9]{1,9})")  # nine digits fit an integer column
+_INSERT = """
+insert into spots by name
+select sample_id, spot_nbr, x, y, area, density_prime from cells where is_spot;
+insert into rspot_members by name
+select sample_id, rspot_id, x, y, if(is_spot, spot_nbr, null) as spot_nbr,
+    if(is_spot, 'SP', 'EP') as code
+from cells;
+insert into quantities by name
+select sample_id, rspot_id, quantity, presence = 1 as is_present from cells
+where is_judged or if(is_spot, quantity is distinct from density_prime, quantity <= 0);
+delete from rspots;
+insert into rspots by name
+select rspot_id, median(x) as x, median(y) as y, false as is_erspot
+from rspot_members group by rspot_id order by rspot_id;
+delete from rspot_labels
+where rspot_id in (select rspot_id from labels) or label in (select label from labels);
+insert into rspot_labels by name from labels
+"""
+# A null in quantities stands for "not measured".
+_DROP_UNMEASURED = """
+delete from rspot_members where rspot_id not in (
+    select rspot_id from rspot_members
+    anti join (from quantities where quantity is null) using (sample_id, rspot_id)
+);
+delete from quantities where rspot_id not in (select rspot_id from rspot_members)
+"""
+_FILL_UP = """
+create temp table lacking as
+select sample_id, rspot_id from (select distinct sample_id from rspot_members) cross join rspots
+anti join rspot_members using (sample_id, rspot_id);
+insert into rspot_members by name select *, 'EP' as code from lacking;
+insert into quantities by name from lacking;
+drop table lacking
+"""
 
 
 @dataclass(frozen=True)
@@ -31,6 +65,7 @@ class PairedData:
     _: KW_ONLY
     density_prime: np.ndarray | None = None  # where the quantities were derived from other values
     is_full: bool = False  # every sample has every spot, whatever its quantity
+    presence: np.ndarray | None = None  # 1 or 0 where it was judged, and NaN if not measured
 
     def spread(self, values: np.ndarray | None) -> np.ndarray:
         return np.broadcast_to(np.nan if values is None else values, self.quantities.shape)
@@ -39,84 +74,85 @@ class PairedData:
         digest = hashlib.sha256(ledger.as_json([self.kind, self.samples, self.labels]).encode())
         for values in (self.quantities, self.x, self.y, self.area):
             digest.update(b"-" if values is None else np.asarray(values, float).tobytes())
-        if self.density_prime is not None:
-            digest.update(self.density_prime.tobytes())
+        for values in (self.density_prime, self.presence):
+            digest.update(b"" if values is None else values.tobytes())
         return digest.hexdigest()
 
 
 def write_paired(db: Database, data: PairedData) -> bool:
     """Make `data` the composite database, and say whether that changed anything.
 
-    It may replace earlier data of its kind whose samples it all has. The caller holds the
-    transaction, and renormalises afterwards.
+    The caller holds the transaction, and renormalises afterwards.
     """
     content_hash = data.content_hash()
     if db.value("select output_hash from steps where stage = 'build'") == content_hash:
         return False
-    _make_room(db, data)
-    sample_ids, rspot_ids = _sample_ids(db, data), _rspot_ids(db, data.labels)
-    x, y = data.spread(data.x), data.spread(data.y)
-    db.insert(
-        "rspots",
-        pd.DataFrame(
-            {"rspot_id": rspot_ids, "x": _centres(x), "y": _centres(y), "is_erspot": False}
-        ),
+    require_room(db, data)
+    write_samples(db, data, with_new_ids(db, ids_by_name(db, data.labels)))
+    record_build(db, data.format, data.source, content_hash)
+    return True
+
+
+def require_room(db: Database, data: PairedData, advice: str = "") -> None:
+    other = db.value(
+        "select min(name) from samples where not is_removed and kind <> ? and (file is not null "
+        "or sample_id in (select sample_id from spots union select sample_id from ms_runs "
+        "union select sample_id from rspot_members))",
+        data.kind,
     )
-    db.insert("rspot_labels", pd.DataFrame({"rspot_id": rspot_ids, "label": data.labels}))
-    cells = {
-        "sample_id": np.repeat(sample_ids, len(rspot_ids)),
-        "rspot_id": np.tile(rspot_ids, len(sample_ids)),
-        "spot_nbr": np.tile(np.arange(1, len(rspot_ids) + 1, dtype=np.int32), len(sample_ids)),
-        "quantity": data.quantities.T.ravel(),
-        "x": x.T.ravel(),
-        "y": y.T.ravel(),
-        "area": data.spread(data.area).T.ravel(),
-        "density_prime": (
-            data.quantities if data.density_prime is None else data.density_prime
-        ).T.ravel(),
-        "is_spot": (data.quantities > 0).T.ravel() | data.is_full,
-    }
-    with db.registered("cells", pd.DataFrame(cells)):
-        db.execute(
-            """
-            insert into spots by name
-            select sample_id, spot_nbr, x, y, area, density_prime from cells where is_spot;
-            insert into rspot_members by name
-            select sample_id, rspot_id, x, y, if(is_spot, spot_nbr, null) as spot_nbr,
-                if(is_spot, 'SP', 'EP') as code
-            from cells;
-            insert into quantities by name
-            select sample_id, rspot_id, quantity from cells
-            where if(is_spot, quantity is distinct from density_prime, quantity <= 0)
-            """
+    if other:
+        raise O2pdbError(
+            f"{data.source}: the database holds other data already (such as '{other}'), whose "
+            f"spots need not be these. Import into a new project or with --csd NAME.{advice}"
         )
+
+
+def write_samples(
+    db: Database, data: PairedData, rspot_ids: np.ndarray, kept: Sequence[str] = ()
+) -> None:
+    """Put `data` in place of all samples but the `kept`.
+
+    Where one of them lacks the row of a spot that another has, that spot is not measured.
+    """
+    for table in ("rspot_members", "quantities", "spots"):
+        db.execute(
+            f"delete from {table} where sample_id not in "
+            "(select sample_id from samples where list_contains(?::varchar[], name))",
+            list(kept),
+        )
+    labels = pd.DataFrame({"rspot_id": rspot_ids, "label": data.labels})
+    with db.registered("labels", labels), db.registered("cells", _cells(db, data, rspot_ids)):
+        db.execute(";".join([_DROP_UNMEASURED, _INSERT, _FILL_UP]) if kept else _INSERT)
     db.execute(
         "update csd_state set is_current = true, last_rspot_id = greatest(last_rspot_id, ?)",
         int(rspot_ids.max()),
     )
-    step = (data.format, 1, ledger.as_json({"file": data.source.name}), content_hash, content_hash)
+
+
+def record_build(db: Database, format: str, source: Path, content_hash: str) -> None:
+    step = (format, 1, ledger.as_json({"file": source.name}), content_hash, content_hash)
     ledger.write_record(db, ledger.Record("build", ledger.ALL_SAMPLES, *step, is_imported=True))
-    return True
 
 
-def _make_room(db: Database, data: PairedData) -> None:
-    earlier = db.rows(
-        "select name, kind from samples where not is_removed and (file is not null or sample_id in "
-        "(select sample_id from spots union select sample_id from ms_runs "
-        "union select sample_id from rspot_members)) order by name"
-    )
-    if not earlier:
-        return
-    if others := [name for name, kind in earlier if kind != data.kind or name not in data.samples]:
-        raise O2pdbError(
-            f"{data.source}: the database holds other data already (such as '{others[0]}'), whose "
-            "spots need not be these. Import into a new project or with --csd NAME, or put all "
-            "samples in one table."
-        )
-    if not data.is_full:  # arrays are added to
-        warn(f"{data.source.name} replaces the quantities that were imported before.")
-    db.execute("delete from rspot_members; delete from quantities; delete from spots")
-    db.execute("delete from rspots")
+def _cells(db: Database, data: PairedData, rspot_ids: np.ndarray) -> pd.DataFrame:
+    sample_ids = _sample_ids(db, data)
+    raw = data.quantities if data.density_prime is None else data.density_prime
+    matrices = {
+        "quantity": data.quantities,
+        "x": data.spread(data.x),
+        "y": data.spread(data.y),
+        "area": data.spread(data.area),
+        "density_prime": raw,
+        "is_spot": (data.quantities > 0) | data.is_full,
+        "presence": data.spread(data.presence),
+    }
+    keys = {
+        "sample_id": np.repeat(sample_ids, len(rspot_ids)),
+        "rspot_id": np.tile(rspot_ids, len(sample_ids)),
+        "spot_nbr": np.tile(np.arange(1, len(rspot_ids) + 1, dtype=np.int32), len(sample_ids)),
+        "is_judged": data.presence is not None,
+    }
+    return pd.DataFrame(keys | {name: own.T.ravel() for name, own in matrices.items()})
 
 
 def _sample_ids(db: Database, data: PairedData) -> np.ndarray:
@@ -130,22 +166,3 @@ def _sample_ids(db: Database, data: PairedData) -> np.ndarray:
     ids |= {name: id_ for id_, name in enumerate(new, start=max(ids.values(), default=0) + 1)}
     db.insert_rows("samples", ["sample_id", "name", "kind"], [(ids[n], n, data.kind) for n in new])
     return np.array([ids[name] for name in data.samples], np.int32)
-
-
-def _rspot_ids(db: Database, labels: list[str]) -> np.ndarray:
-    """A label keeps the id that it had. Else a whole number is its own id, if that is free."""
-    ids = dict(db.rows("select label, rspot_id from rspot_labels"))
-    taken = set(ids.values())
-    for label in sorted(labels, key=len):  # so that 7 has its id before 007
-        if label not in ids and (whole := _WHOLE.fullmatch(label)) and int(whole[1]) not in taken:
-            ids[label] = int(whole[1])
-            taken.add(ids[label])
-    last = max([db.value("select last_rspot_id from csd_state"), *taken])
-    rest = [label for label in labels if label not in ids]
-    ids |= {label: id_ for id_, label in enumerate(rest, start=last + 1)}
-    db.execute("delete from rspot_labels where list_contains(?, label)", labels)
-    return np.array([ids[label] for label in labels], np.int32)
-
-
-def _centres(positions: np.ndarray) -> np.ndarray:
-    return pd.DataFrame(positions).median(axis=1).to_numpy()

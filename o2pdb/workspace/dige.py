@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from o2pdb.errors import O2pdbError
-from o2pdb.study.sample import Sample
 from o2pdb.text.cells import key
+from o2pdb.workspace.sample import Sample
 
 _YES, _NO = {"yes", "y", "true", "1", "x"}, {"no", "n", "false", "0", ""}
 
@@ -44,6 +44,16 @@ def gels_of(samples: Sequence[Sample]) -> dict[int, Gel]:
         gels |= dict.fromkeys(gel.channels, gel)
     _check_all_alike(samples, gels)
     return gels
+
+
+def has_standards(samples: Sequence[Sample]) -> bool:
+    """Whether any sample is itself a standard. A table of ratios may name one that it lacks."""
+    return any(
+        (text := key(each.attributes.get("standard", "")))
+        and text in (*_YES, key(each.name), key(each.attributes.get("dye", "")))
+        for each in samples
+        if "gel" in each.attributes
+    )
 
 
 def _is_standard(sample: Sample, channels: Sequence[Sample]) -> bool:

@@ -2,15 +2,16 @@
 
 import unicodedata
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from o2pdb.errors import O2pdbError, collect_warnings, suggest, warn
+from o2pdb.errors import O2pdbError, suggest, warn
 from o2pdb.importers.reading.peak_formats import name_of_file
 from o2pdb.importers.reading.table import Table, has_columns, read_table
-from o2pdb.importers.tables.sdrf import as_sample_sheet, is_sdrf
+from o2pdb.importers.tables.sheets.sdrf import as_sample_sheet, is_sdrf, sample_namings
 from o2pdb.text.cells import key, unguarded
 from o2pdb.text.dates import iso_dates
+from o2pdb.text.summaries import is_summary
 from o2pdb.workspace.sample_fields import FIELD_BY_KEY, parse_options
 
 SAMPLE_COLUMN = ("sample", "sample_name")
@@ -22,40 +23,43 @@ class SampleSheet:
 
     attributes: dict[str, dict[str, str]] = field(default_factory=dict)
     conditions: dict[str, list[str]] = field(default_factory=dict)  # each with its samples
-    columns: tuple[str, ...] = ()  # the attributes that it has a column for
 
 
-def sheet_table(path: Path, samples: Collection[str] = ()) -> Table:
+def sheet_table(path: Path) -> Table:
     is_plain = has_columns(SAMPLE_COLUMN)
-    table = read_table(path, lambda cells: is_plain(cells) or is_sdrf(cells), "a column 'sample'")
-    return table if is_plain(table.header) else as_sample_sheet(table, samples)
+    return read_table(path, lambda cells: is_plain(cells) or is_sdrf(cells), "a column 'sample'")
 
 
-def names_in_sheet(path: Path) -> set[str]:
-    """The samples that a sheet names, in lower case. Its own reading gives the warnings."""
-    with collect_warnings():
-        table = sheet_table(path)
-    return {
-        unguarded(name).casefold() for name in table.texts(table.require(*SAMPLE_COLUMN)) if name
-    }
+def names_in_sheet(table: Table) -> set[str]:
+    """All that its samples may be called."""
+    if is_sdrf(table.header):
+        return {name for own in sample_namings(table) for name in own}
+    return set(map(unguarded, table.texts(table.require(*SAMPLE_COLUMN)))) - {""}
 
 
 def read_sample_sheet(path: Path, samples: Collection[str]) -> SampleSheet:
-    """Read a sheet for the known `samples`. A sample has one row for each of its conditions."""
-    table = sheet_table(path, samples)
+    return sheet_of(sheet_table(path), samples)
+
+
+def sheet_of(table: Table, samples: Collection[str], is_strict: bool = True) -> SampleSheet:
+    """What a table says of the known `samples`. A sample has a row for each of its conditions."""
+    path = table.path
+    if table.find(*SAMPLE_COLUMN) is None:
+        table = as_sample_sheet(table, samples)
+    table = _without_summaries(table, samples)
     sample_column, condition_column = table.require(*SAMPLE_COLUMN), table.find("condition")
     columns = _attribute_columns(table, (sample_column, condition_column))
-    sheet = SampleSheet(columns=tuple(columns.values()))
+    sheet = SampleSheet()
     for column in (each for each, name in columns.items() if name == "experiment_date"):
         dates = iso_dates(table.texts(column), path.name)
         for cells in table.rows:
             cells[column] = dates[cells[column]]
-    for row, sample in enumerate(match_samples(table, sample_column, samples)):
+    for row, sample in enumerate(match_samples(table, sample_column, samples, is_strict)):
         if sample is None:
             continue
         cells, attributes = table.rows[row], sheet.attributes.setdefault(sample, {})
         for column, name in columns.items():
-            if cells[column] and attributes.setdefault(name, cells[column]) != cells[column]:
+            if (text := unguarded(cells[column])) and attributes.setdefault(name, text) != text:
                 raise table.error(
                     row, column, f"an earlier row gives '{sample}' another value. Keep one."
                 )
@@ -67,10 +71,12 @@ def read_sample_sheet(path: Path, samples: Collection[str]) -> SampleSheet:
     return sheet
 
 
-def match_samples(table: Table, column: int, samples: Collection[str]) -> list[str | None]:
+def match_samples(
+    table: Table, column: int, samples: Collection[str], is_strict: bool = True
+) -> list[str | None]:
     """The sample that each row names, with or without case and extension; None if it is absent.
 
-    A name that matches nothing while some sample goes unnamed is taken for a typing error.
+    If `is_strict`, a name that matches nothing while some sample goes unnamed is a typing error.
     """
     by_folded: dict[str, list[str]] = {}
     for name in samples:
@@ -89,6 +95,8 @@ def match_samples(table: Table, column: int, samples: Collection[str]) -> list[s
 
     texts = list(map(unguarded, table.texts(column)))
     matched = [match(text) for text in texts]
+    if not is_strict:
+        return matched
     unnamed = set(samples).difference(matched)
     for row, (text, sample) in enumerate(zip(texts, matched, strict=True)):
         if not text:
@@ -100,6 +108,15 @@ def match_samples(table: Table, column: int, samples: Collection[str]) -> list[s
             f"{table.path.name} names samples that the project does not have: {', '.join(absent)}."
         )
     return matched
+
+
+def _without_summaries(table: Table, samples: Collection[str]) -> Table:
+    """A copy without a last row such as "Total", unless a sample is called so."""
+    names, kept = table.texts(table.require(*SAMPLE_COLUMN)), len(table.rows)
+    while kept > 1 and is_summary(name := names[kept - 1]) and name not in samples:
+        kept -= 1
+        warn(f"{table.name}, line {table.lines[kept]}: '{name}' is no sample, and is left out.")
+    return replace(table, rows=list(map(list, table.rows[:kept])))
 
 
 def _hint(text: str, unnamed: Collection[str]) -> str:

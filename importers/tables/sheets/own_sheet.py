@@ -5,9 +5,10 @@ from pathlib import Path
 
 from o2pdb.errors import collect_warnings, warn
 from o2pdb.importers.inputs import find_inputs, known_samples
-from o2pdb.importers.tables.sample_sheet import SampleSheet, read_sample_sheet
+from o2pdb.importers.tables.sheets.sample_sheet import SampleSheet, read_sample_sheet
 from o2pdb.store import design
 from o2pdb.store.database import Database
+from o2pdb.store.imported.ratios import are_ratios_current, update_ratios
 from o2pdb.workspace.folder import Folder
 
 
@@ -19,6 +20,15 @@ class SheetChanges:
     def write(self, db: Database) -> None:
         design.replace_fields(db, "sheet", self.fields)
         design.replace_conditions(db, "sheet", self.conditions)
+        follow_standards(db)
+
+
+def follow_standards(db: Database) -> None:
+    """Call when the samples' fields have changed, which may make a table's samples DIGE channels."""
+    if update_ratios(db):
+        from o2pdb.analysis.normalization import renormalize
+
+        renormalize(db)
 
 
 def find_sheet(root: Path) -> Path | None:
@@ -42,4 +52,5 @@ def sheet_changes(db: Database, folder: Folder) -> SheetChanges | None:
         if (members := sorted(ids[name] for name in own if name in ids))
     }
     stored = design.read_fields(db, "sheet"), design.read_conditions(db, "sheet")
-    return None if (fields, conditions) == stored else SheetChanges(fields, conditions)
+    is_current = (fields, conditions) == stored and are_ratios_current(db)
+    return None if is_current else SheetChanges(fields, conditions)

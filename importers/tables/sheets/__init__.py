@@ -1,0 +1,1 @@
+"""Tables with a row per sample: the design of a study."""

@@ -1,0 +1,82 @@
+"""The column that names a table's spots, and the names in it."""
+
+import re
+from collections.abc import Collection
+
+from o2pdb.errors import O2pdbError
+from o2pdb.importers.reading.table import Table
+from o2pdb.importers.tables import headings
+from o2pdb.importers.tables.options import Options
+from o2pdb.store.imported.identity import Naming
+from o2pdb.text.cells import is_blank, unguarded
+from o2pdb.text.numbers import is_number
+
+
+def id_column(table: Table, taken: Collection[int], options: Options) -> int | None:
+    """The one that the user or its heading names, or else the first if it can. None is `taken`."""
+    header = table.header
+    for column in options.columns_of(header, "id"):
+        return column
+    free = [c for c, name in enumerate(header) if c not in taken and not options.role(name, False)]
+    ranked = sorted((rank, c) for c in free if (rank := headings.id_rank(header[c])) is not None)
+    if ranked and ranked[0][0] <= headings.SPOT_ID:
+        return ranked[0][1]
+    filled = [c for c in free if header[c] or sum(map(bool, table.texts(c))) > len(table.rows) / 2]
+    first = next((c for c in filled if c == 0 or not any(header[:c])), None)
+    ids = [column for _, column in ranked if column == first or _are_distinct(table.texts(column))]
+    if first is None or not _may_name(table, first):
+        return next(iter(ids), None)
+    # Row numbers, with a heading or without, yield to any other id.
+    is_weak = first in ids or (not header[first] and all(map(is_number, table.texts(first))))
+    return ids[0] if ids and (is_weak or not _are_distinct(table.texts(first))) else first
+
+
+def naming_of(table: Table, column: int | None) -> Naming:
+    if column is None:
+        return "rows"
+    texts = table.texts(column)
+    counting = ([str(row + start) for row in range(len(texts))] for start in (0, 1))
+    if not table.header[column] and texts in counting:
+        return "rows"
+    return "ids" if headings.id_rank(table.header[column]) == 0 else "names"
+
+
+def labels_of(table: Table, column: int | None) -> list[str]:
+    """Each row's, which may repeat."""
+    if column is None:
+        return [str(row + 1) for row in range(len(table.rows))]
+    texts = list(map(unguarded, table.texts(column)))
+    for row in (row for row, text in enumerate(texts) if not text):
+        raise table.error(row, column, "the spot has no name. Name it, or remove the row.")
+    # As pandas may write whole numbers. Beside 1.1, 1.0 is a name.
+    is_whole = not any(re.fullmatch(r"\d+\.\d*[1-9]\d*", text) for text in texts)
+    return [text.removesuffix(".0") if is_whole and is_number(text) else text for text in texts]
+
+
+def require_spots_in_rows(table: Table, spot: int | None, expected: Collection[str]) -> None:
+    rest = [name for column, name in enumerate(table.header) if column != spot]
+    labels = {text.casefold() for text in table.texts(spot or 0)}
+    are_samples = len(labels) > 1 and labels <= {name.casefold() for name in expected}
+    are_spots = len(rest) > 2 and all(
+        re.fullmatch(r"(?i)(r?spot|ssp)\W?\d+", each) for each in rest
+    )
+    if are_spots or (are_samples and not all(map(is_number, labels))):
+        raise O2pdbError(
+            f"{table.place} has a row per sample. A table of quantities has a row per spot and a "
+            "column per sample: turn it, in Excel with Paste Special > Transpose."
+        )
+
+
+def _are_distinct(texts: list[str]) -> bool:
+    named = [text for text in texts if text]
+    return len(set(named)) == len(named) >= len(texts) - 3  # a row of totals may have none
+
+
+def _may_name(table: Table, column: int) -> bool:
+    heading, texts = table.header[column], [t for t in table.texts(column) if not is_blank(t)]
+    if headings.id_rank(heading) is not None or headings.is_identifier(heading):
+        return True
+    if sum(map(is_number, texts)) <= len(texts) / 2:
+        return not headings.axis_of(heading)
+    are_whole = not any(re.search(r"[.,]\d*[1-9]|^-", text) for text in texts if is_number(text))
+    return are_whole and not headings.describes_spot(heading) and _are_distinct(texts)

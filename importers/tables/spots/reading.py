@@ -1,0 +1,92 @@
+"""What the readers of wide and long tables are given, and the one form that both return."""
+
+import re
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
+from pathlib import PureWindowsPath
+
+import numpy as np
+
+from o2pdb.importers.reading.table import Table
+from o2pdb.importers.tables.options import Options
+from o2pdb.store.imported.identity import Naming
+from o2pdb.text.cells import unguarded
+from o2pdb.text.words import listed
+
+Measures = dict[str, Callable[[], np.ndarray]]  # by name, each a matrix of spots × samples
+
+
+@dataclass(frozen=True)
+class Context:
+    options: Options
+    expected: Collection[str] = ()  # the samples that a sheet or the database names
+    has_sheet: bool = False
+
+    def named_samples(self, header: list[str]) -> dict[int, str]:
+        """By column, the expected sample that it is. R and others respell names, or add paths."""
+        spelled = {form: name for name in self.expected for form in (_stem(name), name)}
+        exact = {form.casefold(): name for form, name in spelled.items()}
+        texts = list(map(unguarded, header))
+        found = {c: text for c, text in enumerate(texts) if text and text.casefold() in exact}
+        free = set(self.expected).difference(exact[text.casefold()] for text in found.values())
+        loose: dict[str, list[str]] = {}
+        for name in sorted(free):
+            loose.setdefault(_words(name), []).append(name)
+        others = {c: _words(text) for c, text in enumerate(texts) if c not in found and free}
+        for column, words in others.items():
+            if words and len(loose.get(words, ())) == list(others.values()).count(words) == 1:
+                found[column] = loose[words][0]
+        return found
+
+
+@dataclass
+class Account:
+    """What was taken for what."""
+
+    ids: str = ""
+    samples: str = ""
+    quantities: list[str] = field(default_factory=list)
+    positions: list[str] = field(default_factory=list)
+    annotations: list[str] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+
+    def lines(self, title: str) -> list[str]:
+        said = {
+            "Spot ids": self.ids,
+            "Samples": self.samples,
+            "Quantities": ", ".join(self.quantities),
+            "Positions": listed(self.positions) or "none" * bool(self.samples),
+            "Annotations": listed(self.annotations, 30) or "none",
+            "Left out": "; ".join(self.left_out) or "nothing",
+        }
+        lines = [f"{what}: {text}" for what, text in said.items() if text]
+        return [f"Sheet '{title}':", *(f"  {line}" for line in lines)] if title else lines
+
+
+@dataclass
+class SpotTable:
+    """The arrays are spots × samples, or have one column that holds for all samples."""
+
+    table: Table
+    format: str
+    labels: list[str]
+    naming: Naming
+    samples: list[str]
+    quantities: np.ndarray
+    account: Account
+    raw: np.ndarray | None = None
+    x: np.ndarray | None = None
+    y: np.ndarray | None = None
+    presence: np.ndarray | None = None
+    is_normalized: bool = False
+    notes: list[tuple[int, dict[str, str]]] = field(default_factory=list)  # by index of the spot
+    design: Table | None = None  # what it says of its samples, as a sample sheet would
+
+
+def _stem(name: str) -> str:
+    return re.sub(r"\.[A-Za-z]{1,5}$", "", PureWindowsPath(name).name if "." in name else name)
+
+
+def _words(name: str) -> str:
+    """R also puts an X before a name that begins with a digit."""
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"^X(?=\d)", "", _stem(name)).casefold()))
