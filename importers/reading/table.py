@@ -67,10 +67,13 @@ class Table:
 
     def numbers(self, column: int) -> np.ndarray:
         """The column as floats, with NaN for blank cells and for NA and its like."""
-        try:
-            return read_numbers(self.texts(column), self.delimiter, lambda: self._proofs)
-        except NotANumber as error:
-            raise self.error(error.row, column, error.problem) from None
+        if column not in self._numbers:
+            try:
+                values = read_numbers(self.texts(column), self.delimiter, lambda: self._proofs)
+            except NotANumber as error:
+                raise self.error(error.row, column, error.problem) from None
+            self._numbers[column] = values
+        return self._numbers[column].copy()
 
     def notes(self, column: int) -> list[str]:
         """A column that should hold numbers, as text, but with points for its decimal commas."""
@@ -85,6 +88,10 @@ class Table:
         return O2pdbError(
             f"{self.place}, line {self.lines[row]}, column '{self.header[column]}': {problem}"
         )
+
+    @cached_property
+    def _numbers(self) -> dict[int, np.ndarray]:
+        return {}
 
     @cached_property
     def _proofs(self) -> Counter[str]:

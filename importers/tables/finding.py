@@ -14,10 +14,10 @@ from o2pdb.text.cells import is_blank, key
 from o2pdb.text.decoding import read_bytes
 from o2pdb.text.numbers import is_number
 
-# A long table has a row per spot and sample. "unknown" is read only if the user's options ask.
-Kind = Literal["wide", "long", "sheet", "unknown"]
+Kind = Literal["spots", "sheet", "unknown"]  # the last is read only if the user's options ask
 
-HEAD_BYTES = 1 << 16
+_HEAD_BYTES = 1 << 20  # some rows of a thousand samples
+_FRACTION = re.compile(r"-?\d*[.,]\d+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +33,7 @@ def has_table(path: Path, head: bytes) -> bool:
 
 def find_tables(path: Path) -> list[Found]:
     """One for a file of text, and one for each sheet of a workbook that has a header."""
-    # A header of a thousand samples, and a few rows under it, need more than the usual head.
-    texts = [
-        each for each in first_grids(path, read_bytes(path, 16 * HEAD_BYTES)) if each.delimiter
-    ]
+    texts = [each for each in first_grids(path, read_bytes(path, _HEAD_BYTES)) if each.delimiter]
     delimiter = max(texts, key=_promise).delimiter if texts else None
     grids = whole_grids(path, delimiter)
     return [_found(path, grid) for grid in grids if _header_index(grid.rows) is not None]
@@ -65,25 +62,26 @@ def _found(path: Path, grid: Grid) -> Found:
 
 def _header_index(rows: Rows) -> int | None:
     """The first row that names spots or samples, or else the fullest before the numbers begin."""
-    first = range(min(len(rows) - 1, HEADER_WITHIN))
-    before_data: list[int] = []
-    for index in (index for index in first if may_be_header(rows, index)):
-        cells = rows[index][1]
-        if _is_named(cells):
+    plain, numeric = list[int](), list[int]()
+    for index in range(min(len(rows) - 1, HEADER_WITHIN)):
+        if not may_be_header(rows, index):
+            continue
+        if _is_named(rows[index][1]):
             return index
-        if before_data and any(map(is_number, cells[1:])):
+        (numeric if any(map(is_number, rows[index][1][1:])) else plain).append(index)
+        if numeric[-3:] == [index - 2, index - 1, index]:
             break
-        before_data.append(index)
-    if not before_data:  # a sheet that has no rows yet
+    if not plain and not numeric:  # a sample sheet may have no rows yet
         return len(rows) - 1 if rows and _kind_of(rows[-1][1], []) == "sheet" else None
-    return max(before_data, key=lambda index: len(_header(rows, index)))
+    # A row of data may be all text too, but is no fuller than its header.
+    before = [index for index in plain if index < (numeric[-3:] or [len(rows)])[0]]
+    return max(before or numeric[-3:][:1], key=lambda index: len(_header(rows, index)))
 
 
 def _is_named(cells: Sequence[str]) -> bool:
-    ranks = [headings.id_rank(cell) for cell in cells]
     return (
-        ranks[0] is not None
-        or any(rank is not None and rank <= headings.SPOT_ID for rank in ranks)
+        headings.id_rank(cells[0]) is not None
+        or any(map(headings.names_spot, cells))
         or 0 in map(headings.sample_rank, cells)
         or is_sdrf(cells)
     )
@@ -106,40 +104,36 @@ def _header(rows: Rows, index: int) -> list[str]:
 def _kind(rows: Rows) -> Kind:
     if (index := _header_index(rows)) is None:
         return "unknown"
-    return _kind_of(
-        _header(rows, index), [own for _, own in rows[index + 1 :][: 2 * HEADER_WITHIN]]
-    )
+    header = _header(rows, index)
+    body = [own + [""] * len(header) for _, own in rows[index + 1 :][: 2 * HEADER_WITHIN]]
+    return _kind_of(header, body)
 
 
 def _kind_of(header: list[str], body: list[list[str]]) -> Kind:
-    def repeats(column: int) -> bool:
-        return len({"".join(cells[column : column + 1]) for cells in body}) <= len(body) / 2
+    def repeats(column: int, times: float) -> bool:
+        return len({cells[column] for cells in body}) * times <= len(body)
 
     if is_sdrf(header):
         return "sheet"
     if "rsample" in map(key, header):  # landmarks
         return "unknown"
-    ids = [rank for rank in map(headings.id_rank, header) if rank is not None]
-    names_spots = min(ids, default=9) <= headings.SPOT_ID
-    samples = {
-        c: rank for c, cell in enumerate(header) if (rank := headings.sample_rank(cell)) is not None
-    }
-    if samples and any(headings.measure_rank(cell) is not None for cell in header):
-        if names_spots or (len(header) > 2 and any(map(repeats, [0, 1, *samples]))):
-            return "long"
-    if 0 in samples.values():
-        return (
-            "long" if names_spots else "unknown" if {"x", "y"} <= {*map(key, header)} else "sheet"
-        )
-    if names_spots or headings.id_rank(header[0]) is not None:
-        return "wide"
-    cells = [cell for row in body for cell in row[1:] if not is_blank(cell)]
-    counts = [sum(is_number("".join(row[c : c + 1])) for row in body) for c in range(len(header))]
-    has_numbers = sum(count > len(body) / 2 for count in counts[1:]) > 1
-    is_numeric = has_numbers or sum(map(is_number, cells)) > len(cells) / 2
-    is_headed = not any(re.fullmatch(r"-?\d*[.,]\d+", cell) for cell in header[:1])
-    is_per_sample = min(samples, default=1) == 0 or "gelname" in map(key, header)
-    return "wide" if is_numeric and is_headed and len(body) > 1 and not is_per_sample else "unknown"
+    columns = range(len(header))
+    spots = [c for c in columns if headings.names_spot(header[c])]
+    numeric = [c for c in columns if sum(is_number(row[c]) for row in body) > len(body) / 2]
+    gel = headings.best(header, headings.sample_rank)
+    if gel is not None and headings.sample_rank(header[gel]) == 0:
+        # A sheet may count the spots of each sample, and give a sample two conditions.
+        proteins = [c for c in columns if headings.names_protein(header[c])]
+        is_long = numeric and (repeats(gel, 4) or any(repeats(c, 20) for c in proteins))
+        if is_long or any(key(header[column]) != "spots" for column in spots):
+            return "spots"
+        return "unknown" if {"x", "y"} <= set(map(key, header)) else "sheet"
+    if spots or headings.id_rank(header[0]) is not None:
+        return "spots"
+    if gel == 0 and not repeats(gel, 2):  # a row per gel, but no sample sheet
+        return "unknown"
+    is_numeric = len(numeric) > 1 or (numeric == [1] and len(header) == 2)
+    return "spots" if is_numeric and not _FRACTION.fullmatch(header[0]) else "unknown"
 
 
 def _unstacked(table: Table) -> Table:

@@ -1,6 +1,7 @@
 """What a heading suggests. The sample sheet and the user's options go before all of it."""
 
 import re
+from collections.abc import Callable, Sequence
 
 from o2pdb.store.annotations import IDENTITY, field_name
 from o2pdb.text.cells import key
@@ -15,7 +16,7 @@ _IDS = (
     r"id|identifier|label",
     r"no|nr|number|index|row",
 )
-SPOT_ID, ANY_ID = 2, 4  # the last ranks that name a spot, and that name anything
+RSPOT_ID, MATCH_ID, SPOT_ID, ANY_ID = 0, 1, 2, 4  # ranks in it
 _SAMPLES = (r"sample(name)?", r"sampleid|gelname|gel(id)?|image(name)?", r"run|(raw)?file(name)?")
 _VOLUME = r"(spot)?(vol(ume)?s?|qty|quantity|abundances?|amount)"
 # The measures that can be quantities, the best first. The program has normalised the first two.
@@ -55,6 +56,18 @@ def id_rank(heading: str) -> int | None:
     return _rank("no" if heading == "#" else key(heading), _IDS)
 
 
+def names_spot(heading: str) -> bool:
+    return id_rank(heading) in range(SPOT_ID + 1)
+
+
+def best(header: Sequence[str], rank: Callable[[str], int | None]) -> int | None:
+    """The first of the columns that have the lowest rank, if any has one."""
+    ranked = (
+        (own, column) for column, name in enumerate(header) if (own := rank(name)) is not None
+    )
+    return min(ranked, default=(0, None))[1]
+
+
 def sample_rank(heading: str) -> int | None:
     """For a column whose cells name samples."""
     return _rank(key(heading), _SAMPLES)
@@ -80,7 +93,8 @@ def axis_of(heading: str) -> str | None:
 
 def describes_spot(heading: str) -> bool:
     """Whether a column of this name holds a number that is no sample's quantity."""
-    is_known = _DESCRIBES.fullmatch(key(_without_remarks(heading)) or key(heading))
+    bare = _without_remarks(heading)  # but "Volume (gel 1)" is a sample
+    is_known = _DESCRIBES.fullmatch(key(bare if measure_rank(bare) is None else heading))
     return bool(is_known or axis_of(heading) or _STATISTIC.search(heading))
 
 
@@ -100,7 +114,7 @@ def family(heading: str) -> str:
 
 
 def _without_remarks(heading: str) -> str:
-    return re.sub(r"\s*[(\[].*", "", heading)
+    return re.sub(r"(?<=.)\s*[(\[].*[)\]]$", "", heading)
 
 
 def _rank(name: str, patterns: tuple[str, ...]) -> int | None:

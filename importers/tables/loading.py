@@ -94,9 +94,8 @@ def _load_file(
     is_new, notes = _store_quantities(db, file, measured) if measured else (False, [])
     notes += [row for roles in annotating for row in read_annotations(db, roles)]
     is_new |= sources.replace_annotations(db, file, notes)
-    account = [
-        line for each in (*measured, *annotating) for line in each.account.lines(each.table.title)
-    ]
+    account = [line for each in measured for line in each.account.lines(each.table.title)]
+    account += [line for each in annotating for line in each.account.lines(each.table.title)]
     account += [f"Left out: the sheets {listed(contents.unread)}"] * bool(contents.unread)
     if measured:
         spots = len({label for each in measured for label in each.labels})
@@ -113,23 +112,10 @@ def _store_quantities(
     db: Database, file: str, tables: list[SpotTable]
 ) -> tuple[bool, list[tuple[int, dict[str, str]]]]:
     """Whether anything changed, and the tables' annotations by rspot_id."""
-    first, is_first = tables[0], not db.value("select count(*) from rspots")
-    parts = [Part(_paired(each), each.naming) for each in tables]
-    is_new, ids = write_tables(db, file, parts)
-    if is_new and is_first and all(each.is_normalized for each in tables) and not tables[1:]:
-        # An export often holds only chosen spots, from which no factor can be estimated.
-        db.execute("update csd_state set normalization = 'none'")
-        warn(
-            f"{first.table.name}: its normalised values are used as they are. See o2pdb normalize."
-        )
-    elif is_new and len(sources.samples_by_file(db)) + len(tables) > 2:
-        if db.value("select normalization from csd_state") == "none":
-            warn(
-                f"{first.table.name} was not normalised together with the other samples, and the "
-                "project's normalisation is none. See o2pdb normalize."
-            )
+    is_first = not db.value("select count(*) from rspots")
+    is_new, ids = write_tables(db, file, [Part(_paired(each), each.naming) for each in tables])
     if is_new:
-        renormalize(db)
+        _normalize(db, tables, is_first)
     for index, each in enumerate(tables):
         is_new |= sheet_import.store_sheet(
             db, file + f" {index}" * bool(index), "groups", each.design
@@ -140,6 +126,20 @@ def _store_quantities(
         for spot, fields in each.notes
     ]
     return is_new, notes
+
+
+def _normalize(db: Database, tables: list[SpotTable], is_first: bool) -> None:
+    name, is_alone = tables[0].table.name, len(tables) == len(sources.samples_by_file(db)) == 1
+    if is_first and is_alone and tables[0].is_normalized:
+        # An export often holds only chosen spots, from which no factor can be estimated.
+        db.execute("update csd_state set normalization = 'none'")
+        warn(f"{name}: its normalised values are used as they are. See o2pdb normalize.")
+    elif not is_alone and db.value("select normalization from csd_state") == "none":
+        warn(
+            f"{name} may not have been normalised together with the other samples, and the "
+            "project's normalisation is none. See o2pdb normalize."
+        )
+    renormalize(db)
 
 
 def _paired(spots: SpotTable) -> PairedData:

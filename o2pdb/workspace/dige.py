@@ -26,6 +26,8 @@ def gels_of(samples: Sequence[Sample]) -> dict[int, Gel]:
         # "gel" alone may mean anything, such as a batch.
         if "gel" in sample.attributes and sample.attributes.keys() & {"dye", "page"}:
             groups.setdefault(sample.attributes["gel"], []).append(sample)
+    if all(sample.kind == "table" for sample in samples) and not has_standards(samples):
+        return gels
     for name, channels in groups.items():
         dyes = [key(each.attributes["dye"]) for each in channels if "dye" in each.attributes]
         if len(set(dyes)) < len(dyes):

@@ -24,7 +24,7 @@ class SheetChanges:
 
 
 def follow_standards(db: Database) -> None:
-    """Call when the samples' fields have changed, which may make a table's samples DIGE channels."""
+    """Call when fields have changed, which may make a table's samples DIGE channels."""
     if update_ratios(db):
         from o2pdb.analysis.normalization import renormalize
 

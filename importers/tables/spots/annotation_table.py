@@ -33,7 +33,6 @@ def read_annotations(db: Database, roles: Roles) -> list[tuple[int, Fields]]:
         if (rspot_id := names.find_rspot(label, known)) is None:
             raise table.error(row, spot, f"there is no Rspot '{label}'. Correct or remove the row.")
         rows += [(rspot_id, fields)] * bool(fields)
-    roles.account.ids = f"'{table.header[spot]}'".replace("''", "the first column")
     if roles.axes and not roles.account.positions:
         roles.account.left_out.append(
             listed(table.header[c] for own in roles.axes.values() for c in own)

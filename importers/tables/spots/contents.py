@@ -10,6 +10,7 @@ from o2pdb.errors import O2pdbError, warn
 from o2pdb.importers.tables import headings
 from o2pdb.importers.tables.finding import Found
 from o2pdb.importers.tables.spots import naming
+from o2pdb.importers.tables.spots.likeness import rough_numbers
 from o2pdb.importers.tables.spots.long import read_long, sample_column
 from o2pdb.importers.tables.spots.programs import plain_delta2d
 from o2pdb.importers.tables.spots.reading import Context, SpotTable
@@ -21,6 +22,8 @@ from o2pdb.store.imported import sources, witnesses
 from o2pdb.store.imported.identity import stored_spots
 from o2pdb.text.spot_names import plain_name
 from o2pdb.text.words import listed
+
+_UNRANKED = 99
 
 
 @dataclass
@@ -50,25 +53,21 @@ class Contents:
     def read(
         self, db: Database, file: str, context: Context, has_rival: bool
     ) -> tuple[list[SpotTable], list[Roles]]:
-        """Its quantities and its tables of annotations. `has_rival`: some file surely has samples."""
+        """Its quantities, and its tables of annotations. A rival is a file that has samples."""
         chosen: list[Roles] = []
         annotating = []
-        is_again = file in sources.samples_by_file(db)
+        is_first = file in sources.samples_by_file(db) or not db.value(
+            "select count(*) from rspots"
+        )
         for roles in sorted(self.wide, key=_priority):
-            is_alone = not (chosen or self.long) and (
-                is_again or not db.value("select count(*) from rspots")
-            )
-            if not roles.samples:
-                annotating.append(roles)
-            elif roles.is_sure or is_alone or _continues(db, roles, chosen):
+            is_alone = is_first and not (chosen or self.long)
+            if roles.samples and (roles.is_sure or is_alone or _continues(db, roles, chosen)):
                 chosen.append(roles)
-            elif roles.names_proteins or (roles.table.title and chosen and len(roles.samples) < 2):
+            elif not roles.samples or roles.names_proteins:
                 annotating.append(roles)
             elif has_rival or chosen:
                 self.unread += [roles.table.title] * bool(roles.table.title)
-                warn(
-                    f"{roles.table.place} has none of the sample sheet's samples, and is passed over."
-                )
+                warn(f"{roles.table.place} has none of the study's samples, and is passed over.")
             else:  # whether its spots are the project's is seen when it is stored
                 chosen.append(roles)
         measured = [*self.long, *(read_wide(each, context) for each in self._one_of_each(chosen))]
@@ -81,7 +80,7 @@ class Contents:
         kept: list[Roles] = []
         for roles in sorted(tables, key=_rank):
             twin = next((each for each in kept if each.samples.keys() & roles.samples.keys()), None)
-            if (twin and _rank(twin) == _rank(roles)) or (twin and _rank(roles) == _UNRANKED):
+            if twin and _rank(roles) in (_rank(twin), _UNRANKED):
                 raise O2pdbError(
                     f"{self.path}: the sheets {listed([twin.table.title, roles.table.title])} have "
                     "the same samples. Choose one with --sheet."
@@ -91,20 +90,17 @@ class Contents:
         return kept
 
 
-_UNRANKED = 99
-
-
 def contents_of(path: Path, tables: list[Found], context: Context) -> Contents:
     contents = Contents(path)
     for found in (each for each in tables if each.kind != "sheet"):
         table = found.table
         contents.title = table.title
-        if found.kind == "long" or sample_column(table, context) is not None:
-            contents.long.append(read_long(table, context))
-        elif found.kind == "wide" or not table.title or len(tables) == 1:
-            contents.wide.append(assign_roles(plain_delta2d(found), context))
-        else:
+        if found.kind == "unknown" and tables[1:]:
             contents.unread.append(table.title)
+        elif (gel := sample_column(table, context)) is not None:
+            contents.long.append(read_long(table, gel, context))
+        else:
+            contents.wide.append(assign_roles(plain_delta2d(found), context))
     return contents
 
 
@@ -120,7 +116,7 @@ def _rank(roles: Roles) -> int:
 def _levels(roles: Roles) -> pd.Series:
     labels = roles.table.texts(roles.spot or 0)
     values = pd.DataFrame(
-        roles.rough_numbers(list(roles.samples.values())), map(plain_name, labels)
+        rough_numbers(roles.table, roles.samples.values()), map(plain_name, labels)
     )
     return witnesses.levels(values[~values.index.duplicated()])
 

@@ -5,12 +5,14 @@ weight does neither.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from o2pdb.errors import O2pdbError
+from o2pdb.importers.reading.table import Table
 from o2pdb.importers.tables.headings import family
 
 Verdict = Literal["sample", "annotation", "doubtful"]
@@ -19,6 +21,20 @@ _FEWEST_ROWS = 10  # to judge by
 _MOST_ROWS = 1000
 _AGREE, _DIFFER = 0.7, 0.5  # rank correlations
 _OTHER_SCALE = np.log(50)
+
+
+def rough_numbers(table: Table, columns: Iterable[int]) -> np.ndarray:
+    """To judge by, before anything is refused: a cell that is no number is NaN."""
+
+    def rough(column: int) -> np.ndarray:
+        try:
+            return table.numbers(column)
+        except O2pdbError:
+            texts = pd.Series(table.texts(column)).str.replace(",", ".")
+            values = pd.to_numeric(texts, errors="coerce").to_numpy(float)
+            return np.where(np.isinf(values), np.nan, values)
+
+    return np.column_stack([rough(column) for column in columns])
 
 
 def verdicts(values: np.ndarray, names: Sequence[str], is_sure: np.ndarray) -> list[Verdict]:
@@ -48,10 +64,10 @@ def verdicts(values: np.ndarray, names: Sequence[str], is_sure: np.ndarray) -> l
 
     def verdict(column: int) -> Verdict:
         kin = families == families[column]
-        if (kin & core).any() and (is_sure[column] or not _sums_up(values, column, families, core)):
-            return "sample"
-        if _sums_up(values, column, families, core):
+        if not is_sure[column] and _sums_up(values, column, families, core):
             return "annotation"
+        if (kin & core).any():
+            return "sample"
         # The replicates of another tissue have a pattern of their own.
         is_group = sizes[families[column]] > 1 and not (agreement[column, kin] < _DIFFER).any()
         if is_off[column] and is_unlike[column]:
@@ -77,19 +93,22 @@ def _correlations(ranks: np.ndarray) -> np.ndarray:
 
 
 def _sums_up(values: np.ndarray, column: int, families: np.ndarray, core: np.ndarray) -> bool:
-    """Whether a column with a name like no other is the mean, sum or extreme of samples."""
-    if len(values) < _FEWEST_ROWS or (families == families[column]).sum() > 1:
+    """Whether a column with a name like no other is a mean, sum or extreme of samples."""
+    sizes = Counter(families)
+    if len(values) < _FEWEST_ROWS or sizes[families[column]] > 1:
         return False
-    others = np.arange(len(families)) != column
-    shared = (name for name, count in Counter(families).items() if count > 1)
-    groups = [families == name for name in shared]
-    for group in (core & others, np.any([others & False, *groups], axis=0), *groups):
-        if group.sum() > 1:
-            frame = pd.DataFrame(values[:_MOST_ROWS, group])
-            for name in ("mean", "sum", "max", "min", "median", "std"):
-                summary = getattr(frame, name)(axis=1)
-                if np.isclose(values[:_MOST_ROWS, column], summary, rtol=1e-3).mean() > 0.9:
-                    return True
+    replicates = core & np.array([sizes[name] > 1 for name in families])
+    samples = replicates if replicates.sum() > 1 else core & (np.arange(len(core)) != column)
+    own, frame = values[:_MOST_ROWS, column], pd.DataFrame(values[:_MOST_ROWS, samples])
+    if not 1 < frame.shape[1] < 200 or (frame.nunique(axis=1) < 2).mean() > 0.5:
+        return False
+    # Least squares finds the samples that it is made of, if they are only some.
+    is_whole = frame.notna().all(axis=1).to_numpy() & ~np.isnan(own)
+    weights = np.linalg.lstsq(frame[is_whole], own[is_whole])[0]
+    for group in (frame, frame.loc[:, weights > weights.max() / 2]):
+        for name in ("mean", "sum", "max", "min", "median", "std") * (group.shape[1] > 1):
+            if np.isclose(own, getattr(group, name)(axis=1), rtol=1e-3).mean() > 0.9:
+                return True
     return False
 
 

@@ -44,7 +44,7 @@ def _why_logarithms(values: np.ndarray) -> str | None:
     low, high = np.quantile(positive, [0.01, 0.99])
     growth, error = _growth_of_scatter(values)
     is_narrow = low > 2 and high < 4 * low and not growth - 2 * error > 0.3
-    if is_narrow or (high > 4 and growth + 2 * error < 0.3):
+    if is_narrow or growth + 2 * error < 0.3:
         return f"they lie between {known.min():.3g} and {known.max():.3g} and vary alike throughout"
     return None
 

@@ -1,5 +1,6 @@
 """Reading a table that has a row per spot and sample."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -9,11 +10,12 @@ import pandas as pd
 from o2pdb.errors import O2pdbError
 from o2pdb.importers.reading.table import Table
 from o2pdb.importers.tables import headings
+from o2pdb.importers.tables.options import Options
 from o2pdb.importers.tables.spots import naming
-from o2pdb.importers.tables.spots.measures import best_measure, with_measures
+from o2pdb.importers.tables.spots.measures import best_measure, take_measures
 from o2pdb.importers.tables.spots.notes import notes_of
 from o2pdb.importers.tables.spots.other_rows import without_other_rows
-from o2pdb.importers.tables.spots.programs import PLAIN, program_of
+from o2pdb.importers.tables.spots.programs import program_of
 from o2pdb.importers.tables.spots.reading import Account, Context, SpotTable
 from o2pdb.store.imported import witnesses
 from o2pdb.text.cells import is_blank, key, unguarded
@@ -24,68 +26,69 @@ from o2pdb.workspace.sample_fields import FIELD_BY_KEY, SETTINGS
 
 _CONDITION = ("condition", "group", "replicategroup", "class")
 _DYE = ("dye", "channel")
+_UNMATCHED = "If they are not matched yet, import each gel's spots as a file of their own."
+_OWN_MEASURES = (
+    "code",
+    "spot_nbr",
+    "quality",
+    "saturated_share",
+    "is_present",
+    "is_doubtful",
+    "is_masked",
+)
 
 
 def sample_column(table: Table, context: Context) -> int | None:
-    """The one whose cells are the samples' names, by the user's word or the sample sheet's."""
-    for column in context.options.columns_of(table.header, "sample-name"):
+    """If the table is long, the column that names the samples.
+
+    Annotations may say which gel each spot was cut from, and have no spot twice for that.
+    """
+    header = table.header
+    for column in context.options.columns_of(header, "sample-name"):
         return column
-    for column in range(min(len(table.header), 30)):
-        if context.has_sheet and not is_number(table.rows[0][column] if table.rows else "0"):
-            names = sorted(set(table.texts(column)))
-            is_repeated = 1 < len(names) <= len(table.rows) / 2 and len(names) <= 2 * len(
-                context.expected
-            )
-            if (
-                is_repeated
-                and len(context.named_samples(names)) > len(names) / 2
-                and not context.named_samples(table.header)
-            ):
-                return column
-    return None
+    if context.named_samples(header) or not table.rows:
+        return None
+    gel = next(_named_by_sheet(table, context), headings.best(header, headings.sample_rank))
+    if gel is None or (spot := _spot_column(table, gel, context)) is None:
+        return (
+            gel if gel is not None and len(set(table.texts(gel))) <= len(table.rows) / 4 else None
+        )
+    pairs = set(zip(table.texts(spot), table.texts(gel), strict=True))
+    spots, gels = (len(set(table.texts(column))) for column in (spot, gel))
+    if any(map(headings.names_protein, header)):
+        return gel if len(pairs) > 1.5 * spots else None
+    is_measured = headings.best(header, headings.measure_rank) is not None
+    return gel if len(pairs) > spots or (gels == 1 and is_measured) else None
 
 
-def read_long(table: Table, context: Context) -> SpotTable:
+def read_long(table: Table, gel: int, context: Context) -> SpotTable:
     header, options, account = table.header, context.options, Account()
-    ranked = sorted(
-        (r, c) for c, name in enumerate(header) if (r := headings.sample_rank(name)) is not None
-    )
-    gel = next(c for c in (sample_column(table, context), *(c for _, c in ranked)) if c is not None)
-    spot = _spot_column(table, gel, context)
-    table = _without_unmatched(without_other_rows(table, spot, account), spot, gel, account)
+    if (spot := _spot_column(table, gel, context)) is None:
+        raise O2pdbError(
+            f"{table.place} has a row per spot and sample, but no column that says which spots "
+            f'are one. Name it with --column "NAME=id". {_UNMATCHED}'
+        )
+    table = without_other_rows(_without_unmatched(table, spot, gel, account), spot, account)
     rows, labels = pd.factorize(pd.Series(naming.labels_of(table, spot)))
-    columns, found = pd.factorize(_sample_names(table, gel, rows))
+    columns, found = pd.factorize(_sample_names(table, gel))
     named = context.named_samples(list(found))
     samples = [named.get(index, name) for index, name in enumerate(found)]
     cells = _Cells(table, rows, columns)
     cells.require_distinct(spot)
-
-    per_spot, per_sample, measures = [], [], {}
-    for column, name in enumerate(header):
-        role = options.role(name)
-        if column in (spot, gel) or not name or role == "ignore" or not any(table.texts(column)):
-            account.left_out += [f"'{name}'"] * bool(name and column not in (spot, gel))
-        elif (
-            role == "annotation" or (not role and not _is_measure(name) and cells.is_by(rows, column))
-        ):
-            per_spot.append(column)
-        elif not role and not _is_measure(name) and cells.is_by(columns, column):
-            per_sample.append(column)
-        else:
-            measures[name] = column
-    numeric = [name for name, c in measures.items() if any(map(is_number, table.texts(c)))]
-    candidates = [n for n in numeric if not headings.axis_of(n) and headings.id_rank(n) is None]
-    best = best_measure(table, candidates, options)
-
-    account.ids = f"'{header[spot]}'"
+    per_spot, per_sample, measures = cells.sorted_columns({spot, gel}, options, account)
+    candidates = [
+        name
+        for name, column in measures.items()
+        if not (headings.axis_of(name) or headings.names_spot(name))
+        and any(map(is_number, table.texts(column)))
+    ]
+    account.ids = naming.described(table, spot)
     account.samples = f"{listed(samples)}, from the column '{header[gel]}'"
-    format = program_of(header, ()).replace(PLAIN, "long table")
-    spots = SpotTable(
-        table, format, list(labels), naming.naming_of(table, spot), samples, np.empty(0), account
-    )
+    program = program_of(header, ()) or "long table"
+    spots = SpotTable(table, program, list(labels), naming.naming_of(table, spot), samples, account)
     matrices = {name: partial(cells.matrix, column) for name, column in measures.items()}
-    spots = with_measures(spots, {**matrices}, best, options)
-    if headings.id_rank(header[spot]) == headings.SPOT_ID and format != "PDQuest":
+    take_measures(spots, matrices, best_measure(table, candidates, options), options)
+    if headings.id_rank(header[spot]) != headings.MATCH_ID and not options.role(header[spot]):
         _require_matched(spots, header[spot])
     notes = notes_of(table, per_spot, account)
     spots.notes = [(int(row), own) for row, own in zip(rows, notes, strict=True) if own]
@@ -112,7 +115,27 @@ class _Cells:
             problem = "this spot and sample have come before. Give them one row."
             raise table.error(int(row), spot, problem)
 
-    def is_by(self, groups: np.ndarray, column: int) -> bool:
+    def sorted_columns(
+        self, keys: set[int], options: Options, account: Account
+    ) -> tuple[list[int], list[int], dict[str, int]]:
+        """Those that describe a spot, those that describe a sample, and the measures by name."""
+        per_spot, per_sample, measures = [], [], dict[str, int]()
+        for column, name in enumerate(self._table.header):
+            role = options.role(name)
+            may_describe = not (role or _is_measure(name))
+            if column in keys or not name:
+                continue
+            if role == "ignore" or not any(self._table.texts(column)):
+                account.left_out.append(f"'{name}'")
+            elif role == "annotation" or (may_describe and self._is_by(self._rows, column)):
+                per_spot.append(column)
+            elif may_describe and self._is_by(self._columns, column):
+                per_sample.append(column)
+            elif measures.setdefault(name, column) != column:
+                raise O2pdbError(f"{self._table.place}: two columns are called '{name}'. Keep one.")
+        return per_spot, per_sample, measures
+
+    def _is_by(self, groups: np.ndarray, column: int) -> bool:
         """Whether the column has one value in each group, and some group has several rows."""
         texts = pd.Series(self._table.texts(column))
         counts = texts.where(texts != "").groupby(groups).nunique()
@@ -133,37 +156,38 @@ class _Cells:
 
 
 def _is_measure(heading: str) -> bool:
-    is_own = heading in (
-        "is_present",
-        "code",
-        "spot_nbr",
-        "quality",
-        "saturated_share",
-        "is_doubtful",
-        "is_masked",
-    )
-    return is_own or headings.measure_rank(heading) is not None or bool(headings.axis_of(heading))
+    is_known = headings.measure_rank(heading) is not None or headings.axis_of(heading)
+    return bool(is_known or headings.names_spot(heading) or heading in _OWN_MEASURES)
 
 
-def _spot_column(table: Table, gel: int, context: Context) -> int:
-    for column in context.options.columns_of(table.header, "id"):
+def _named_by_sheet(table: Table, context: Context) -> Iterator[int]:
+    """The columns in which the names of the sheet's samples come again and again."""
+    most = min(len(table.rows) / 2, 2 * len(context.expected))
+    for column, cell in enumerate(table.rows[0]):
+        names = [] if is_number(cell) or not context.has_sheet else sorted({*table.texts(column)})
+        if 1 < len(names) <= most and len(context.named_samples(names)) > len(names) / 2:
+            yield column
+
+
+def _spot_column(table: Table, gel: int, context: Context) -> int | None:
+    header = ["" if column == gel else name for column, name in enumerate(table.header)]
+    named = headings.best(header, headings.id_rank)
+    is_id = named is not None and headings.id_rank(header[named]) in range(headings.ANY_ID + 1)
+    proteins = [column for column, name in enumerate(header) if headings.names_protein(name)]
+    for column in (*context.options.columns_of(header, "id"), *[named] * is_id, *proteins):
         return column
-    others = [(headings.id_rank(n), c) for c, n in enumerate(table.header) if c != gel and n]
-    ranked = sorted((rank, c) for rank, c in others if rank is not None and rank <= headings.ANY_ID)
-    proteins = [c for _, c in others if headings.names_protein(table.header[c])]
-    plain = [c for _, c in others if not _is_measure(table.header[c])]
-    for column in [c for _, c in ranked] or proteins[:1] or plain[:1] * (len(plain) == 1):
-        return column
-    raise O2pdbError(
-        f"{table.place} has a row per spot and sample, but no column that says which spots are "
-        'one. Name it with --column "NAME=id". If they are not matched yet, import each gel\'s '
-        "spots as a file of their own."
-    )
+    # Else the first whose values come again, but never twice in one sample.
+    for column in (c for c, name in enumerate(header) if name and not _is_measure(name)):
+        texts = table.texts(column)
+        pairs = set(zip(texts, table.texts(gel), strict=True))
+        if len(pairs) == len(texts) > 1.5 * len(set(texts)):
+            return column
+    return None
 
 
 def _without_unmatched(table: Table, spot: int, gel: int, account: Account) -> Table:
     """Sums over the samples go, and spots that the program has put in no match."""
-    is_match = headings.id_rank(table.header[spot]) == 1
+    is_match = headings.id_rank(table.header[spot]) == headings.MATCH_ID
     names = set(table.texts(gel))
     sums = {name for name in names if is_summary(name) and len(name.split()) == 1}
     unmatched = [
@@ -181,7 +205,7 @@ def _without_unmatched(table: Table, spot: int, gel: int, account: Account) -> T
     return table
 
 
-def _sample_names(table: Table, gel: int, rows: np.ndarray) -> pd.Series:
+def _sample_names(table: Table, gel: int) -> pd.Series:
     """On a DIGE gel, each dye is a sample."""
     names = pd.Series(list(map(unguarded, table.texts(gel))))
     for row in np.flatnonzero(names == "")[:1]:
@@ -200,14 +224,10 @@ def _require_matched(spots: SpotTable, heading: str) -> None:
         witnesses.profile(*(own[:, [c]] for own in (spots.quantities, spots.x, spots.y)))
         for c in range(min(len(spots.samples), 8))
     )
-    if (
-        others
-        and sum(bool(witnesses.disagreement(first, other)) for other in others) > len(others) / 2
-    ):
+    if sum(bool(witnesses.disagreement(first, other)) for other in others) > len(others) / 2:
         raise O2pdbError(
-            f"{spots.table.place}: spots of one '{heading}' lie at unrelated positions on the gels, "
-            "so they are not matched. Export the number of the match too, or import each gel's "
-            "spots as a file of their own and let o2pdb run pair them."
+            f"{spots.table.place}: spots of one '{heading}' lie at unrelated positions on the "
+            f"gels. Export the number of their match too. {_UNMATCHED}"
         )
 
 

@@ -38,7 +38,7 @@ def naming_of(table: Table, column: int | None) -> Naming:
     counting = ([str(row + start) for row in range(len(texts))] for start in (0, 1))
     if not table.header[column] and texts in counting:
         return "rows"
-    return "ids" if headings.id_rank(table.header[column]) == 0 else "names"
+    return "ids" if headings.id_rank(table.header[column]) == headings.RSPOT_ID else "names"
 
 
 def labels_of(table: Table, column: int | None) -> list[str]:
@@ -53,7 +53,23 @@ def labels_of(table: Table, column: int | None) -> list[str]:
     return [text.removesuffix(".0") if is_whole and is_number(text) else text for text in texts]
 
 
-def require_spots_in_rows(table: Table, spot: int | None, expected: Collection[str]) -> None:
+def described(table: Table, column: int | None) -> str:
+    if column is None:
+        return "none, so the rows are numbered"
+    return f"'{table.header[column]}'" if table.header[column] else "the first column"
+
+
+def require_layout(
+    table: Table, spot: int | None, samples: Collection[int], expected: Collection[str]
+) -> None:
+    """It has a header, and the spots in its rows. A sheet names the columns `samples`."""
+    first, *others = table.header
+    is_data = all(is_number(name) or is_blank(name) for name in others)
+    if is_data and first and not samples and not _is_id(first):
+        raise O2pdbError(
+            f"{table.place}: the first row holds numbers, not names. Add a header row that begins "
+            "with 'spot' and goes on with the samples' names."
+        )
     rest = [name for column, name in enumerate(table.header) if column != spot]
     labels = {text.casefold() for text in table.texts(spot or 0)}
     are_samples = len(labels) > 1 and labels <= {name.casefold() for name in expected}
@@ -67,6 +83,10 @@ def require_spots_in_rows(table: Table, spot: int | None, expected: Collection[s
         )
 
 
+def _is_id(heading: str) -> bool:
+    return headings.id_rank(heading) is not None or headings.is_identifier(heading)
+
+
 def _are_distinct(texts: list[str]) -> bool:
     named = [text for text in texts if text]
     return len(set(named)) == len(named) >= len(texts) - 3  # a row of totals may have none
@@ -74,7 +94,7 @@ def _are_distinct(texts: list[str]) -> bool:
 
 def _may_name(table: Table, column: int) -> bool:
     heading, texts = table.header[column], [t for t in table.texts(column) if not is_blank(t)]
-    if headings.id_rank(heading) is not None or headings.is_identifier(heading):
+    if _is_id(heading):
         return True
     if sum(map(is_number, texts)) <= len(texts) / 2:
         return not headings.axis_of(heading)

@@ -17,7 +17,7 @@ from o2pdb.text.words import listed
 
 _MARKS = re.compile(r"reverse|(potential)?contaminant|decoy|onlyidentifiedbysite")
 _MARKED = {"+", "true", "yes", "1"}
-_FEWEST_SUMMED = 4  # rows
+_FEWEST_SUMMED = 5  # rows
 _LAST_ROWS = 6
 
 
@@ -52,23 +52,23 @@ def without_other_rows(table: Table, spot: int, account: Account) -> Table:
 
 
 def summing_rows(values: np.ndarray, labels: Sequence[str]) -> list[int]:
-    """The first or last rows that sum up the rest, whatever they are called.
-
-    A mean may be met by chance, so it counts only where the row has no spot's number.
-    """
+    """The first or last rows that sum up the rest, whatever they are called."""
     if values.shape[1] < 2:
         return []
     for count in range(1, min(_LAST_ROWS, len(values) - _FEWEST_SUMMED + 1)):
         for body, ends in ((values[:-count], range(-count, 0)), (values[count:], range(count))):
             frame = pd.DataFrame(body)
-            total, *others = frame.sum(), frame.mean(), frame.std()
-            if all(
-                any(np.allclose(values[row], own, rtol=1e-4, atol=0) for own in summaries)
-                for row in ends
-                for summaries in [[total, *others * (not re.search(r"\d", labels[row]))]]
-            ):
+            if all(_sums_up(values[row], frame, labels[row]) for row in ends):
                 return [row % len(values) for row in ends]
     return []
+
+
+def _sums_up(row: np.ndarray, body: pd.DataFrame, label: str) -> bool:
+    """A mean may be met by chance, so it counts only for a row that has no spot's number."""
+    summaries = [body.sum()]
+    if not re.search(r"\d", label) and body.std().min() > 0:
+        summaries += [body.mean(), body.std()]
+    return any(np.allclose(row, own, rtol=1e-4, atol=0) for own in summaries)
 
 
 def leave_out(table: Table, rows: Sequence[int], spot: int, account: Account) -> Table:

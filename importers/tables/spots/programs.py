@@ -5,18 +5,17 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from o2pdb.errors import warn
+from o2pdb.importers.reading.table import Table
 from o2pdb.importers.tables.finding import Found
 from o2pdb.text.cells import key
 
-PLAIN = "spot table"
 # A program is known by having all of one set of headings or measures.
 _SIGNS = {
-    "Delta2D": [{"delta2d"}],
     "PDQuest": [{"ssp", "gelname"}],
     "Melanie": [{"matchid", "spotid"}],
-    "MaxQuant": [{"proteinids", "majorityproteinids"}, {"lfqintensity"}],
-    "Progenesis": [{"normalizedabundance"}, {"rawabundance"}],
-    "SameSpots": [{"#", name} for name in ("normalizedvolume", "normalisedvolume", "volume")],
+    "MaxQuant": [{"proteinids", "majorityproteinids"}],
+    "Progenesis": [{"measure normalizedabundance"}, {"measure rawabundance"}],
+    "SameSpots": [{"#", f"measure {how}volume"} for how in ("normalized", "normalised", "raw", "")],
 }
 _DELTA2D = re.compile(r"(normali[sz]ed volume|integrated gr[ea]y volume [^']*) '.+'", re.IGNORECASE)
 _ID = re.compile(r"'.+' spot ID given by Delta2D", re.IGNORECASE)
@@ -24,13 +23,12 @@ _LABEL = re.compile(r"user defined label '.+'", re.IGNORECASE)
 _FUSED = re.compile(r"'(fused image.*)'", re.IGNORECASE)
 
 
-def program_of(header: Collection[str], measures: Collection[str]) -> str:
-    signs = {
-        key(name).removesuffix("s") if name in measures else key(name) or name
-        for name in (*header, *measures)
-    }
-    signs |= {"delta2d"} if any(map(_DELTA2D.fullmatch, header)) else set()
-    return next((name for name, own in _SIGNS.items() if any(each <= signs for each in own)), PLAIN)
+def program_of(header: Collection[str], measures: Collection[str]) -> str | None:
+    if any(map(_DELTA2D.fullmatch, header)):
+        return "Delta2D"
+    signs = {key(name) or name for name in header}
+    signs |= {f"measure {key(name).removesuffix('s')}" for name in measures}
+    return next((name for name, own in _SIGNS.items() if any(each <= signs for each in own)), None)
 
 
 def plain_delta2d(found: Found) -> Found:
@@ -57,31 +55,26 @@ def plain_delta2d(found: Found) -> Found:
         [*(row[c] for c in kept), "; ".join(dict.fromkeys(row[c] for c in labels if row[c]))]
         for row in table.rows
     ]
-    return Found(replace(table, header=[*names, "delta2d_label"], rows=rows), "wide", [])
+    return Found(replace(table, header=[*names, "delta2d_label"], rows=rows), "spots", [])
 
 
 def plain_own_workbook(sheets: list[Found]) -> list[Found]:
     """Of o2pdb's own workbook, what was measured or said; the rest follows from that."""
-    by_title = {each.table.title: each for each in sheets}
-    if not {"quantity", "samples"} <= by_title.keys() or "normalized" not in by_title:
+    tables = {each.table.title: each.table for each in sheets}
+    if not {"normalized", "quantity", "rspots", "samples"} <= tables.keys():
         return sheets
+    design = _only(tables["samples"], ["sample", "condition"])
+    rows = [[row[0], each] for row in design.rows for each in "".join(row[1:]).split(", ")]
+    design = replace(design, header=["sample", "condition"], rows=rows, lines=[2] * len(rows))
+    spots = _only(tables["rspots"], ["rspot_id", "x", "y", "pi", "mw_kda", "protein", "uniprot_id"])
+    return [
+        Found(tables["quantity"], "spots", []),
+        Found(spots, "spots", []),
+        Found(design, "sheet", []),
+    ]
 
-    def only(title: str, wanted: Collection[str]) -> Found:
-        table = by_title[title].table
-        used = [c for c, name in enumerate(table.header) if name in wanted]
-        rows = [[row[c] for c in used] for row in table.rows]
-        return Found(
-            replace(table, header=[table.header[c] for c in used], rows=rows),
-            by_title[title].kind,
-            [],
-        )
 
-    design = only("samples", ("sample", "condition"))
-    rows = [[row[0], each] for row in design.table.rows for each in "".join(row[1:]).split(", ")]
-    table = replace(design.table, header=["sample", "condition"], rows=rows, lines=[2] * len(rows))
-    spots = (
-        [only("rspots", ("rspot_id", "x", "y", "pi", "mw_kda", "protein", "uniprot_id"))]
-        if "rspots" in by_title
-        else []
-    )
-    return [by_title["quantity"], *spots, Found(table, "sheet", [])]
+def _only(table: Table, wanted: Collection[str]) -> Table:
+    used = [column for column, name in enumerate(table.header) if name in wanted]
+    rows = [[row[column] for column in used] for row in table.rows]
+    return replace(table, header=[table.header[column] for column in used], rows=rows)

@@ -1,7 +1,7 @@
 """What the readers of wide and long tables are given, and the one form that both return."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import PureWindowsPath
 
@@ -13,7 +13,7 @@ from o2pdb.store.imported.identity import Naming
 from o2pdb.text.cells import unguarded
 from o2pdb.text.words import listed
 
-Measures = dict[str, Callable[[], np.ndarray]]  # by name, each a matrix of spots × samples
+Measures = Mapping[str, Callable[[], np.ndarray]]  # by name, each a matrix of spots × samples
 
 
 @dataclass(frozen=True)
@@ -72,8 +72,8 @@ class SpotTable:
     labels: list[str]
     naming: Naming
     samples: list[str]
-    quantities: np.ndarray
     account: Account
+    quantities: np.ndarray = field(init=False)
     raw: np.ndarray | None = None
     x: np.ndarray | None = None
     y: np.ndarray | None = None
@@ -84,7 +84,7 @@ class SpotTable:
 
 
 def _stem(name: str) -> str:
-    return re.sub(r"\.[A-Za-z]{1,5}$", "", PureWindowsPath(name).name if "." in name else name)
+    return re.sub(r"\.[A-Za-z]{3,5}$", "", PureWindowsPath(name).name if "." in name else name)
 
 
 def _words(name: str) -> str:

@@ -4,23 +4,24 @@ The user's options decide first, then the sample sheet, then the heading and the
 """
 
 import re
-from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 
 from o2pdb.errors import O2pdbError
 from o2pdb.importers.reading.table import Table
 from o2pdb.importers.tables import headings
 from o2pdb.importers.tables.finding import Found
 from o2pdb.importers.tables.spots import likeness, naming
-from o2pdb.importers.tables.spots.measures import Blocks, best_measure, blocks_of, twice
+from o2pdb.importers.tables.spots.blocks import Blocks, blocks_of, twice
+from o2pdb.importers.tables.spots.measures import best_measure
 from o2pdb.importers.tables.spots.other_rows import leave_out, summing_rows, without_other_rows
 from o2pdb.importers.tables.spots.reading import Account, Context
 from o2pdb.text.cells import is_blank, key, unguarded
 from o2pdb.text.numbers import is_number
+from o2pdb.text.summaries import is_summary
 
+_ENOUGH_COLUMNS = 8  # to judge a row or another column by
 _PROBABILITY = re.compile(r"0?([.,]\d*)?|1([.,]0*)?|.*[eE]-\d+")
 
 
@@ -38,7 +39,6 @@ class Roles:
     annotations: list[int] = field(default_factory=list)
     doubtful: list[int] = field(default_factory=list)  # may be samples or not
     is_sure: bool = False  # that it has samples: the user, a sheet or a program says so
-    _numbers: dict[int, np.ndarray | None] = field(default_factory=dict)
 
     @property
     def samples(self) -> dict[str, int]:
@@ -48,28 +48,6 @@ class Roles:
     def names_proteins(self) -> bool:
         return any(headings.names_protein(self.table.header[each]) for each in self.annotations)
 
-    def numbers(self, columns: list[int]) -> np.ndarray:
-        """Refuses a cell that is no number."""
-        known = (self._try(column) for column in columns)
-        own = zip(columns, known, strict=True)
-        return np.column_stack([self.table.numbers(c) if v is None else v for c, v in own])
-
-    def rough_numbers(self, columns: list[int]) -> np.ndarray:
-        """To judge by: a cell that is no number is NaN, and any comma is a decimal mark."""
-
-        def rough(column: int) -> np.ndarray:
-            texts = pd.Series(self.table.texts(column)).str.replace(",", ".")
-            return pd.to_numeric(texts, errors="coerce").to_numpy(float)
-
-        return np.column_stack([rough(c) if (v := self._try(c)) is None else v for c in columns])
-
-    def _try(self, column: int) -> np.ndarray | None:
-        if column not in self._numbers:
-            self._numbers[column] = None
-            with suppress(O2pdbError):
-                self._numbers[column] = self.table.numbers(column)
-        return self._numbers[column]
-
 
 def assign_roles(found: Found, context: Context) -> Roles:
     table, options, account = found.table, context.options, Account()
@@ -77,12 +55,8 @@ def assign_roles(found: Found, context: Context) -> Roles:
     in_blocks = {column for own in blocks.values() for column in own.values()}
     named = {} if blocks else context.named_samples(table.header)
     spot = naming.id_column(table, {*in_blocks, *named, *_alike(table)}, options)
-    naming.require_spots_in_rows(table, spot, context.expected)
-    if spot is not None and not named and all(map(is_number, table.header)):
-        raise O2pdbError(
-            f"{table.place}: the first row holds numbers, not names. Add a header row that begins "
-            "with 'spot' and goes on with the samples' names."
-        )
+    naming.require_layout(table, spot, named, context.expected)
+    account.ids = naming.described(table, spot)
     table = without_other_rows(table, spot or 0, account)
     roles = Roles(table, spot, account, blocks, groups=groups, is_sure=bool(blocks))
     rest = [c for c in range(len(table.header)) if c != spot and c not in in_blocks]
@@ -92,14 +66,12 @@ def assign_roles(found: Found, context: Context) -> Roles:
         _choose_block(roles, context)
     elif numeric:
         _choose_samples(roles, numeric, named, context)
+        _doubt_abbreviations(roles, context)
     roles.annotations.sort()
     if roles.samples:
-        values = roles.rough_numbers(list(roles.samples.values()))
-        if sums := summing_rows(
-            values, table.texts(spot or 0) if spot is not None else [""] * len(values)
-        ):
-            roles.table = leave_out(table, sums, spot or 0, account)
-            roles._numbers.clear()
+        values = likeness.rough_numbers(table, list(roles.samples.values())[:_ENOUGH_COLUMNS])
+        labels = [""] * len(values) if spot is None else table.texts(spot)
+        roles.table = leave_out(table, summing_rows(values, labels), spot or 0, account)
     return roles
 
 
@@ -112,7 +84,7 @@ def _alike(table: Table) -> list[int]:
         return []
     if headings.family(first) in map(headings.family, others):
         return [0]
-    values = Roles(table, None, Account(), {}).rough_numbers(list(range(len(table.header))[:8]))
+    values = likeness.rough_numbers(table, range(min(len(table.header), _ENOUGH_COLUMNS)))
     return [0] if likeness.is_like_the_rest(values) else []
 
 
@@ -126,12 +98,7 @@ def _sort_columns(
         role = context.options.role(heading) or ("sample" if column in named else None)
         filled = [] if role else [text for text in texts if not is_blank(text)]
         if not heading:
-            if (
-                column
-                and len(filled) > len(texts) / 2
-                and roles.spot is not None
-                and column > roles.spot
-            ):
+            if len(filled) > len(texts) / 2 and column > (roles.spot or 0):
                 raise O2pdbError(
                     f"{table.place}: column {column + 1} has no name. Name or remove it."
                 )
@@ -161,9 +128,11 @@ def _may_be_sample(table: Table, column: int, filled: list[str]) -> bool:
         return False
     if headings.id_rank(heading) is not None or any(re.fullmatch(r"0\d+", n) for n in numbers):
         return False
-    # Beside its replicates, a column with text in it is a sample with a mistake.
-    kin = [headings.family(name) for name in table.header].count(headings.family(heading))
-    return len(numbers) >= len(filled[:200]) / 2 or (bool(numbers) and kin > 1)
+    if len(numbers) >= len(filled[:200]) / 2:
+        return True
+    # Beside its replicates, a column with much text is a sample with mistakes.
+    families = list(map(headings.family, table.header))
+    return bool(numbers) and families.count(families[column]) > 1
 
 
 def _choose_samples(
@@ -172,7 +141,7 @@ def _choose_samples(
     header = roles.table.header
     is_sure = np.array([c in named or bool(context.options.role(header[c])) for c in columns])
     names = [named.get(column) or unguarded(header[column]) for column in columns]
-    found = likeness.verdicts(roles.rough_numbers(columns), names, is_sure)
+    found = likeness.verdicts(likeness.rough_numbers(roles.table, columns), names, is_sure)
     roles.is_sure = bool(is_sure.any())
     samples, first = roles.blocks.setdefault("", {}), dict[str, int]()
     for column, name, verdict in zip(columns, names, found, strict=True):
@@ -182,6 +151,18 @@ def _choose_samples(
             raise twice(roles.table, first[name.casefold()], column, name)
         else:
             samples[name] = column
+
+
+def _doubt_abbreviations(roles: Roles, context: Context) -> None:
+    """RT may be a retention time or room temperature. Without a sheet, its values tell."""
+    table, samples = roles.table, list(roles.samples.values())[:_ENOUGH_COLUMNS]
+    for column in list(roles.annotations) * (not roles.is_sure):
+        name = table.header[column]
+        if len(name) <= 4 and not (is_summary(name) or context.options.role(name)):
+            values = likeness.rough_numbers(table, [column, *samples])
+            if headings.measure_rank(name) is None and likeness.is_like_the_rest(values):
+                roles.annotations.remove(column)
+                roles.doubtful.append(column)
 
 
 def _choose_block(roles: Roles, context: Context) -> None:

@@ -9,7 +9,7 @@ from o2pdb.errors import O2pdbError, warn
 from o2pdb.importers.reading.table import Table
 from o2pdb.importers.tables import headings
 from o2pdb.importers.tables.spots import naming
-from o2pdb.importers.tables.spots.measures import with_measures
+from o2pdb.importers.tables.spots.measures import take_measures
 from o2pdb.importers.tables.spots.notes import notes_of
 from o2pdb.importers.tables.spots.programs import program_of
 from o2pdb.importers.tables.spots.reading import Context, SpotTable
@@ -24,22 +24,18 @@ def read_wide(roles: Roles, context: Context) -> SpotTable:
         first = table.header[roles.doubtful[0]]
         raise O2pdbError(
             f"{table.place}: {listed(table.header[each] for each in roles.doubtful)} may be "
-            f"samples or not, as their values are unlike those of '{samples[0]}'. Import the "
-            f'table with its sample sheet, or add --column "{first}=annotation" or =sample.'
+            "samples or not: the heading and the values disagree. Import the table with its "
+            f'sample sheet, or add --column "{first}=annotation" or =sample.'
         )
     labels = naming.labels_of(table, roles.spot)
     kept, spot_of = _first_rows(roles, labels)
-    account.ids = "the rows, in order"
-    if roles.spot is not None:
-        account.ids = f"'{table.header[roles.spot]}'".replace("''", "the first column")
     account.samples = listed(samples)
     spots = SpotTable(
         table,
-        program_of(table.header, roles.blocks),
+        program_of(table.header, roles.blocks) or "spot table",
         [labels[row] for row in kept],
         naming.naming_of(table, roles.spot),
         samples,
-        np.empty(0),
         account,
         design=_groups(roles),
     )
@@ -50,9 +46,9 @@ def read_wide(roles: Roles, context: Context) -> SpotTable:
         for name, own in roles.blocks.items()
         if own.keys() >= set(samples)
     }
-    if partial_ := [name for name in roles.blocks if name not in measures]:
-        account.left_out.append(f"{listed(partial_)}, which some samples lack")
-    spots = with_measures(spots, measures, roles.best, context.options)
+    if lacking := [name for name in roles.blocks if name not in measures]:
+        account.left_out.append(f"{listed(lacking)}, which some samples lack")
+    take_measures(spots, measures, roles.best, context.options)
     spots.notes = list(zip(spot_of, notes_of(table, roles.annotations, account), strict=True))
     _warn_of_guesses(roles, context)
     return spots
@@ -67,11 +63,11 @@ def position_of(roles: Roles) -> list[np.ndarray]:
             'Complete it, or say which is which, as in --column "NAME=x" or =sample.'
         )
     roles.account.positions += [table.header[roles.axes[axis][0]] for axis in "xy"]
-    return [roles.numbers(roles.axes[axis]) for axis in "xy"]
+    return [table.numbers(roles.axes[axis][0])[:, None] for axis in "xy"]
 
 
 def _matrix(roles: Roles, columns: list[int], rows: list[int]) -> np.ndarray:
-    return roles.numbers(columns)[rows]
+    return np.column_stack([roles.table.numbers(column) for column in columns])[rows]
 
 
 def _first_rows(roles: Roles, labels: list[str]) -> tuple[list[int], list[int]]:

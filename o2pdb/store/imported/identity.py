@@ -41,8 +41,8 @@ def identify(
     called = dict(db.rows("select rspot_id, label from rspot_labels"))
     named = spot_ids.ids_by_name(db, data.labels)
     if naming == "ids":
-        numbers = zip(map(spot_number, data.labels), named, strict=True)
-        named = [number if number in called else id_ for number, id_ in numbers]
+        given = zip(map(spot_number, data.labels), named, strict=True)
+        named = [number if number in called else id_ for number, id_ in given]
     stored, quantities = stored_spots(db, kept)
     if stored.empty:
         return spot_ids.with_new_ids(db, named), data.labels
@@ -60,22 +60,29 @@ def identify(
     if placed:  # a name stands if the quantities bear it out
         doubted = {row: id_ for row, id_ in doubted.items() if measured.get(row) != ids[row]}
     # Under the very same names, quantities that have changed rows may have been corrected.
-    is_renumbered = bool(placed) or set(ids) != set(stored.index)
-    moves = {id_: int(ids[row]) for row, id_ in doubted.items() if is_renumbered}
+    is_renumbered = bool(doubted) and (bool(placed) or set(ids) != set(stored.index))
     why = witnesses.disagreement(stored, rows.set_axis(ids))
     if kept and np.isin(ids, stored.index).sum() < min(len(ids), len(stored)) / 2:
         raise _not_these(data, kept, "have other names")
-    if kept and (moves or why):
+    if kept and (is_renumbered or why):
         raise _not_these(data, kept, why or "have other numbers at the same positions")
-    if moves:
-        _follow(db, data, moves, ids, called)
-    elif spot_ids.stored_about(db) and (why or doubted):
+    if not is_renumbered and (why or doubted) and spot_ids.stored_about(db):
         warn(
             f"{data.source.name}: its spots {why or 'have exchanged quantities'}, against those of "
             "the same names before. Annotations and lists go by name, so check them if the spots "
             "were numbered anew."
         )
-    return ids, data.labels if naming == "names" else [called.get(i, str(i)) for i in ids.tolist()]
+    if naming != "names":
+        return ids, [called.get(id_, str(id_)) for id_ in ids.tolist()]
+    rows_of = {id_: row for row, id_ in enumerate(ids.tolist())}  # by the id that a spot had
+    if is_renumbered:
+        rows_of = {id_: row for id_, row in rows_of.items() if row not in doubted}
+        rows_of |= {id_: row for row, id_ in doubted.items()}
+    numbers = [spot_number(label) for label in data.labels]
+    if None in named and not kept and len(set(numbers) - {None}) == len(numbers):
+        ids = np.array(numbers, np.int32)  # so that no number is one spot's id and another's name
+    _follow(db, data, rows_of, ids, called)
+    return ids, data.labels
 
 
 def _completed(named: Sequence[int | None], *witnessed: dict[int, int]) -> list[int | None]:
@@ -97,11 +104,14 @@ def _not_these(data: PairedData, kept: Sequence[str], why: str) -> O2pdbError:
 
 
 def _follow(
-    db: Database, data: PairedData, moves: dict[int, int], ids: np.ndarray, called: dict[int, str]
+    db: Database, data: PairedData, rows_of: dict[int, int], ids: np.ndarray, called: dict[int, str]
 ) -> None:
-    """An Rspot that is gone, and whose id another takes, is set aside under a new one."""
+    """Move what is stored to the new ids. A lost spot whose id is taken gets a new one."""
+    moves = {old: int(ids[row]) for old, row in rows_of.items() if old != ids[row]}
+    if not moves:
+        return
     about = spot_ids.stored_about(db)
-    displaced = sorted(about.intersection(moves.values()) - moves.keys())
+    displaced = sorted(about.intersection(ids.tolist()) - rows_of.keys())
     aside = spot_ids.with_new_ids(db, [*ids.tolist(), *[None] * len(displaced)])[len(ids) :]
     spot_ids.renumber(db, moves | dict(zip(displaced, aside.tolist(), strict=True)))
     db.execute(
@@ -113,8 +123,7 @@ def _follow(
     ]
     db.insert_rows("rspot_labels", ["rspot_id", "label"], labels)
     if followed := sorted(about & moves.keys()):
-        now = dict(zip(ids.tolist(), data.labels, strict=True))
-        changes = (f"{called.get(old, old)} is now {now[moves[old]]}" for old in followed)
+        changes = (f"{called.get(old, old)} is now {data.labels[rows_of[old]]}" for old in followed)
         warn(
             f"{data.source.name} numbers its spots anew. Annotations and lists have followed each "
             f"spot: {listed(changes, 5, '')}."

@@ -59,9 +59,8 @@ def _standards(db: Database) -> list[list[int]]:
         "and exists (from sample_fields where name = 'standard') group by all order by 1"
     )
     samples = [Sample(id_, name, "table", None, attributes=own) for id_, name, own in rows]
-    if not has_standards(samples) or not _is_from_tables(db):
-        return []
-    return [[id_, gel.channels[0]] for id_, gel in sorted(gels_of(samples).items())]
+    gels = gels_of(samples) if _is_from_tables(db) and has_standards(samples) else {}
+    return [[id_, gel.channels[0]] for id_, gel in sorted(gels.items()) if gel.has_standard]
 
 
 def _is_from_tables(db: Database) -> bool:

@@ -4,11 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
+import numpy as np
+import pandas as pd
+
 from o2pdb.errors import O2pdbError, warn
 from o2pdb.store import ledger
 from o2pdb.store.database import Database
 from o2pdb.store.imported import sources
-from o2pdb.store.imported.identity import AS_ANNOTATIONS, Naming, identify
+from o2pdb.store.imported.identity import AS_ANNOTATIONS, Naming, identify, stored_spots
 from o2pdb.store.imported.paired import PairedData, record_build, require_room, write_samples
 from o2pdb.store.imported.ratios import undo_ratios
 from o2pdb.store.imported.spot_ids import ids_by_name, stored_about
@@ -40,6 +43,7 @@ def write_tables(db: Database, file: str, parts: Sequence[Part]) -> tuple[bool, 
     before = [name for (name,) in db.rows(_HELD)]
     spelled = {name.casefold(): name for name in before}
     earlier = said.pop(file, {"samples": []})["samples"]
+    _require_same_file(db, parts, earlier)
     brought: list[str] = []
     ids = []
     for part in parts:
@@ -69,6 +73,21 @@ def write_tables(db: Database, file: str, parts: Sequence[Part]) -> tuple[bool, 
 
 def _joint(hashes: list[str]) -> str:
     return hashes[0] if len(hashes) == 1 else ledger.hash_values(sorted(hashes))
+
+
+def _require_same_file(db: Database, parts: Sequence[Part], earlier: list[str]) -> None:
+    """It has a sample that it had before, if renamed. Else another export has taken its name."""
+    names = {name.casefold() for part in parts for name in part.data.samples}
+    if not earlier or names.intersection(map(str.casefold, earlier)):
+        return
+    old = stored_spots(db)[1][earlier]
+    new = pd.concat([pd.DataFrame(part.data.quantities) for part in parts], axis=1)
+    if not np.isclose(*np.ix_(*(own.where(own > 0).sum() for own in (old, new)))).any():
+        raise O2pdbError(
+            f"{parts[0].data.source}: the database holds other data already from this file "
+            f"({listed(earlier, 4)}), and the file has none of that now. Rename the file to add "
+            "its samples, or import it into a new project or with --csd NAME."
+        )
 
 
 def _require_clear_overlap(

@@ -62,3 +62,9 @@ def test_the_projects_own_sheet_corrects_an_imported_one(tmp_path):
     sheet.unlink()
     project.matrix()
     assert project.sql(members).iloc[0, 0] == "a:a1 a:a2 a:a3 b:b1"
+
+
+def test_an_sdrf_file_may_hold_several_labelled_samples(tmp_path):
+    header = "source name,characteristics[sex],comment[label],comment[data file]\n"
+    sheet = read_sheet(tmp_path, header + "007,f,TMT126,007.raw\ngel.v2,m,TMT127,007.raw\n")
+    assert [own["comment[label]"] for own in sheet.attributes.values()] == ["TMT126", "TMT127"]

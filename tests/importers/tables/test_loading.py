@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,6 +8,7 @@ from hypothesis import strategies as st
 
 import o2pdb
 from o2pdb import O2pdbError, O2pdbWarning
+from support import spot_tables as tables
 from support.commands import cli
 from support.paths import shared
 
@@ -76,7 +79,7 @@ def test_labels_stay_findable_and_other_columns_become_annotations(load):
             table="Spot,X,Y,Protein,pI,Anova (p),a,b\n007,1,2,Actin,5.3,0.1,1,2\n7,3,4,,,1,3,4\n"
             "12a,5,6,,,1,5,6\nTotal,,,,,,9,12\n"
         )
-    assert "'Protein', 'pI', 'Anova (p)'" in str(caught[-1].message)
+    assert "not samples: 'pI', 'Anova (p)'" in str(caught[-1].message)
     summary = project.sql("select rspot_id, label, x, protein from rspot_summary order by x")
     assert summary.fillna("").to_numpy().tolist() == [
         *[[8, "007", 1, "Actin"], [7, "7", 3, ""], [9, "12a", 5, ""]]
@@ -102,7 +105,7 @@ def test_corrected_files_replace_the_earlier_ones(load):
     project = load(design="sample,condition\nb,q\nc,q\n")
     assert project.matrix(normalize="none")["c"].to_dict() == {2: 5, 3: 1}
     members = project.sql("from sample_conditions order by all").to_numpy().tolist()
-    assert members == [["a", "p"], ["b", "q"], ["c", "q"]]
+    assert members == [["b", "q"], ["c", "q"]]
     with pytest.raises(O2pdbError, match="other data already"):
         load(table="spot,d,e\nx2,3,4\n")
 
@@ -134,12 +137,6 @@ def test_a_doubtful_table_is_refused(load, text, message):
         load(table=text)
 
 
-def test_logarithms_are_suspected(load):
-    rows = "".join(f"{i},{12 + i / 9},{13 + i / 9}\n" for i in range(1, 60))
-    with pytest.warns(O2pdbWarning, match="as logarithms would"):
-        load(table=f"spot,a,b\n{rows}")
-
-
 def test_a_table_does_not_overwrite_gels(project, tmp_path):
     (tmp_path / "table.csv").write_text("spot,control-1,treated-1\n1,2,3\n")
     result = cli("import", project.path, tmp_path / "table.csv")
@@ -161,3 +158,84 @@ def test_the_sheet_picks_the_table_in_a_folder(tmp_path):
     with pytest.warns(O2pdbWarning, match=r"expected\.csv has none"):
         done = o2pdb.open(tmp_path).import_files(shared("pecten"))
     assert done["content"].tolist() == ["766 spots in 12 samples", "12 samples in 2 conditions"]
+
+
+def test_the_command_says_how_it_read_a_table_and_takes_options(tmp_path):
+    path = tables.save(tmp_path / "v.csv", np.log10(tables.volumes()).assign(**{"n=3": 1}))
+    result = cli("import", tmp_path / "p", path, "--log", 10, "--column", "n=3=ignore")
+    assert "  Quantities: logarithms to base 10, undone\n" in result.stderr
+    assert "  Left out: 'n=3' (as asked)" in result.stderr
+    result = cli("import", tmp_path / "p", path, "--log", 10, "--column", "wt1=ignore")
+    assert (result.exit_code, "Did you mean 'wt 1'?" in result.stderr) == (2, True)
+
+
+@pytest.mark.filterwarnings("ignore::o2pdb.errors.O2pdbWarning")
+def test_the_sheets_of_a_workbook(new):
+    table, samples = tables.placed(), tables.SAMPLES
+    design = pd.DataFrame(
+        {"condition": [name[:2] for name in samples]}, pd.Index(samples, name="sample")
+    )
+    book = {
+        "about": pd.DataFrame({"who": ["Ann"], "where": ["lab 2"]}, ["first"]),
+        "proteins": table[["x", "y"]].assign(protein="Actin"),
+        "wt": table[samples[:3]],
+        "ko": table[samples[3:]][::-1],
+        "design": design,
+    }
+    done = tables.load(new, "study.xlsx", book)
+    assert done["content"].tolist() == ["24 spots in 6 samples", "6 samples in 2 conditions"]
+    assert "Left out: the sheets 'about'" in done["account"][0]
+    assert (
+        new.matrix("wt", "ko", normalize="none").to_numpy().tolist()
+        == table[samples].to_numpy().tolist()
+    )
+    assert (
+        new.sql("from rspot_summary where protein = 'Actin' order by 1")["x"].tolist()
+        == table["x"].tolist()
+    )
+    twins = {"Monday": table[samples], "Friday": 2 * table[samples]}
+    with pytest.raises(O2pdbError, match="Choose one with --sheet"):
+        tables.load(new, "twins.xlsx", twins)
+    tables.load(new, "twins.xlsx", twins, sheet="friday")
+    assert new.matrix(normalize="none").iloc[0, 0] == 2 * table.iloc[0, 0]
+
+
+@pytest.mark.filterwarnings("ignore::o2pdb.errors.O2pdbWarning")
+@pytest.mark.parametrize("format", ["csv", "parquet", "xlsx"])
+def test_our_own_exports_give_the_same_quantities(masked, new, format):
+    project, out = masked[0], new.path.parent / f"out [1].{format}"
+    project.export(format, out)
+    new.import_files(out)
+    columns = "rspot_id, sample, quantity" + ", x, is_present" * (format != "xlsx")
+    queries = [f"select {columns} from expression order by 1, 2"]
+    queries += ["from sample_conditions order by all"] * (format == "xlsx")
+    for query in queries:
+        pd.testing.assert_frame_equal(new.sql(query), project.sql(query))
+
+
+def test_exported_annotations_and_fields_come_back(load, tmp_path):
+    project = load(table=PLAIN, design="sample,sex\n007,f\nb 1,-\n")
+    load(ids="spot,UniProt,note\n12,P1,=a\n12,P2,007\n5,,1.10\n")
+    copy = o2pdb.open(tmp_path / "copy")
+    copy.import_files(tables.save(tmp_path / "other" / "table.csv", PLAIN))
+    for view in ("rspot_annotations", "sample_attributes"):
+        project.export("csv", tmp_path / f"{view}.csv", view=view)
+        with warnings.catch_warnings(action="ignore"):
+            copy.import_files(tmp_path / f"{view}.csv")
+        assert copy.sql(f"from {view} order by all").equals(
+            project.sql(f"from {view} order by all")
+        )
+
+
+def test_the_gel_that_a_spot_was_cut_from_is_an_annotation(load):
+    load(table=PLAIN)
+    project = load(ids="spot,sample,protein,intensity\n12,007,Actin,5\n5,b 1,Titin,7\n")
+    assert project.imported["format"].tolist() == ["annotations"]
+
+
+def test_a_negative_cell_counts_as_nothing_in_a_mean(load):
+    with pytest.warns(O2pdbWarning, match="negative"):
+        project = load(
+            table="spot,a,b\n1,9,-30\n2,5,5\n3,7,7\n", design="sample,condition\na,p\nb,p\n"
+        )
+    assert project.sql("from csamples order by rspot_id")["mean_quantity"][0] == 4.5

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from support import other_software_files as made
+from support import spot_tables as tables
 from support.other_software_files import load
 from support.paths import shared
 from support.queries import rows
@@ -75,3 +76,10 @@ def test_a_column_after_the_volumes_is_no_sample(new):
 def test_a_row_of_totals_is_no_spot(new):
     text = made.SAMESPOTS + "Total;;111;109;444;436;55;66;77;88;\n"
     assert load(new, a_csv=text) == ["2 spots in 4 samples"]
+
+
+def test_a_spot_list_says_what_it_took_and_takes_options(new):
+    text = "x,y,volume,intensity\n1,2,30,4\n5,6,70,8\nTotal,,100,12\n"
+    done = tables.load(new, "a.csv", text, columns={"intensity": "quantity"})
+    assert "Quantities: 'intensity'" in done["account"][0]
+    assert rows(new, "select density_prime from sample_spots order by 1") == [(4,), (8,)]
