@@ -1,17 +1,20 @@
 """Importing identified proteins, and attaching them to their Rspots."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from o2pdb.errors import O2pdbError, warn
-from o2pdb.importers.identifications.protein_hits import Hit, read_mzidentml, read_mztab
+from o2pdb.importers.identifications.hits import Hit
+from o2pdb.importers.identifications.mzidentml import read_mzidentml
+from o2pdb.importers.identifications.mztab import read_mztab
+from o2pdb.importers.identifications.mztab_lines import is_mztab
 from o2pdb.importers.identifications.targets import rspot_of
 from o2pdb.importers.importer import UNCHANGED, Imported, Importer, counted
-from o2pdb.importers.reading.table import first_rows
 from o2pdb.importers.reading.xml_text import root_tag
 from o2pdb.store import names
-from o2pdb.store.annotations import add_annotations
+from o2pdb.store.annotations import add_annotations, annotate
 from o2pdb.store.database import Database
 from o2pdb.text.decoding import read_bytes
 from o2pdb.workspace.folder import Folder
@@ -19,7 +22,9 @@ from o2pdb.workspace.folder import Folder
 _UNIPROT = re.compile(
     r"(?:(?:sp|tr)\|)?((?:[OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d(?:[A-Z][A-Z\d]{2}\d){1,2})(?:-\d+)?)(?:\|.*)?"
 )
-_COLUMNS = ["file", "rspot_id", "spot", "accession", "description", "score", "is_accepted"]
+_OF_HIT = ["spot", "accession", "description", "score", "q_value", "is_accepted", "verdict"]
+_COLUMNS = ["file", "rspot_id", *_OF_HIT]
+_FIELDS = ("uniprot_id", "protein", "accession", "score", "q_value", "identified_in")
 
 
 def _is_mzidentml(head: bytes) -> bool:
@@ -27,16 +32,13 @@ def _is_mzidentml(head: bytes) -> bool:
 
 
 def _recognises(path: Path, head: bytes) -> bool:
-    rows = (cells for grid in first_rows(path, head) for _, cells in grid)
-    return _is_mzidentml(head) or any(
-        cells[0].upper() == "MTD" and len(cells) > 1 for cells in rows
-    )
+    return _is_mzidentml(head) or is_mztab(path, head)
 
 
 def _load(
     db: Database, folder: Folder, paths: Sequence[Path], rspot: str | None = None
 ) -> Iterator[Imported]:
-    known = names.rspots_by_name(db)
+    known, judged = names.rspots_by_name(db), list[Hit]()
     for path in paths:
         is_xml = _is_mzidentml(read_bytes(path, 1 << 16))
         hits = read_mzidentml(path) if is_xml else read_mztab(path)
@@ -53,10 +55,14 @@ def _load(
         attached = [
             (id_, _fields(hit, path)) for id_, hit in placed if id_ is not None and hit.is_accepted
         ]
+        judged += hits
+        _take_back(db, path, placed)
         is_new = _store(db, path, placed) | add_annotations(db, attached)
         _warn_of_unattached(path, placed)
         content = f"{counted(len(hits), 'protein')}, {len(attached)} attached"
         yield Imported(path, "mzIdentML" if is_xml else "mzTab", content if is_new else UNCHANGED)
+    if judged:
+        warn(_verdicts(paths[0].name if len(paths) == 1 else f"{len(paths)} searches", judged))
 
 
 def _rspots(text: str, known: Mapping[str, int]) -> Sequence[int | None]:
@@ -68,10 +74,7 @@ def _rspots(text: str, known: Mapping[str, int]) -> Sequence[int | None]:
 
 def _store(db: Database, path: Path, placed: Sequence[tuple[int | None, Hit]]) -> bool:
     """Search engines give all results one name, so only that name's rows for these Rspots go."""
-    rows = [
-        (path.name, id_, hit.spot, hit.accession, hit.description, hit.score, hit.is_accepted)
-        for id_, hit in placed
-    ]
+    rows = [(path.name, id_, *(getattr(hit, name) for name in _OF_HIT)) for id_, hit in placed]
     same = (
         "from identifications where file = ? "
         "and (rspot_id is null or rspot_id in (select unnest(?::integer[])))"
@@ -92,23 +95,41 @@ def _fields(hit: Hit, path: Path) -> dict[str, str]:
     named = (
         hit.description if uniprot else hit.description and f"{hit.description} ({hit.accession})"
     )
-    fields = {
-        "uniprot_id": uniprot and uniprot[1],
-        "protein": named or hit.accession,
-        "accession": hit.accession,
-        "score": None if hit.score is None else f"{hit.score:.10g}",
-        "identified_in": path.name,
-    }
-    return {name: value for name, value in fields.items() if value}
+    numbers = (None if each is None else f"{each:.10g}" for each in (hit.score, hit.q_value))
+    values = uniprot and uniprot[1], named or hit.accession, hit.accession, *numbers, path.name
+    return {name: value for name, value in zip(_FIELDS, values, strict=True) if value}
+
+
+def _take_back(db: Database, path: Path, placed: Sequence[tuple[int | None, Hit]]) -> None:
+    """Remove what an earlier import of this file said of proteins that are now refused."""
+    refused = {(id_, hit.accession) for id_, hit in placed}
+    refused -= {(id_, hit.accession) for id_, hit in placed if hit.is_accepted}
+    given = db.rows(
+        "select rspot_id, value, annotation_nbr from rspot_annotations semi join "
+        "(from rspot_annotations where name = 'identified_in' and value = ?) "
+        "using (rspot_id, annotation_nbr) where name = 'accession' order by all",
+        path.name,
+    )
+    if gone := [row for row in given if row[:2] in refused]:
+        warn(
+            f"{path.name} gave {counted(len(gone), 'protein')} before that it no longer accepts, "
+            f"such as {gone[0][1]} on Rspot {gone[0][0]}. These annotations are removed."
+        )
+    for rspot_id, _, number in gone:
+        annotate(db, rspot_id, dict.fromkeys(_FIELDS, ""), number)
+
+
+def _verdicts(source: str, hits: Sequence[Hit]) -> str:
+    def listed(is_accepted: bool) -> str:
+        counts = Counter(hit.verdict for hit in hits if hit.is_accepted == is_accepted)
+        return ", ".join(f"{count} ({verdict})" for verdict, count in counts.most_common())
+
+    refused = listed(False) and f" Refused, and only in the table identifications: {listed(False)}."
+    return f"Proteins accepted from {source}: {listed(True) or 'none'}.{refused}"
 
 
 def _warn_of_unattached(path: Path, placed: Sequence[tuple[int | None, Hit]]) -> None:
     kept = "kept in the table identifications"
-    if refused := sum(not hit.is_accepted for _, hit in placed):
-        warn(
-            f"{path.name}: {refused} of its proteins are decoys or fail its threshold, and are "
-            f"only {kept}."
-        )
     lost = [hit for id_, hit in placed if id_ is None and hit.is_accepted]
     if spots := sorted({hit.spot for hit in lost if hit.spot}):
         warn(

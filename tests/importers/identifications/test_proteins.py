@@ -32,3 +32,18 @@ def test_proteins_attach_to_their_spots(new, tmp_path):
     ]
     with pytest.raises(o2pdb.O2pdbError, match="no Rspot '5'"):
         load(new, rspot5_mzid=made.MZID)
+
+
+def test_the_import_gives_its_rules_and_takes_back_what_now_fails(new):
+    text = "MTD\tt\tt\nPRH\taccession\topt_global_spot\topt_global_q-value\nPRT\tA\t98\t0.002\n"
+    load(new, a_csv=made.SAMESPOTS, b_mzTab=f"{text}PRT\tB\t276\tnull\n")
+    new.annotate(276, {"note": "mine"})
+    with pytest.warns(o2pdb.O2pdbWarning) as said:
+        load(new, b_mzTab=f"{text}PRT\tB\t276\t0.4\n")
+    assert "such as B on Rspot 276" in str(said[0].message)
+    assert str(said[1].message) == (
+        "Proteins accepted from b.mzTab: 1 (protein q-value at most 0.01). Refused, and only in "
+        "the table identifications: 1 (protein q-value above 0.01)."
+    )
+    query = "select value from rspot_annotations where name in ('protein', 'q_value', 'note')"
+    assert rows(new, f"{query} order by all") == [("0.002",), ("A",), ("mine",)]
