@@ -98,7 +98,7 @@ class _Columns:
             claim, accessions = replace(claim, score=self._score(row), protein_q=q), [text]
         else:  # OpenMS lists all proteins of a shared peptide in one row
             claim, accessions = replace(claim, match_q=q), list(map(str.strip, text.split(",")))
-        spots = sorted({row[name] for name in self._spots if name in row})
+        spots: list[str | None] = [*sorted({row[name] for name in self._spots if name in row})]
         for accession in filter(None, accessions):
             yield from (replace(claim, accession=accession, spot=own) for own in spots or [None])
 

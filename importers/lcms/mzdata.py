@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from o2pdb.importers.lcms import series
 from o2pdb.importers.lcms.spectra import Run, Spectrum, Values
 from o2pdb.importers.reading.xml_stream import (
     Element,
@@ -62,6 +63,7 @@ def _spectrum(element: Element, usual_type: str | None) -> Spectrum:
         (whole(element, instrument[0].get("msLevel")) or None) if instrument else None,
         _POLARITIES.get(terms.get("polarity", "").lower()),
         list(map(_precursor, find_all(element, "spectrumDesc/precursorList/precursor"))),
+        settings=series.settings(terms.items()),
     )
     for child in element.iterchildren("{*}*"):
         if (tag := name_of(child)) in _NAMES:

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+from o2pdb.importers.lcms.series import settings
 from o2pdb.importers.lcms.spectra import Run, Spectrum, Values
 from o2pdb.importers.reading.xml_stream import (
     Element,
@@ -73,6 +74,7 @@ class _Reader:
         return found
 
     def spectrum(self, element: Element) -> Spectrum:
+        _refuse_draft(element)
         # Version 1.0 wraps the description.
         holder = next(iter(find_all(element, "spectrumDescription")), element)
         scans = find_all(holder, "scanList/scan") or find_all(holder, "scan")
@@ -93,6 +95,16 @@ class _Reader:
         )
         for precursor in find_all(holder, "precursorList/precursor"):
             spectrum.precursors += self._precursors(precursor, level)
+        if level == 1:
+            named = [
+                (f"{id_} {own.get('name')}", own.get("value", "")) for id_, own in terms.items()
+            ]
+            for part in (holder, *scans[:1]):
+                named += [
+                    (e.get("name", ""), e.get("value", "")) for e in find_all(part, "userParam")
+                ]
+            energies = [(_ENERGY, str(own["activation_energy"])) for own in spectrum.precursors]
+            spectrum.settings = settings([("id", native_id or ""), *named, *energies])
         for array in find_all(element, "binaryDataArrayList/binaryDataArray"):
             name, values, unit = self._array(array)
             length = array.get("arrayLength", element.get("defaultArrayLength"))
@@ -143,13 +155,24 @@ class _Reader:
             raise Fault(element, "an array lacks its data, its name or its type")
         accession = next((each for each in _ARRAYS if each in rest), next(iter(rest)))
         own = rest[accession]
-        name = _ARRAYS.get(accession) or own.get("value") or own.get("name", accession)
+        name = _ARRAYS.get(accession) or own.get("value") or own.get("name") or accession
         if scheme:
             return name, _unpacked(binary, scheme, is_packed), own.get("unitName")
         if dtype:
             return name, decode(binary, dtype, is_packed), own.get("unitName")
         texts = decode_bytes(binary, is_packed).decode(errors="replace").split("\0")[:-1]
         return name, texts, None
+
+
+def _refuse_draft(spectrum: Element) -> None:
+    """The drafts keep a spectrum's level and arrays elsewhere, so it would be read as empty."""
+    for root in spectrum.iterancestors("{*}mzML"):
+        if root.get("version", "").startswith("0.") or "mzML_0." in root.tag:
+            raise Fault(
+                root,
+                f"this is a draft version of mzML ({root.get('version', 'before 1.0')}), which "
+                "o2pdb does not read. Convert the instrument's file again, to mzML 1.1.",
+            )
 
 
 def _unpacked(binary: Element, scheme: str, is_packed: bool) -> Values:

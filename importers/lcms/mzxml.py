@@ -4,6 +4,7 @@ import re
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+from o2pdb.importers.lcms.series import settings
 from o2pdb.importers.lcms.spectra import Run, Spectrum
 from o2pdb.importers.reading.xml_stream import (
     Element,
@@ -57,6 +58,9 @@ def _spectrum(scan: Element, usual_type: str | None, run: Run) -> Spectrum:
         {"+": "positive", "-": "negative"}.get(scan.get("polarity", "")),
         [_precursor(scan, each, level) for each in find_all(scan, "precursorMz")],
     )
+    if level == 1:
+        named = [(own.get("name", ""), own.get("value", "")) for own in find_all(scan, "nameValue")]
+        spectrum.settings = settings([*((str(n), str(value)) for n, value in scan.items()), *named])
     for peaks in find_all(scan, "peaks"):
         content = peaks.get("contentType") or peaks.get("pairOrder") or _PAIRS
         dtype = {"32": ">f4", "64": ">f8"}.get(peaks.get("precision", "32"))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from o2pdb.errors import O2pdbError
+from o2pdb.importers.lcms.series import require_one_series
 from o2pdb.importers.lcms.spectra import Run, Values
 from o2pdb.importers.reading.peak_formats import peak_format
 from o2pdb.importers.reading.xml_stream import Fault
@@ -43,6 +44,7 @@ def read_run(path: Path) -> dict[str, pd.DataFrame]:
         raise fault.at(path) from fault
     if not run.spectra:
         raise O2pdbError(f"{path} holds no spectra. Convert the run again, with its spectra.")
+    require_one_series(run)
     spectra, precursors, arrays = [], [], []
     run.spectra.reverse()
     for nbr in range(1, len(run.spectra) + 1):

@@ -27,6 +27,7 @@ class Spectrum:
     precursors: list[dict[str, Any]] = field(default_factory=list)
     arrays: dict[str, Values] = field(default_factory=dict)
     units: dict[str, str | None] = field(default_factory=dict)
+    settings: dict[tuple[str, str], str] = field(default_factory=dict)  # see series.py
     size: int = 0  # of the arrays, in bytes
 
     def add(self, name: str, values: Values, unit: str | None = None) -> None:

@@ -92,15 +92,13 @@ def decode_bytes(element: Element, is_compressed: bool, expansion: int = 1) -> b
     most = MOST_ARRAY_BYTES // expansion
     try:
         data = binascii.a2b_base64("".join((element.text or "").split()), strict_mode=True)
-        if not (is_compressed and data):
-            return data
-        inflater = zlib.decompressobj()
-        data = inflater.decompress(data, most)
+        if inflater := zlib.decompressobj() if is_compressed and data else None:
+            data = inflater.decompress(data, most)
     except (ValueError, zlib.error) as error:
         raise Fault(element, f"an array is damaged ({error})") from error
-    if len(data) == most:
+    if len(data) >= most:
         raise Fault(element, f"an array unpacks to more than {most:,} bytes")
-    if not inflater.eof:
+    if inflater and not inflater.eof:
         raise Fault(element, "an array is cut short")
     return data
 

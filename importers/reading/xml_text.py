@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal
@@ -10,6 +10,7 @@ from typing import Any, Literal
 from lxml import etree
 
 from o2pdb.errors import O2pdbError, warn
+from o2pdb.importers.reading.xml_long_texts import LongTexts
 from o2pdb.text.decoding import marked_encoding, read_bytes, read_chunks
 
 # The limits of libxml2, which hold as long as `huge_tree` is off.
@@ -41,7 +42,7 @@ def growing_tree(path: Path) -> Iterator[tuple[etree._Element, bool]]:
     parser = _parser("start", [f"{{*}}{root_tag(read_bytes(path, _CHUNK_BYTES)) or '*'}"])
     root: Any = None
     with _refusing(path):
-        for elements in _fed(path, parser):
+        for elements in _fed(path, parser, _as_utf8(path)):
             root = next(iter(elements), None) if root is None else root
             if root is not None:
                 yield root, False
@@ -51,8 +52,9 @@ def growing_tree(path: Path) -> Iterator[tuple[etree._Element, bool]]:
 def parsed_events(path: Path, tags: Sequence[str]) -> Iterator[etree._Element]:
     """Yield each element with one of these tags when it is finished."""
     parser, is_checked = _parser("end", tags), False
+    long_texts = LongTexts(path)
     with _refusing(path):
-        for elements in _fed(path, parser):
+        for elements in _fed(path, parser, map(long_texts.parted, _as_utf8(path))):
             if elements and not is_checked:
                 about: Any = elements[0].getroottree().docinfo
                 if about.doctype:  # its entities would leave silent gaps in the text
@@ -60,7 +62,7 @@ def parsed_events(path: Path, tags: Sequence[str]) -> Iterator[etree._Element]:
                         f"{path} has a DTD, and o2pdb loads none. Remove <!DOCTYPE ...>."
                     )
                 is_checked = True
-            yield from elements
+            yield from map(long_texts.joined, elements)
         parser.close()
 
 
@@ -78,9 +80,9 @@ def _parser(event: Literal["start", "end"], tags: Sequence[str]) -> etree.XMLPul
     )
 
 
-def _fed(path: Path, parser: etree.XMLPullParser) -> Iterator[list[Any]]:
+def _fed(path: Path, parser: etree.XMLPullParser, chunks: Iterable[bytes]) -> Iterator[list[Any]]:
     """The elements that each piece of the file brings."""
-    for chunk in _as_utf8(path):
+    for chunk in chunks:
         parser.feed(chunk)
         # lxml lets an undefined entity pass although it has stopped the parser.
         for fault in parser.feed_error_log.filter_from_fatals():

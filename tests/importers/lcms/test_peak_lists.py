@@ -5,7 +5,8 @@ import pytest
 
 import o2pdb
 from o2pdb.importers.lcms.peak_lists import read_run
-from support.lcms_files import ANIML, MZDATA, MZML, MZXML, PEAK_LISTS, write
+from o2pdb.importers.reading import xml_long_texts
+from support.lcms_files import ANIML, MZDATA, MZML, MZXML, PEAK_LISTS, encoded, write
 from support.paths import shared
 from support.queries import rows
 
@@ -68,10 +69,11 @@ def test_utf16_and_a_byte_order_mark(tmp_path):
         (MZML.replace('unitAccession="UO:0000031"', ""), "minutes or seconds"),
         (MZML.replace('1000574" name="', '1003780" name="zstd compression'), "with zlib"),
         (MZML[:-9], "not well-formed"),
+        (MZML.replace("<mzML ", '<mzML version="0.99.1" '), "draft version of mzML .0.99.1"),
         ('<!DOCTYPE mzData [<!ENTITY a "b">]>' + MZDATA.replace("Trap", "&a;"), "has a DTD"),
         (ANIML.replace('length="3"', 'length="2000000000"'), "at most 20,000,000"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_refusals(tmp_path, text, message):
     with pytest.raises(o2pdb.O2pdbError, match=message):
@@ -114,3 +116,14 @@ def test_a_file_that_an_import_hides_is_pointed_out(tmp_path):
     write(tmp_path / "a.mzML", MZML.replace("a.raw", "b.raw"))
     with pytest.warns(UserWarning, match="not the file that was imported"):
         project.status()
+
+
+def test_an_array_may_be_longer_than_other_texts(tmp_path, monkeypatch):
+    values = np.arange(2_000_000, dtype="f4")
+    text = encoded(values, ">f4").replace("AAB", "AA&#13;\nB", 50_000)
+    scan = f'<scan num="1" peaksCount="1000000"><peaks precision="32">{text}</peaks></scan>'
+    path = write(tmp_path / "a", f'<mzXML xmlns="urn:a">{scan}</mzXML>')
+    assert read_run(path)["spectrum_arrays"]["numbers"][1] == values[1::2].tobytes()
+    monkeypatch.setattr(xml_long_texts, "MOST_LONG_BYTES", 3_000_000)
+    with pytest.raises(o2pdb.O2pdbError, match="longer than 3,000,000"):
+        read_run(path)
