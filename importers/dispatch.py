@@ -25,6 +25,7 @@ FORMATS: Formats[Importer] = Formats(
         "proteins": "identifications.proteins:IMPORTER",
         "cross-links": "identifications.proxl:IMPORTER",
         "genepix": "arrays.genepix:IMPORTER",
+        "scanarray": "arrays.scanarray:IMPORTER",
         "gel software": "tables.gel_software:IMPORTER",
         "feature list": "lcms.feature_lists:IMPORTER",
         "sample sheet": "tables.sheet_import:IMPORTER",

@@ -14,7 +14,7 @@ from o2pdb.importers.reading.peak_formats import name_of_file
 from o2pdb.importers.reading.table import Table, first_rows, has_columns, read_grids, table_under
 from o2pdb.importers.tables.own_sheet import sheet_changes
 from o2pdb.store.database import Database
-from o2pdb.store.imported.arrays import PLACE, count_marks, read_features, write_features
+from o2pdb.store.imported.arrays import PLACE, describe_marks, read_features, write_features
 from o2pdb.text.cells import key
 from o2pdb.workspace.folder import Folder
 
@@ -66,8 +66,8 @@ def _load(db: Database, folder: Folder, paths: Sequence[Path]) -> Iterator[Impor
     is_new = write_features(db, paths[0], stored | slides)
     if is_new:
         renormalize(db)
-    if is_new and (marks := count_marks(db)):
-        warn(f"Left out of the statistics, over all samples: {marks}. See the view array_spots.")
+    if is_new and (marks := describe_marks(db)):
+        warn(f"{marks}See the view array_spots.")
     if changes := sheet_changes(db, folder):
         changes.write(db)
     yield from (each if is_new else Imported(each.file, each.format, UNCHANGED) for each in said)

@@ -51,3 +51,9 @@ def _plain(value: Any) -> Any:
 def warn_if_behind(db: Database) -> None:
     if not db.value("select is_current from csd_state"):
         warn("The Rspots are not up to date with the samples. Bring them up to date: o2pdb run")
+    if db.value("select exists (from array_features where flag = -50 and mark = 'flagged')"):
+        warn(
+            "An earlier o2pdb left out the array features that GenePix did not find, which hides "
+            "proteins that one group lacks. To count them as low values, import any one of the "
+            "GenePix files again, and repeat your comparisons."
+        )

@@ -23,7 +23,8 @@ comment on column array_spots.row_nbr is 'Its row in the block.';
 comment on column array_spots.column_nbr is 'Its column in the block.';
 comment on column array_spots.name is 'The name of what was printed there.';
 comment on column array_spots.id is 'Its identifier.';
-comment on column array_spots.flag is 'GenePix''s flag. Below 0 is not to be used.';
+comment on column array_spots.flag is
+    'GenePix''s flag. -50 (not found) is a low value; any other below 0 is not to be used.';
 comment on column array_spots.mark is
     'Why it stays out of statistics: flagged, empty or control. Else null.';
 comment on column array_spots.foreground is 'Median intensity of the feature.';

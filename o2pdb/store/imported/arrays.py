@@ -15,6 +15,9 @@ from o2pdb.store.matrix import Matrix
 
 PLACE = ["block_nbr", "row_nbr", "column_nbr"]
 
+NOT_FOUND = -50  # GenePix's flag for a feature that it cannot tell from the background
+
+_LEAST_SIGNAL = 1  # count of the scanner. Less has no logarithm, and would drop out of the tests.
 _TEXTS = ["name", "id", "description"]
 _EMPTY = r"[<(]?(empty|blank|buffer)([ _-]?(\d+|only|spot|well))?[>)]?(~n/a)?"
 
@@ -60,15 +63,18 @@ def write_features(db: Database, source: Path, slides: Mapping[str, pd.DataFrame
     )
     db.execute("delete from array_features")
     for name, own in slides.items():
-        reasons = [is_empty, layout["is_control"], own["flag"] < 0]
+        reasons = [is_empty, layout["is_control"], (own["flag"] < 0) & (own["flag"] != NOT_FOUND)]
         mark = pd.Series(np.select(reasons, ["empty", "control", "flagged"], ""), dtype="string")
         rows = own[[*PLACE, "flag", "foreground", "background"]].join(printed)
         rows = rows.assign(
             sample_id=sample_ids[name], rspot_id=rspot_ids, mark=mark.mask(mark == "")
         )
         db.insert("array_features", rows)
-    if not is_new and before.equals(db.frame("from array_features order by all")):
-        return False
+    _write_not_found(db)
+    if not is_new:
+        if before.equals(db.frame("from array_features order by all")):
+            return False
+        db.execute("update analyses set data_hash = 'other marks'")  # their hash is of values only
     if earlier != (now := _annotated(db)):
         _annotate(db, earlier, now)
     return True
@@ -86,17 +92,42 @@ def by_protein(db: Database, matrix: Matrix) -> Matrix:
     if not firsts:
         raise O2pdbError("Only named features of protein arrays have replicates to summarise.")
     usable = pd.DataFrame(np.where(matrix.present | matrix.absent, matrix.values, np.nan))
-    medians = usable.groupby(pd.Series(matrix.rspot_ids).map(firsts)).median()
+    proteins = pd.Series(matrix.rspot_ids).map(firsts)
+    medians = usable.groupby(proteins).median()
     ids, values = medians.index.to_numpy(np.int32), medians.to_numpy()
-    return replace(matrix, rspot_ids=ids, values=values, present=values > 0, absent=values <= 0)
+    votes = pd.DataFrame(matrix.present.astype(int) - matrix.absent).groupby(proteins).sum()
+    present = (values > 0) & (votes.to_numpy() >= 0)
+    absent = ~present & ~np.isnan(values)
+    return replace(matrix, rspot_ids=ids, values=values, present=present, absent=absent)
 
 
-def count_marks(db: Database) -> str:
-    """Such as "4 control, 2 flagged features", or nothing."""
+def describe_marks(db: Database) -> str:
+    """Sentences on the features that do not count as plain values, or nothing."""
     rows = db.rows(
         "select count(*), mark from array_features where mark is not null group by mark order by 2"
     )
-    return ", ".join(f"{count} {mark}" for count, mark in rows) + " features" * bool(rows)
+    marks = ", ".join(f"{count} {mark}" for count, mark in rows)
+    low = db.value("select count(*) from array_features where flag = ? and mark is null", NOT_FOUND)
+    return f"Left out of the statistics, over all samples: {marks} features. " * bool(
+        rows
+    ) + f"Features that GenePix did not find count as low values: {low}. " * bool(low)
+
+
+def _write_not_found(db: Database) -> None:
+    """Like a spot that a gel lacks, such a feature is absent but has a value for the tests."""
+    db.execute("delete from quantities where sample_id in (select sample_id from array_features)")
+    db.execute(
+        """
+        insert into quantities by name
+        select sample_id, rspot_id, greatest(density_prime, ?) as quantity, false as is_present
+        from array_features
+        join rspot_members using (sample_id, rspot_id)
+        join spots using (sample_id, spot_nbr)
+        where flag = ? and mark is null and density_prime is not null
+        """,
+        _LEAST_SIGNAL,
+        NOT_FOUND,
+    )
 
 
 def _one_layout(slides: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -1,3 +1,4 @@
+import duckdb
 import pandas as pd
 import pytest
 
@@ -6,6 +7,7 @@ from support import other_software_files as made
 from support.other_software_files import load
 from support.paths import shared
 from support.queries import rows
+from support.runs import no_warnings
 
 pytestmark = pytest.mark.filterwarnings("ignore::o2pdb.errors.O2pdbWarning")
 
@@ -67,3 +69,46 @@ def test_proteins_are_compared_by_the_median_of_their_features(new):
     load(new, **slides, sheet_csv="sample,condition\ns1-635,A\ns2-635,B\n")
     changes = new.compare("A", "B", normalize="none", by_protein=True).set_index("protein")
     assert changes["log2_fold_change"].to_dict() == pytest.approx({"Actin": 2, "Myosin": -1})
+
+
+def test_a_feature_that_is_not_found_is_a_low_value(new):
+    """The features: steady, induced, never found, and two that cannot be used."""
+    slides, sheet = {}, "sample,condition\n"
+    for n, low in enumerate([7, 10, 14]):
+        for group, signal, flag in (("a", low, -50), ("b", 900 + 50 * n, 0)):
+            signals, flags = (500 + n, signal, low, 9, 9), (0, flag, -50, -75, -100)
+            slides[f"{group}{n}_gpr"] = made.gpr(signals, flags, list("vwxyz"))
+            sheet += f"{group}{n}-635,{group}\n"
+    load(new, **slides, sheet_csv=sheet)
+    values = "select density_prime, quantity, is_present from expression where rspot_id = 2"
+    assert rows(new, f"{values} and sample like 'a%635' order by 1") == [
+        (-3, 1, False),
+        (0, 1, False),
+        (4, 4, False),
+    ]
+    for by_protein in (False, True):
+        result = new.compare("a", "b", by_protein=by_protein).set_index("protein")
+        assert result.loc["w", ["n_a", "only_in"]].tolist() == [3, "b"]
+        assert result.loc["w", "p_value"] < 0.01
+        assert result.loc["x", "note"] == "not present in any sample"
+        assert result.loc[["y", "z"], "n"].tolist() == [0, 0]
+
+
+def test_a_project_that_left_out_the_features_not_found_is_told_how_to_mend_that(new):
+    text = made.gpr(flags=(0, -50, 0, 0, 0))
+    load(new, s1_gpr=text, s2_gpr=text, sheet_csv="sample,condition\ns1-635,A\ns2-635,B\n")
+    with duckdb.connect(new.database) as connection:
+        connection.execute("update array_features set mark = 'flagged' where flag = -50")
+        connection.execute("delete from quantities")
+    with pytest.warns(o2pdb.O2pdbWarning, match="import any one of the GenePix files again"):
+        new.compare("A", "B")
+    load(new, s1_gpr=text)
+    with no_warnings():
+        assert rows(new, "select count(*) from measurements where rspot_id = 2") == [(4,)]
+    assert rows(new, "select is_current from stored_analyses") == [(False,)]
+
+
+def test_scanarrays_own_format_is_named(new):
+    text = "BEGIN HEADER\nScanArrayCSVFileFormat,2.00\nEND HEADER\nIndex,X,Y,Ch1 Median\n1,2,3,4\n"
+    with pytest.raises(o2pdb.O2pdbError, match="ScanArray Express"):
+        load(new, slide_csv=text)
