@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from o2pdb.errors import O2pdbError
+from o2pdb.exporters.omissions import warn_of_omissions
 from o2pdb.study.outputs import check_output
 from o2pdb.study.session import opened
 from o2pdb.workspace.folder import Folder
@@ -34,7 +35,12 @@ FORMATS: Formats[Callable[..., None]] = Formats(
         "open2dprot-txt": "open2dprot.whole_project:export_tabs",
     },
 )
-_BY_SUFFIX = {".csv": "csv", ".xlsx": "xlsx", ".parquet": "parquet", ".h5ad": "anndata"}
+_BY_SUFFIX = {  # the formats that each ending may have
+    ".csv": ("csv", "picklist"),
+    ".xlsx": ("xlsx",),
+    ".parquet": ("parquet",),
+    ".h5ad": ("anndata",),
+}
 
 
 def export(folder: Folder, name: str, out: Path, **options: object) -> None:
@@ -45,10 +51,12 @@ def export(folder: Folder, name: str, out: Path, **options: object) -> None:
     given = {option: value for option, value in options.items() if value is not None}
     for option in sorted(given.keys() - inspect.signature(write).parameters.keys()):
         raise O2pdbError(f"The format '{name}' has no option '{option}'. Leave it out.")
-    if (other := _BY_SUFFIX.get(out.suffix.lower(), wanted)) != wanted:
+    if wanted not in (fitting := _BY_SUFFIX.get(out.suffix.lower(), (wanted,))):
         raise O2pdbError(
-            f"{out.name} would hold {wanted}, but its ending says {other}. Change one of the two."
+            f"{out.name} would hold {wanted}, but its ending says {fitting[0]}. Change one of "
+            "the two."
         )
     check_output(folder, out)
     with opened(folder) as db:
         write(db, folder, out, **given)
+        warn_of_omissions(db, wanted, given)

@@ -7,7 +7,7 @@ from o2pdb.editing.catalogue import KINDS, applied_by
 from o2pdb.editing.kinds.conditions import Condition
 from o2pdb.editing.kinds.masks import drawn_edits
 from o2pdb.editing.log import read_edits
-from o2pdb.errors import O2pdbError, warn
+from o2pdb.errors import O2pdbError
 from o2pdb.exporters.standards.elements import Element, add, add_known, write_tree
 from o2pdb.exporters.standards.facts import Method, read_gels, read_methods
 from o2pdb.exporters.standards.miape import add_image, add_named, image_id, start_document
@@ -52,13 +52,10 @@ def export(db: Database, folder: Folder, out: Path) -> None:
     for sample in samples:
         _processing(root, db, sample)
     _extraction(add(root, "GI_Data_Extraction"), db, samples, methods)
-    for name, kind, parameters, is_current, version in db.rows(
-        "select analysis, kind, parameters, is_current, software_version from stored_analyses "
-        "order by finished_at, analysis"
+    for name, kind, parameters, version in db.rows(
+        "select analysis, kind, parameters, software_version from stored_analyses "
+        "where is_current order by finished_at, analysis"
     ):
-        if not is_current:
-            warn(f"The analysis '{name}' is out of date, and is left out. Do it again.")
-            continue
         analysis = add_known(
             add(root, "GI_Data_Analysis"), Name=name, Type=kind, Parameters=parameters
         )

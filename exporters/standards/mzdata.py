@@ -10,7 +10,7 @@ import pandas as pd
 from lxml import etree
 from lxml.builder import E  # type: ignore[import-not-found]
 
-from o2pdb.errors import O2pdbError, warn
+from o2pdb.errors import O2pdbError
 from o2pdb.exporters.open2dprot.xml_writer import checked_text
 from o2pdb.store import names
 from o2pdb.store.database import Database
@@ -77,10 +77,6 @@ def _mass_spectra(db: Database, name: str, sample_id: int) -> list[Row]:
         raise O2pdbError(
             f"'{name}' has no m/z values, so it cannot be mzData. Query spectrum_arrays."
         )
-    if others := db.value("select count(*) from spectra where sample_id = ?", sample_id) - len(
-        frame
-    ):
-        warn(f"{others} spectra of '{name}' have no m/z values, and are left out.")
     scans = frame["sequence_nbr"]
     is_usable = scans.notna().all() and scans.is_unique and scans.max() < 2**31
     return _rows(frame.assign(id=scans if is_usable else frame["spectrum_nbr"]))

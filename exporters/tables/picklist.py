@@ -1,14 +1,18 @@
 """A list of places for a spot cutter, in the pixels of the gel that is to be cut."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from o2pdb.errors import O2pdbError, warn
+from o2pdb.exporters.tables.markers import Point, checked_markers, marker_reach
 from o2pdb.store import names
 from o2pdb.store.database import Database
 from o2pdb.workspace.files import replacing
 from o2pdb.workspace.folder import Folder
 
+_TABS = "Spot\tCoords (Pixels)\tComment", "{}\t{} , {}\t{}"
+_CSV = "Spot,X,Y,Comment", "{},{},{},{}"
 _PLACES = """
 select rspot_id, x, y, code = 'EP',
     coalesce(x between cwx1 - 0.5 and cwx2 + 0.5 and y between cwy1 - 0.5 and cwy2 + 0.5, true)
@@ -26,7 +30,7 @@ def export(
     *,
     sample: str | None = None,
     rspots: str | None = None,
-    markers: Sequence[tuple[float, float]] = (),
+    markers: Sequence[Point] = (),
 ) -> None:
     """`rspots` names an Rspot list, and `markers` are the cutter's reference marks on the scan."""
     if sample is None:
@@ -37,9 +41,11 @@ def export(
     places = {row[0]: row[1:4] for row in db.rows(_PLACES, sample_id) if row[4]}
     everything = [rspot_id for (rspot_id,) in db.rows("select rspot_id from rspots order by 1")]
     wanted = names.listed_rspots(db, rspots) if rspots else everything
-    picked = [each for each in wanted if each in places]
-    if not picked:
+    placed = [each for each in wanted if each in places]
+    if not placed:
         raise O2pdbError(f"None of these Rspots has a position on '{sample}'. See o2pdb status.")
+    markers = checked_markers(db, sample_id, markers)
+    picked = _clear_of(markers, marker_reach(db, sample_id), {n: places[n][:2] for n in placed})
     if lacking := [str(each) for each in wanted if each not in places]:
         warn(
             f"{len(lacking)} Rspots lie outside '{sample}', and are left out: "
@@ -59,7 +65,18 @@ def export(
         warn(f"The positions are the imported table's. They fit '{sample}' only if it gave them.")
     rows = [(0, x, y, f"IR{number}") for number, (x, y) in enumerate(markers, start=1)]
     rows += [(each, x, y, "predicted" * ep) for each in picked for x, y, ep in [places[each]]]
-    lines = [f"{id_}\t{round(x)} , {round(y)}\t{comment}" for id_, x, y, comment in rows]
+    header, form = _CSV if out.suffix.lower() == ".csv" else _TABS
+    lines = [form.format(id_, round(x), round(y), comment) for id_, x, y, comment in rows]
     with replacing(out) as partial:
-        text = "\n".join(["Spot\tCoords (Pixels)\tComment", *lines, ""])
-        partial.write_text(text, encoding="ascii", newline="\r\n")
+        partial.write_text("\n".join([header, *lines, ""]), encoding="ascii", newline="\r\n")
+
+
+def _clear_of(markers: Sequence[Point], reach: float, places: Mapping[int, Point]) -> list[int]:
+    """A marker that shows on the scan is found as a spot, and the cutter would cut into it."""
+    near = [n for n, at in places.items() if any(math.dist(at, own) <= reach for own in markers)]
+    where = f"within {reach:.0f} pixels of a reference marker"
+    if len(near) == len(places):
+        raise O2pdbError(f"All of these Rspots lie {where}. Check --marker and --rspots.")
+    if near:
+        warn(f"{len(near)} Rspots lie {where}, and are left out: {', '.join(map(str, near[:12]))}.")
+    return [each for each in places if each not in near]

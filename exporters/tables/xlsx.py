@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from o2pdb.analysis.selection import with_names
-from o2pdb.errors import O2pdbError, warn
+from o2pdb.errors import O2pdbError
 from o2pdb.exporters.tables.tabular import plain_rows
 from o2pdb.exporters.tables.views import select_all
 from o2pdb.store.database import Database
@@ -45,10 +45,9 @@ def _sheets(db: Database) -> Iterator[tuple[str, pd.DataFrame]]:
         ),
     )
     yield "csamples", db.frame(select_all(db, "csamples"))
-    analyses = db.frame("from stored_analyses where kind = 'compare' order by finished_at")
-    for name in analyses.loc[~analyses["is_current"], "analysis"]:
-        warn(f"The comparison '{name}' is out of date, and is left out. Compare again.")
-    current = analyses[analyses["is_current"]]
+    current = db.frame(
+        "from stored_analyses where kind = 'compare' and is_current order by finished_at"
+    )
     for name in current["analysis"]:
         table = db.frame(
             "from comparisons where comparison = ? "
