@@ -20,7 +20,7 @@ _Q_NAME = re.compile(
 _OF_SOMETHING_ELSE = re.compile(
     r"(?i)local|site|ptm|pair|anova|t.?test|\bratio|fold|calculated|pass"
 )
-_NUMBER = re.compile(r"(\d{1,99}[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})? *(%?)")
+_NUMBER = re.compile(r"(?:<=? *)?(\d{1,99}[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})? *(%?)")
 _DECOY = re.compile(  # but REV_HV1H2 and RND_ECOLI are proteins
     r"(?i)(^|\|)(?!(rev|rnd)_[a-z0-9]{3,5}$)#*(decoy|rev|reversed?|random|rnd|xxx)[#_:-]"
     r"|_(reversed|decoy)$"
@@ -68,7 +68,7 @@ class Thresholds:
 
     def add(self, terms: Iterable[Term], is_of_proteins: bool = False) -> None:
         for accession, name, text in terms:
-            if is_q_value(accession, name) and (rate := _rate(text)):
+            if is_q_value(accession, name) and (rate := read_rate(text)):
                 rate = rate / 100 if rate >= 1 else rate  # PeptideShaker states per cent
                 level = (
                     "protein" if is_of_proteins or re.search("(?i)prot(ein|:)", name) else "peptide"
@@ -102,7 +102,7 @@ def is_q_value(accession: str, name: str) -> bool:
 
 def q_value(terms: Iterable[Term]) -> float | None:
     """The worst of several, as those of a match and of its peptide, so that all must pass."""
-    return worst(_rate(text) for accession, name, text in terms if is_q_value(accession, name))
+    return worst(read_rate(text) for accession, name, text in terms if is_q_value(accession, name))
 
 
 def worst(q_values: Iterable[float | None]) -> float | None:
@@ -113,7 +113,7 @@ def best(q_values: Iterable[float | None]) -> float | None:
     return min((each for each in q_values if each is not None), default=None)
 
 
-def _rate(text: str) -> float | None:
+def read_rate(text: str) -> float | None:
     if not (found := _NUMBER.fullmatch(text.strip())):
         return None
     return float(found[1].replace(",", ".") + (found[2] or "")) / (100 if found[3] else 1)

@@ -67,6 +67,10 @@ def _claims(
                     f"{path}, line {line}: this row does not fit a line {head} with a column "
                     "'accession' above it. Export the file again."
                 )
+            if text := columns.unreadable_q_value(cells):
+                raise O2pdbError(
+                    f"{path}, line {line}: '{text[:40]}' is no q-value. Write a number, or null."
+                )
             yield from columns.claims(cells)
 
 
@@ -101,6 +105,14 @@ class _Columns:
         spots: list[str | None] = [*sorted({row[name] for name in self._spots if name in row})]
         for accession in filter(None, accessions):
             yield from (replace(claim, accession=accession, spot=own) for own in spots or [None])
+
+    def unreadable_q_value(self, cells: list[str]) -> str | None:
+        """To take it for none would accept the protein. Some programs write -1 for none."""
+        names = {name for own in self._q_values.values() for name in own}
+        texts = (own for name, own in zip(self.keys, cells, strict=False) if name in names)
+        return next(
+            (t for t in texts if not is_blank(t) and hits.read_rate(t.lstrip("-")) is None), None
+        )
 
     def _objection(self, row: dict[str, str]) -> str | None:
         if any(row.get(n, "").lower() in ("1", "true", "yes", "+", "decoy") for n in self._decoys):

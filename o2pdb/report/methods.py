@@ -111,6 +111,10 @@ def pipeline_methods(db: Database) -> str:
             "A feature's quantity was its median intensity less the background, and "
             f"{marked} values of flagged, empty or control features were left out."
         )
+        if db.value("select count(*) from array_features where flag = -50 and mark is null"):
+            sentences.append(
+                "Features that were not found were kept, with a quantity of at least 1."
+            )
     if program := db.value(
         "select method from steps where stage = 'build' "
         "and method in ('SameSpots', 'Delta2D', 'PDQuest')"

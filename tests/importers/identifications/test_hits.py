@@ -2,7 +2,7 @@
 
 import pytest
 
-from o2pdb import O2pdbWarning
+from o2pdb import O2pdbError, O2pdbWarning
 from o2pdb.importers.identifications.mzidentml import read_mzidentml
 from o2pdb.importers.identifications.mztab import read_mztab
 from o2pdb.importers.identifications.mztab_lines import is_mztab
@@ -144,6 +144,12 @@ PSM_SCORE = "MTD|psm_search_engine_score[1]|[MS, MS:1001491, percolator:Q value,
 def test_mztab_is_judged_alike(text, tmp_path):
     hits = read_mztab(write(tmp_path / "a", f"MTD|title|t\n{text}".replace("|", "\t")))
     assert [(hit.accession, hit.is_accepted) for hit in hits] == [("A", True), ("B", False)]
+
+
+def test_an_unreadable_q_value_is_not_taken_for_none(tmp_path):
+    text = "MTD\tt\tt\nPRH\taccession\topt_global_q_value\nPRT\tA\t<0.001\nPRT\tB\t#VALUE!\n"
+    with pytest.raises(O2pdbError, match="line 4: '#VALUE!' is no q-value"):
+        read_mztab(write(tmp_path / "a", text))
 
 
 def test_a_quote_in_mztab_is_text_unless_a_spreadsheet_put_it_around_a_cell(tmp_path):
