@@ -101,16 +101,16 @@ def _fields(hit: Hit, path: Path) -> dict[str, str]:
 
 
 def _take_back(db: Database, path: Path, placed: Sequence[tuple[int | None, Hit]]) -> None:
-    """Remove what an earlier import of this file said of proteins that are now refused."""
-    refused = {(id_, hit.accession) for id_, hit in placed}
-    refused -= {(id_, hit.accession) for id_, hit in placed if hit.is_accepted}
+    """Remove what an earlier import of this file said of proteins that it now refuses or lacks."""
+    spots = {id_ for id_, _ in placed}
+    accepted = {(id_, hit.accession) for id_, hit in placed if hit.is_accepted}
     given = db.rows(
         "select rspot_id, value, annotation_nbr from rspot_annotations semi join "
         "(from rspot_annotations where name = 'identified_in' and value = ?) "
         "using (rspot_id, annotation_nbr) where name = 'accession' order by all",
         path.name,
     )
-    if gone := [row for row in given if row[:2] in refused]:
+    if gone := [row for row in given if row[0] in spots and row[:2] not in accepted]:
         warn(
             f"{path.name} gave {counted(len(gone), 'protein')} before that it no longer accepts, "
             f"such as {gone[0][1]} on Rspot {gone[0][0]}. These annotations are removed."

@@ -117,7 +117,7 @@ def pipeline_methods(db: Database) -> str:
             )
     if program := db.value(
         "select method from steps where stage = 'build' "
-        "and method in ('SameSpots', 'Delta2D', 'PDQuest')"
+        "and method in ('SameSpots', 'Delta2D', 'PDQuest', 'Melanie', 'MaxQuant', 'Progenesis')"
     ):
         sentences.append(
             f"The quantities were those of {program}, as normalised there if it gave them so."

@@ -1,7 +1,16 @@
 -- One row per value that normalisation and statistics may use. All of them read this view, so
 -- a row that is left out here counts everywhere as not measured, and not as absent.
 create view measurements as
-select rspot_id, sample_id, x, y, code, area, quantity, normalized, is_present
+select
+    rspot_id,
+    sample_id,
+    x,
+    y,
+    code,
+    area,
+    if(code = 'EP' and quantity < 0, 0, quantity) as quantity,
+    if(code = 'EP' and quantity < 0, 0, normalized) as normalized,
+    is_present
 from member_values
 anti join (from array_features where mark is not null) using (sample_id, rspot_id)
 where is_present is not null;
@@ -13,6 +22,6 @@ comment on column measurements.x is 'As in expression.';
 comment on column measurements.y is 'As in expression.';
 comment on column measurements.code is 'As in expression.';
 comment on column measurements.area is 'As in expression.';
-comment on column measurements.quantity is 'As in expression.';
-comment on column measurements.normalized is 'As in expression.';
+comment on column measurements.quantity is 'As in expression, but 0 for a table''s negative cell.';
+comment on column measurements.normalized is 'Likewise.';
 comment on column measurements.is_present is 'As in expression, but never null.';

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
 import numpy as np
-import pandas as pd
 
 from o2pdb.errors import O2pdbError, warn
 from o2pdb.store import ledger
@@ -80,9 +79,10 @@ def _require_same_file(db: Database, parts: Sequence[Part], earlier: list[str]) 
     names = {name.casefold() for part in parts for name in part.data.samples}
     if not earlier or names.intersection(map(str.casefold, earlier)):
         return
-    old = stored_spots(db)[1][earlier]
-    new = pd.concat([pd.DataFrame(part.data.quantities) for part in parts], axis=1)
-    if not np.isclose(*np.ix_(*(own.where(own > 0).sum() for own in (old, new)))).any():
+    old = stored_spots(db)[1][earlier].to_numpy().T
+    new = [column for part in parts for column in part.data.quantities.T]
+    prints = [{np.sort(column[column > 0]).tobytes() for column in own} for own in (old, new)]
+    if prints[0].isdisjoint(prints[1]):
         raise O2pdbError(
             f"{parts[0].data.source}: the database holds other data already from this file "
             f"({listed(earlier, 4)}), and the file has none of that now. Rename the file to add "
