@@ -13,7 +13,8 @@ NUMBER = {
     for mark, group in ((".", ","), (",", "."))
 }
 TIDY = str.maketrans(
-    {"\u2212": "-", "\xa0": " ", "\u2009": " ", "\u202f": " ", "\u2019": "'"},
+    {"\u2212": "-", "\xa0": " ", "\u2009": " ", "\u202f": " ", "\u2019": "'"}
+    | {chr(0xFEE0 + ord(sign)): sign for sign in "0123456789.,+-"},  # full width, as CJK keys type
 )
 _OTHER = {".": ",", ",": "."}
 

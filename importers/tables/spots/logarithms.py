@@ -7,6 +7,7 @@ from o2pdb.errors import O2pdbError, warn
 
 _MOST_NEGATIVE = 0.2  # share of the values; more than background subtraction would leave
 _LARGEST_LOG = 64
+_LARGEST_CV = 0.12  # of a spot's logarithms; its quantities vary more
 _FEWEST_ROWS = 10  # to judge by
 _OPTION = "If they are, add --log 2, --log 10 or --log e, and if not, --log none."
 
@@ -42,19 +43,20 @@ def _why_logarithms(values: np.ndarray) -> str | None:
     if not (positive % 1).any():  # counts
         return None
     low, high = np.quantile(positive, [0.01, 0.99])
-    growth, error = _growth_of_scatter(values)
-    is_narrow = low > 2 and high < 4 * low and not growth - 2 * error > 0.3
-    if is_narrow or growth + 2 * error < 0.3:
+    frame = pd.DataFrame(values).where(lambda own: own != 0)
+    means, sds = frame.mean(axis=1), frame.std(axis=1)
+    is_narrow = low > 2 and high < 4 * low and not (sds / means).median() > _LARGEST_CV
+    growth, error = _growth_of_scatter(means.to_numpy(), sds.to_numpy())
+    # Negative values make logarithms likely enough that the doubt goes the other way.
+    if is_narrow or growth + (-2 if negative > 0.02 else 2) * error < 0.3:
         return f"they lie between {known.min():.3g} and {known.max():.3g} and vary alike throughout"
     return None
 
 
-def _growth_of_scatter(values: np.ndarray) -> tuple[float, float]:
+def _growth_of_scatter(means: np.ndarray, sds: np.ndarray) -> tuple[float, float]:
     """The power of a spot's mean that its SD follows, and its error: near 1, but 0 for logs."""
-    frame = pd.DataFrame(values).where(lambda own: own != 0)
-    means, sds = frame.mean(axis=1).to_numpy(), frame.std(axis=1).to_numpy()
     usable = (means > 0) & (sds > 0)
-    if usable.sum() < _FEWEST_ROWS or np.ptp(means[usable]) < 1e-6:
+    if usable.sum() < _FEWEST_ROWS / 2 or np.ptp(means[usable]) < 1e-6:
         return np.nan, np.nan
     x, y = (np.log(own[usable]) - np.log(own[usable]).mean() for own in (means, sds))
     slope = x @ y / (x @ x)

@@ -69,7 +69,8 @@ def read_long(table: Table, gel: int, context: Context) -> SpotTable:
             f'are one. Name it with --column "NAME=id". {_UNMATCHED}'
         )
     table = without_other_rows(_without_unmatched(table, spot, gel, account), spot, account)
-    rows, labels = pd.factorize(pd.Series(naming.labels_of(table, spot)))
+    names = pd.Series(naming.labels_of(table, spot))
+    rows, labels = pd.factorize(names.str.replace(r"(?i)^SSP\s*", "", regex=True))
     columns, found = pd.factorize(_sample_names(table, gel))
     named = context.named_samples(list(found))
     samples = [named.get(index, name) for index, name in enumerate(found)]
@@ -121,7 +122,7 @@ class _Cells:
         """Those that describe a spot, those that describe a sample, and the measures by name."""
         per_spot, per_sample, measures = [], [], dict[str, int]()
         for column, name in enumerate(self._table.header):
-            role = options.role(name)
+            role = options.role(name) or ("annotation" if headings.names_protein(name) else None)
             may_describe = not (role or _is_measure(name))
             if column in keys or not name:
                 continue
