@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import shutil
 import time
 from collections.abc import Iterator, Sequence
@@ -14,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from o2pdb.errors import O2pdbError, warn
-from o2pdb.store import schema
+from o2pdb.store import faults, schema
 from o2pdb.workspace.files import replacing
 
 if TYPE_CHECKING:
@@ -25,8 +24,6 @@ Tables = dict[str, "pd.DataFrame"]  # rows to insert, by name of table
 
 STORAGE_VERSION = "v1.0.0"  # tried: DuckDB 1.1 opens the file, and 1.0 does not
 LOCK_WAIT_SECONDS = 5.0
-_IN_USE = re.compile(r"\block|being used by another process|already open|different configuration")
-_FORBIDDEN_WORDS = ("permission denied", "access is denied", "read-only file", "write protected")
 
 
 class Database:
@@ -115,22 +112,13 @@ def open_database(
 
     `wait` is how many seconds to wait for another program to let go of it.
     """
-    with _disk_faults(path), _opened(path, write, create, wait) as db:
-        yield db
-
-
-@contextmanager
-def _disk_faults(path: Path) -> Iterator[None]:
     try:
-        yield
-    except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
-        if "could not write" in str(error).lower() or "fsync" in str(error):
-            remedy = "Free some space on its disk and try again: what was finished is kept."
-        elif isinstance(error, duckdb.TransactionException):
-            raise
-        else:
-            remedy = "If its disk is sound, restore the file from a backup or move it away."
-        raise O2pdbError(f"{path} failed ({str(error).splitlines()[0]}). {remedy}") from error
+        with _opened(path, write, create, wait) as db:
+            yield db
+    except duckdb.Error as error:
+        if faults.is_of_a_file(error):
+            raise faults.failed(path, error) from error
+        raise
 
 
 @contextmanager
@@ -141,12 +129,12 @@ def _opened(path: Path, write: bool, create: bool, wait: float | None) -> Iterat
                 f'There is no database {path}. Make it with: o2pdb run "{path.parent.parent}"'
             )
         _create(path)
-    connection = _connect(path, write or create, wait)
+    connection = connect(path, write or create, wait)
     try:
         if _needs_upgrade(connection, path):
             connection.close()
             _upgrade(path)
-            connection = _connect(path, write or create)
+            connection = connect(path, write or create)
         yield Database(connection)
     finally:
         with suppress(duckdb.Error):  # what it could not fold into the file stays in the log
@@ -174,28 +162,15 @@ def _create(path: Path) -> None:
             partial.with_name(f"{partial.name}.wal").unlink(missing_ok=True)
 
 
-def _connect(path: Path, write: bool, wait: float | None = None) -> duckdb.DuckDBPyConnection:
+def connect(path: Path, write: bool, wait: float | None = None) -> duckdb.DuckDBPyConnection:
+    """The file as it is. Readers in one process share it only if all open it this way."""
     deadline = time.monotonic() + (LOCK_WAIT_SECONDS if wait is None else wait)
     while True:
         try:
             connection = duckdb.connect(path, read_only=not write)
         except duckdb.Error as error:
-            cause = str(error).replace(str(path), "").lower()
-            if any(word in cause for word in _FORBIDDEN_WORDS):
-                raise O2pdbError(
-                    f"{path} may not be {'written' if write else 'read'}. Check its permissions, "
-                    "or work on a copy of the project."
-                ) from error
-            if not _IN_USE.search(cause):
-                raise O2pdbError(
-                    f"{path} cannot be opened ({error}). Restore it from a backup, or move it "
-                    "away and run again."
-                ) from error
-            if time.monotonic() > deadline:
-                raise O2pdbError(
-                    f"{path} is in use by another program. Wait for it to finish, or close its "
-                    "connection, and try again."
-                ) from error
+            if time.monotonic() >= deadline or not faults.may_pass(error):
+                raise faults.not_opened(path, error, write) from error
             time.sleep(0.1)
         else:
             # As a setting, the progress bar cannot be turned off in Jupyter without ipywidgets.
@@ -219,7 +194,7 @@ def _needs_upgrade(connection: duckdb.DuckDBPyConnection, path: Path) -> bool:
 
 
 def _upgrade(path: Path) -> None:
-    with _connect(path, write=True) as connection:
+    with connect(path, write=True) as connection:
         version = schema.stored_version(connection)
         connection.execute("checkpoint")
     if version < schema.latest_version():
@@ -227,5 +202,5 @@ def _upgrade(path: Path) -> None:
         with replacing(backup) as partial:
             shutil.copyfile(path, partial)
         warn(f"Upgrading {path.name} to a newer schema. The old file is kept as {backup.name}.")
-    with _connect(path, write=True) as connection:
+    with connect(path, write=True) as connection:
         schema.upgrade(connection)
