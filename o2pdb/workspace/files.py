@@ -3,12 +3,14 @@
 import hashlib
 import os
 import re
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from o2pdb.errors import O2pdbError
 
+BUSY_WAIT_SECONDS = 1.0
 _UNSAFE = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^[. ]|[. ]$')
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 _LITTER = {"thumbs.db", "desktop.ini", "__macosx"}
@@ -38,13 +40,38 @@ def replacing(path: Path, overwrite: bool = True) -> Iterator[Path]:
     if path.is_dir():
         raise O2pdbError(f"{path} is a folder. Name a file to write.")
     path.parent.mkdir(parents=True, exist_ok=True)
+    if overwrite and path.exists():
+        # This changes nothing, but fails as replacing would: before a set of files is half new.
+        _when_free(path, lambda: path.rename(path))
     partial = path.with_name(f".partial-{os.getpid()}-{path.name}")
     try:
         yield partial
         if overwrite or not path.exists():  # else another process was quicker
-            partial.replace(path)
+            _when_free(path, lambda: partial.replace(path))
     finally:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):
+            partial.unlink()
+
+
+def remove(path: Path) -> None:
+    """Delete the file, if it is there."""
+    _when_free(path, lambda: path.unlink(missing_ok=True))
+
+
+def _when_free(path: Path, change: Callable[[], object]) -> None:
+    """Windows changes no file that is open. Virus scanners soon let go of one; Excel does not."""
+    deadline = time.monotonic() + BUSY_WAIT_SECONDS
+    while True:
+        try:
+            change()
+            return
+        except PermissionError as error:
+            if time.monotonic() >= deadline:
+                raise O2pdbError(
+                    f"{path} cannot be replaced: it is open in another program, such as Excel, or "
+                    "is read-only. Close it there, or check its permissions, and try again."
+                ) from error
+            time.sleep(0.1)
 
 
 _UNREADABLE = "unreadable"

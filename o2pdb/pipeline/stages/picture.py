@@ -18,7 +18,7 @@ from o2pdb.store.ledger import ALL_SAMPLES, forget, hash_values
 from o2pdb.store.spots import by_sample, read_match_lists, read_matches, read_spots
 from o2pdb.study.images import ImageSource, image_sources
 from o2pdb.study.survey import Study
-from o2pdb.workspace.files import replacing, safe_name
+from o2pdb.workspace.files import remove, replacing, safe_name
 from o2pdb.workspace.folder import Folder
 
 if TYPE_CHECKING:
@@ -122,7 +122,7 @@ class PictureStage(Stage):
         names = db.rows("select name from samples where list_contains(?, sample_id)", sample_ids)
         for (name,) in names:
             for path in [*_paths(self._folder, name), _virtual_path(self._folder, name)]:
-                path.unlink(missing_ok=True)
+                remove(path)
         forget(db, self.name, sample_ids)
 
     def store(self, study: Study, results: Results) -> None:
