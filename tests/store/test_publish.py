@@ -38,9 +38,13 @@ def url():
         run("pg_ctl", "-m", "immediate", "stop")
 
 
+def session(url, **options):
+    address = url.replace("://", "+psycopg://")
+    return sa.create_engine(address, poolclass=sa.NullPool, **options).begin()
+
+
 def ask(url, query):
-    engine = sa.create_engine(url.replace("://", "+psycopg://"), poolclass=sa.NullPool)
-    with engine.begin() as server:
+    with session(url) as server:
         result = server.execute(sa.text(query))
         return pd.DataFrame(result.fetchall()) if result.returns_rows else None
 
@@ -90,3 +94,46 @@ def test_a_wrong_address_gets_a_message_without_the_password(analysed):
     result = cli("publish", analysed.path, f"postgresql://me:secret@127.0.0.1:{free_port()}/x")
     assert (result.exit_code, "secret" in result.stderr) == (2, False)
     assert "no PostgreSQL address" in cli("publish", analysed.path, "sqlite:///x").stderr
+
+
+def test_a_reader_keeps_its_rows_and_holds_nobody_up(small_table, url):
+    def count(table):
+        return reader.exec_driver_sql(f"select count(*) from busy.{table}").scalar()
+
+    small_table.sql("create table notes as select 1 as a", write=True)
+    small_table.publish(url, schema="busy")
+    small_table.annotate(1, {"protein": "Actin"})
+    small_table.sql("alter table notes alter a type varchar", write=True)
+    with session(url, isolation_level="REPEATABLE READ") as reader:
+        # So that a publication which waits for this reader fails the test, and does not hang it.
+        reader.exec_driver_sql("set idle_in_transaction_session_timeout = '60s'")
+        assert count("annotations") == 0
+        small_table.publish(url, schema="busy")
+        assert (count("annotations"), count("rspots"), count("notes")) == (0, 4, 1)
+    assert len(ask(url, "select * from busy.annotations")) == 1
+    assert ask(url, "select a from busy.notes").iloc[0, 0] == "1"
+
+
+def test_what_stands_in_the_way_is_named_and_stays(small_table, url, monkeypatch):
+    small_table.sql("create table notes as select 1 as a", write=True)
+    small_table.publish(url, schema="held")
+    small_table.sql("alter table notes add b integer", write=True)
+    monkeypatch.setattr(publish, "LOCK_WAIT_SECONDS", 0.05)
+    for statement in ("select * from held.notes", "lock held.o2pdb_published in share mode"):
+        with session(url) as other, pytest.raises(O2pdbError, match="transaction open"):
+            other.exec_driver_sql(statement)
+            small_table.publish(url, schema="held")
+    ask(url, "create table held.mine (id integer references held.rspots on delete cascade)")
+    ask(url, "insert into held.mine values (1)")
+    with pytest.raises(O2pdbError, match=r"held\.mine has a foreign key"):
+        small_table.publish(url, schema="held")
+    assert len(ask(url, "select * from held.mine")) == 1
+
+
+def test_a_nul_is_named_with_a_remedy_that_works(small_table, url):
+    small_table.sql("insert into annotations values (1, 1, 'P1', ?, null)", ["a\0b"], write=True)
+    with pytest.raises(O2pdbError, match=r"annotations, column swissprot_id.*NUL") as raised:
+        small_table.publish(url, schema="nul")
+    small_table.sql(str(raised.value).partition("--write: ")[2], write=True)
+    small_table.publish(url, schema="nul")
+    assert ask(url, "select swissprot_id from nul.annotations").iloc[0, 0] == "ab"
