@@ -7,36 +7,76 @@ from the cache, so that a first run would not give the very numbers of a later o
 """
 
 import hashlib
+import pickle
 import re
 import sys
+import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
+
+from o2pdb.errors import O2pdbWarning
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The module, and the names that are taken from it. Parsing every file would slow each start.
 _OWN_IMPORT = re.compile(r"^(?:from|import) (o2pdb[\w.]*)(?: import (\([^)]*|.*))?", re.MULTILINE)
 _DIGEST_LENGTH = 10
+_CACHE_FAULTS = (OSError, EOFError, pickle.UnpicklingError)
+
+
+class _Cache(FunctionCache):
+    """Numba's own fails the kernel where the disk is full, or a cached file is cut short."""
+
+    def load_overload(self, *arguments: object) -> object:
+        try:
+            return super().load_overload(*arguments)
+        except _CACHE_FAULTS:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *arguments: object) -> None:
+        try:
+            super().save_overload(*arguments)
+        except _CACHE_FAULTS:
+            _warn_of_no_cache()
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function` on first use and keep the machine code on disk."""
+    """Compile `function` on first use, and keep the machine code on disk if that can be done."""
     # Numba watches only the kernel's own file, though helpers and constants from others are
     # compiled into it. It names the cached files after the function, so the name stands for them.
     function.__qualname__ += f"_{_digest_of_sources(function.__module__)}"
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy")
-    return cast(Function, compiler(function))
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    try:
+        compiled._cache = _Cache(function)  # all that cache=True does
+    except RuntimeError:  # it found no folder to write to
+        _warn_of_no_cache()
+    return cast(Function, compiled)
 
 
 def inlined(function: Function) -> Function:
     """A part of kernels, which allocates nothing and so need not count references to arrays."""
     compiler = register_jitable(forceinline=True, _nrt=False, error_model="numpy")
     return cast(Function, compiler(function))
+
+
+@cache
+def _warn_of_no_cache() -> None:
+    """Not through `warn`, which would store it with the sample at hand."""
+    warnings.warn(
+        "Compiled code cannot be kept, so every start is slow. Set the environment variable "
+        "NUMBA_CACHE_DIR to a folder that you may write to, on a disk with room.",
+        O2pdbWarning,
+        stacklevel=1,
+    )
 
 
 @cache
