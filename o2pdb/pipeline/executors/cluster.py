@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import CancelledError, Executor, Future
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -32,7 +32,8 @@ def cluster(address: str, root: Path) -> Iterator[Executor]:
         raise O2pdbError(
             f"No Dask scheduler answers at {address} ({error}). Start one with: dask scheduler"
         ) from error
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "distributed.client"):  # or each logs tracebacks of its own
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     with client, one_blas_thread():
         try:
             yield _Cluster(client, address, root)
@@ -41,7 +42,11 @@ def cluster(address: str, root: Path) -> Iterator[Executor]:
                 f"Several workers died on one sample, the last at {error.last_worker.address}. "
                 "Give the workers more memory and run again. What was finished is kept."
             ) from error
-        except (distributed.client.FutureCancelledError, distributed.comm.CommClosedError) as error:
+        except Exception as error:
+            # Jobs under way are cancelled. A client that has given up fails in any manner.
+            is_lost = isinstance(error, CancelledError | distributed.comm.CommClosedError)
+            if not is_lost and client.status == "running":
+                raise
             raise O2pdbError(
                 f"The scheduler at {address} was lost. Run again: what was finished is kept."
             ) from error
@@ -63,7 +68,7 @@ class _Cluster(BoundedExecutor):
 
     def watch(self) -> None:
         """Dask would wait for a worker for ever."""
-        if self._client.status == "running" and self._client.nthreads():
+        if self._client.nthreads():
             self._worker_last_seen = time.monotonic()
         elif time.monotonic() - self._worker_last_seen > PATIENCE_SECONDS:
             raise O2pdbError(

@@ -1,7 +1,9 @@
 """A real Dask scheduler and two workers, on loopback."""
 
+import logging
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -16,7 +18,7 @@ distributed = pytest.importorskip("distributed")
 
 @pytest.fixture
 def dask(tmp_path):
-    """The scheduler's address, and a function that starts a worker."""
+    """The scheduler's address, a function that starts a worker, and the scheduler's process."""
     port, processes = free_port(), []
     address = f"tcp://127.0.0.1:{port}"
 
@@ -26,15 +28,15 @@ def dask(tmp_path):
         processes.append(subprocess.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL))
         return processes[-1]
 
-    launch("scheduler", "--port", str(port))
-    yield address, lambda: launch("worker", address, "--nthreads", "1", "--no-nanny")
+    scheduler = launch("scheduler", "--port", str(port))
+    yield address, lambda: launch("worker", address, "--nthreads", "1", "--no-nanny"), scheduler
     for process in processes:
         process.kill()
         process.wait()
 
 
 def test_two_workers_give_the_local_result_though_one_is_killed(dask, fresh, analysed):
-    address, add_worker = dask
+    address, add_worker, _ = dask
     victim, _ = add_worker(), add_worker()
     with distributed.Client(address, timeout=60, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=60)
@@ -53,3 +55,19 @@ def test_no_worker_and_no_scheduler_get_a_message(dask, fresh, monkeypatch):
         fresh.run(scheduler=dask[0])
     with pytest.raises(O2pdbError, match="No Dask scheduler answers"):
         fresh.run(scheduler=f"tcp://127.0.0.1:{free_port()}")
+
+
+def test_a_lost_scheduler_gets_one_message(dask, tmp_path, monkeypatch, caplog):
+    address, _, scheduler = dask
+    distributed.Client(address, timeout=60, set_as_default=False).close()
+    monkeypatch.setattr(logging.getLogger("distributed"), "propagate", True)
+    lost = pytest.raises(O2pdbError, match="was lost")
+    with lost, cluster.cluster(address, tmp_path) as executor:  # between two stages
+        executor._client.close()
+        list(executor.map(time.sleep, [0]))
+    with lost, cluster.cluster(address, tmp_path) as executor:  # while a job is under way
+        job = executor.submit(time.sleep, 0)
+        executor.count_workers()
+        scheduler.kill()
+        job.result(60)
+    assert not caplog.records
