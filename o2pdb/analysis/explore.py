@@ -8,6 +8,7 @@ import pandas as pd
 from o2pdb.analysis import presence
 from o2pdb.analysis.scaling import most_complete, row_means
 from o2pdb.analysis.selection import Selection, with_names
+from o2pdb.analysis.ward import tree
 from o2pdb.errors import O2pdbError
 from o2pdb.store import names
 from o2pdb.store.database import Database
@@ -16,7 +17,7 @@ from o2pdb.store.results import Result
 _COMPONENTS = 5
 _PROFILE_CLUSTERS = 6
 _LEAST_POINTS = 3  # a correlation of two points is always 1 or −1
-_MOST_CLUSTERED = 20_000  # clustering takes memory by the square
+_MOST_CLUSTERED = 100_000  # clustering takes time by the square
 
 
 def pca(selection: Selection) -> Result:
@@ -104,14 +105,6 @@ def standardized(values: np.ndarray) -> np.ndarray:
     centred = values - row_means(values)[:, None]
     spread = np.sqrt(row_means(centred**2))
     return centred / np.where(spread > 1e-10, spread, np.nan)[:, None]
-
-
-def tree(points: np.ndarray) -> np.ndarray:
-    """Ward's clustering of the rows, as scipy's linkage matrix. A gap counts as 0."""
-    from scipy.cluster import hierarchy
-    from scipy.spatial import distance
-
-    return hierarchy.linkage(distance.pdist(np.nan_to_num(points)), "ward")
 
 
 def _sample_profiles(selection: Selection) -> np.ndarray:

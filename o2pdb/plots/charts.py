@@ -11,7 +11,7 @@ from matplotlib.path import Path
 from matplotlib.ticker import EngFormatter
 from matplotlib.transforms import Affine2D
 
-from o2pdb.analysis import explore
+from o2pdb.analysis import explore, ward
 from o2pdb.analysis.compare import SIGNIFICANT
 from o2pdb.analysis.selection import Selection
 from o2pdb.errors import O2pdbError
@@ -184,7 +184,7 @@ def heatmap(result: Result, selection: Selection) -> Plot:
     if len(top) < 2 or (rows < 0).any():
         raise O2pdbError("A heat map takes two or more Rspots with a fold change. Compare again.")
     scores = explore.standardized(explore.sample_logs(selection)[rows])
-    order = leaves_list(explore.tree(scores))
+    order = leaves_list(ward.tree(scores))
     figure, axes = new_plot(5.6, 1.8 + 0.12 * len(top))
     colours = colormaps["RdBu_r"].with_extremes(bad=GREY)
     image = axes.imshow(
