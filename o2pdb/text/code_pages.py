@@ -37,12 +37,17 @@ _EVERYDAY_CODES = {
     "cp949": ((0xA1A1, 0xA3FE), (0xA5A1, 0xA5F8), (0xB0A1, 0xC8FE)),
     "cp950": ((0xA140, 0xA373), (0xA440, 0xC67E)),
 }
+# The East Asian pages overlap so far that only what labs call their samples can tell them apart.
+_OF_LABS = (
+    "对對対照实實験验驗处處処理组組群样樣品正常肿腫瘤癌肝细細胞血清模型药藥대조군실험처리정상시료"
+)
 # Korean's commonest first consonants, vowels and last consonants.
 _PLAIN_PARTS = set(unicodedata.normalize("NFD", "각낸덜렘몹붕사자차카타파하와외요우워위유으의이여"))
-_USUAL_SHARE, _RARE_SHARE = 0.8, 0.01  # of the letters in a text
+_USUAL_SHARE, _LAB_SHARE, _RARE_SHARE = 0.8, 0.1, 0.01  # of the letters in a text
 _USUAL_ASCII = 60  # characters; a page of two bytes may swallow one
 _LEAST_BYTES = 6
 _LEAST_ODDS = 20  # on another page, to rule this computer's out
+_RUN = re.compile(rb"[@-~]*[\x80-\xff][@-~\x80-\xff]*")  # a word, in any page
 _WORD = re.compile(r"[^\W\d_µºª¹²³¼½¾]+")
 _SIGN_IN_WORD = re.compile(r"[a-z][^\w\0-\x7f\xa0\u0300-\u036f–—\u2019·×±]+[a-z]")
 
@@ -121,6 +126,7 @@ def _log_likelihood(data: bytes, page: str) -> float:
         if character.isascii():
             return 1 / _USUAL_ASCII
         own = _USUAL_SHARE * (character in usual) / len(usual)
+        own += _LAB_SHARE * (character in _OF_LABS) / len(_OF_LABS)
         return own + (1 - _USUAL_SHARE) * (character in everyday) / len(everyday) + rest
 
     counts = Counter(data.decode(page).lower())

@@ -9,7 +9,7 @@ from o2pdb.text.decoding import read_text
 
 FOREIGN = [
     ("cp1251", "контроль опыт"),
-    ("cp1251", "К1 О1"),
+    ("cp1251", "мышь1 крыса2 мРНК"),
     ("cp1251", "Ні Так"),
     ("koi8-r", "контроль стресс"),
     ("koi8-r", "Норма Опухоль"),
@@ -59,6 +59,12 @@ def test_western_text_is_read_anywhere(read, computer):
     for words in WESTERN:
         with pytest.warns(O2pdbWarning, match="line 2"):
             assert read(words, "cp1252", computer) == words
+
+
+@pytest.mark.parametrize(("page", "word"), [("cp1251", "К1"), ("cp1253", "β-actin"), ("gbk", "男")])
+def test_one_foreign_letter_is_not_taken_for_a_western_one(read, page, word):
+    with pytest.raises(O2pdbError, match="line 2"):
+        read(word, page, "cp1252")
 
 
 def test_what_makes_sense_in_both_pages_is_refused(read):
