@@ -2,17 +2,23 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from pathlib import PureWindowsPath
 
 from o2pdb.errors import O2pdbError, warn
 from o2pdb.importers.importer import UNCHANGED, counted
-from o2pdb.importers.open2dprot.intake import Intake, Source, canonical, sample_name
+from o2pdb.importers.open2dprot.entries import (
+    KEPT,
+    base_name,
+    earlier_statements,
+    together,
+    with_entry,
+)
+from o2pdb.importers.open2dprot.intake import FILES, Intake, Source, canonical
+from o2pdb.importers.open2dprot.statements import store_header
 from o2pdb.importers.open2dprot.xml_reader import Document
-from o2pdb.importers.scans.image_formats import IMAGE_SUFFIXES
-from o2pdb.schemas.accession import ATTRIBUTE, SAMPLE_ENTRY, SCAN
-from o2pdb.schemas.fields import LINE, OTHER, Node
-from o2pdb.schemas.others import simple_elements
-from o2pdb.store import design, imports, ledger
+from o2pdb.schemas.accession import SAMPLE_ENTRY
+from o2pdb.schemas.fields import LINE, Node
+from o2pdb.schemas.ssf import SAMPLE_PARAMETERS
+from o2pdb.store import design, ledger
 from o2pdb.store.database import Database
 from o2pdb.workspace.sample_fields import WEDGE_REGION, WINDOW, parse_options
 
@@ -21,62 +27,83 @@ _SETTINGS = (WINDOW, WEDGE_REGION, ("wedge_cal_list", "wedge_gray_list"))
 
 def load(intake: Intake, files: Iterable[tuple[Source, Document]]) -> Iterator[str]:
     for source, document in files:
-        header, slot = dict(document.node), ("accession", 0, 0)
+        header = dict(document.node)
         entries = header.pop(SAMPLE_ENTRY.name, [])
-        if not source.is_table and intake.claim(
-            slot, source, ledger.hash_values(canonical(header))
-        ):
-            intake.record(slot, header)
         count = store_entries(intake, source, document, entries)
+        store_header(intake, source, header)
         yield counted(count, "sample") if count else UNCHANGED
-
-
-def base_name(intake: Intake, text: str, kind: str | None = None) -> str:
-    """A sample's name, also where its image's name or path stands for it.
-
-    A table's column may be called gel.tif. Such a sample is known already, or has a kind.
-    """
-    path = PureWindowsPath(text)
-    is_image = path.suffix.lower() in IMAGE_SUFFIXES and not kind and text not in intake.ids
-    return path.stem if is_image else sample_name(text)
 
 
 def store_entries(
     intake: Intake, source: Source, document: Document, entries: Sequence[Node]
 ) -> int:
-    """Store the entries that are new or changed, and return how many those are."""
-    db, earlier = intake.db, imports.read_entries(intake.db)
-    fields, conditions = design.read_fields(db, "import"), design.read_conditions(db, "import")
-    wedges, joining, count = {}, [], 0
+    """Let the entries stand for all that the file says. Returns how many samples that changes."""
     for entry in entries:
         entry["Sample"] = base_name(intake, entry["Sample"], entry.get("Sample_Kind"))
-    for entry in _distinct(document, entries):
-        sample_id = intake.sample_id(entry["Sample"], source.path, entry.get("Sample_Kind"))
-        slot = ("accession", sample_id, 0)
-        if not intake.claim(slot, source, ledger.hash_values(canonical(entry))):
-            continue
-        count += 1
-        own, before = fields.setdefault(sample_id, {}), earlier.get(sample_id, {})
-        for name in before.get("fields", []):
-            own.pop(name, None)
+    own = {
+        intake.sample_id(entry["Sample"], source.path, entry.get("Sample_Kind")): entry
+        for entry in _distinct(document, entries)
+    }
+    file = intake.file_of(source, (("accession", sample_id, 0) for sample_id in own))
+    earlier = earlier_statements(intake)
+    dropped = [
+        sample_id
+        for sample_id, listed in earlier.items()
+        if sample_id not in own and any(each["file"] == file for each in listed)
+    ]
+    if dropped:
+        warn(
+            f"{source.path.name} no longer lists {', '.join(map(intake.name, dropped[:8]))}"
+            f"{', ...' * (len(dropped) > 8)}, so what it said of them is taken back."
+        )
+    changes = {}
+    for sample_id in [*own, *dropped]:
+        before, entry = earlier.get(sample_id, []), own.get(sample_id, {})
+        after = [each for each in before if each["file"] != file]
+        if entry:
+            after = with_entry(intake, file, after, sample_id, entry)
+        if sorted(map(canonical, after)) != sorted(map(canonical, before)) or (
+            together(after) != together(before)
+        ):
+            place = f"{source.path}, line {entry[LINE]}" if entry else str(source.path)
+            changes[sample_id] = before, after, place
+    count = _store(intake, changes) if changes else 0
+    intake.flush()
+    return count
+
+
+def _store(intake: Intake, changes: Mapping[int, tuple[list[Node], list[Node], str]]) -> int:
+    """`changes` has each sample's statements before and after, and the place of the new one."""
+    db, wedges, joining, count = intake.db, {}, [], 0
+    fields, conditions = design.read_fields(db, "import"), design.read_conditions(db, "import")
+    for sample_id, (earlier, statements, place) in changes.items():
+        slot, before, now = ("accession", sample_id, 0), together(earlier), together(statements)
+        count += now != before
+        said, names = dict(now.get("fields", {})), now.get("conditions", [])
+        unused = _take_unusable(said, place)
+        # Only what changes is written, so that a later sample sheet's word stays.
+        old, own = before.get("fields", {}), fields.setdefault(sample_id, {})
+        for name, _ in own.items() & (old.items() - said.items()):
+            del own[name]
+        own |= {n: v for n, v in said.items() if old.get(n) != v or n not in own}
         for name in before.get("conditions", []):
             conditions[name] = [each for each in conditions.get(name, []) if each != sample_id]
-        names = _conditions(entry)
         joining += [(name, sample_id) for name in names]
-        said, from_scan = _attributes(entry, intake, sample_id)
-        unused = _take_unusable(said, f"{source.path}, line {entry[LINE]}")
-        own |= said
-        wedges[sample_id] = from_scan | said
-        rsample = entry.get("Rsample") and base_name(
-            intake, entry["Rsample"], entry.get("Sample_Kind")
+        wedges[sample_id] = now.get("from_scan", {}) | said
+        intake.describe_scan(sample_id, now.get("scan", {}), before.get("scan"))
+        intake.describe_scan(
+            sample_id, intake.kept(("ssf", sample_id, 0)).get(SAMPLE_PARAMETERS.name, {})
         )
-        kept = {"Rsample": rsample, OTHER: entry.get(OTHER), SCAN.name: entry.get(SCAN.name)}
-        intake.record(slot, kept | {"unused": unused, "fields": sorted(said), "conditions": names})
+        kept = {name: now.get(name) for name in KEPT} | {FILES: statements}
+        kept |= {"unused": unused, "fields": sorted(said), "conditions": names}
+        if statements:
+            intake.record(slot, kept, statements[-1]["hash"])
+        else:
+            intake.forget(slot)
     intake.flush()
-    if count:
-        design.replace_fields(db, "import", fields)
-        add_to_conditions(db, conditions, joining)
-        _store_wedges(db, wedges)
+    design.replace_fields(db, "import", fields)
+    add_to_conditions(db, conditions, joining)
+    _store_wedges(db, wedges)
     return count
 
 
@@ -109,28 +136,6 @@ def _distinct(document: Document, entries: Sequence[Node]) -> Iterable[Node]:
                 )
             first["Condition"] = first.get("Condition", []) + entry.get("Condition", [])
     return by_name.values()
-
-
-def _conditions(entry: Node) -> list[str]:
-    if "Sample_Kind" in entry or "Condition" in entry or "study" not in entry:
-        return list(dict.fromkeys(entry.get("Condition", [])))
-    return [entry["study"]]
-
-
-def _attributes(
-    entry: Node, intake: Intake, sample_id: int
-) -> tuple[dict[str, str], dict[str, str]]:
-    """What the user said of the sample, and what was read from its image."""
-    scan = SCAN.take_columns(entry.get(SCAN.name, {}))
-    values = SAMPLE_ENTRY.take_columns(entry)
-    size = {"width": entry.get("PixWidth"), "height": entry.get("PixHeight")}
-    intake.describe_scan(sample_id, scan | size | {name: values.get(name) for name in WINDOW})
-    said = simple_elements(entry.get(OTHER))[0] | {name: str(v) for name, v in values.items()}
-    said |= {
-        each["name"]: each["value"] for each in entry.get(ATTRIBUTE.name, []) if "value" in each
-    }
-    read = [SAMPLE_ENTRY.child(tag) for tag in entry.get("FromScan", "").split()]
-    return said, {each.name: said.pop(each.name) for each in read if each and each.name in said}
 
 
 def _take_unusable(said: dict[str, str], place: str) -> dict[str, str]:

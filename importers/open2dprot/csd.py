@@ -10,6 +10,7 @@ from o2pdb.importers.importer import UNCHANGED, counted
 from o2pdb.importers.open2dprot import csd_definitions
 from o2pdb.importers.open2dprot.accession import store_entries
 from o2pdb.importers.open2dprot.intake import (
+    FILES,
     Intake,
     Source,
     kept_rows,
@@ -56,13 +57,8 @@ def load(intake: Intake, files: Iterable[tuple[Source, Document]]) -> Iterator[s
 
 
 def _load(intake: Intake, source: Source, document: Document, content_hash: str) -> str:
-    db, node = intake.db, document.node
-    entries = [
-        entry
-        for entry in node.pop(SAMPLE_ENTRY.name, [])
-        if not intake.is_claimed(("accession", intake.ids.get(entry["Sample"], -1), 0))
-    ]
-    store_entries(intake, source, document, entries)
+    db, node, file = intake.db, document.node, intake.file_of(source, [SLOT])
+    store_entries(intake, source, document, node.pop(SAMPLE_ENTRY.name, []))
     listed = node.get(csd.MASTER.name, {}).pop(csd.FULL_RSPOT.name, [])
     if not listed:
         raise document.error(1, "this CSD has no Rspots. Import the SSF and SPF files instead.")
@@ -82,11 +78,16 @@ def _load(intake: Intake, source: Source, document: Document, content_hash: str)
         max(int(rspots["rspot_id"].max()), node.pop("lastRspotId", 0)),
     )
     store_landmarks(intake, source, document, _landmarks(intake, node))
-    csd_definitions.store(intake, document, listed)
+    others = [each for each in intake.statements(SLOT) if each["file"] != file]
+    withdrawn = [each for each in intake.statements(SLOT) if each["file"] == file]
+    annotated = csd_definitions.store(
+        intake, document, listed, withdrawn[0].get("annotations", []) if withdrawn else []
+    )
     unused = [*unstored(PSPOT), "dp", "dl", OTHER, "Sample_other"]
     node.pop("Rsample", None)
     kept = {
         "Rspots": {str(each.pop("idNbr")): plain(each) for each in listed},
+        FILES: [*others, {"file": file, "annotations": annotated}],
         "Pspots": kept_rows(rows, _KEYS, unused),
     }
     intake.record(SLOT, node | kept)

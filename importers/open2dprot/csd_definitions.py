@@ -9,6 +9,7 @@ from typing import Any
 
 from o2pdb.errors import warn
 from o2pdb.importers.open2dprot.accession import add_to_conditions
+from o2pdb.importers.open2dprot.csd_annotations import Cell, free_number, replace_annotations
 from o2pdb.importers.open2dprot.intake import Intake
 from o2pdb.importers.open2dprot.xml_reader import Document
 from o2pdb.schemas import csd
@@ -24,9 +25,12 @@ _KDA = {"kda": 1.0, "kd": 1.0, "kilodalton": 1.0, "kilodaltons": 1.0}
 _KDA |= dict.fromkeys(("da", "dalton", "daltons"), 1e-3)
 
 
-def store(intake: Intake, document: Document, rspots: Sequence[Node]) -> None:
+def store(
+    intake: Intake, document: Document, rspots: Sequence[Node], withdrawn: Sequence[Cell]
+) -> list[Cell]:
+    """`withdrawn` is what this returned for the file's earlier version: its annotations."""
     known = {rspot["idNbr"] for rspot in rspots}
-    _annotations(intake.db, document, rspots)
+    annotated = replace_annotations(intake.db, document, rspots, withdrawn)
     _conditions(intake, document)
     _condition_lists(intake.db, document)
     _rspot_lists(intake.db, document, known)
@@ -37,55 +41,22 @@ def store(intake: Intake, document: Document, rspots: Sequence[Node]) -> None:
         for each in document.node.get("ExcludedSample", [])
     }
     intake.flush()
-    _replace(intake.db, "excluded_samples", ["sample_id", "reason"], list(excluded.items()))
-
-
-def _replace(db: Database, table: str, columns: list[str], rows: Sequence[Sequence[Any]]) -> None:
-    """Write rows in place of those that have the same value in the first column."""
-    _delete(db, table, columns[0], [row[0] for row in rows])
-    db.insert_rows(table, columns, rows)
+    reasons = dict(intake.db.rows("select sample_id, reason from excluded_samples"))
+    _delete(intake.db, "excluded_samples", "sample_id", list(excluded))
+    intake.db.insert_rows(
+        "excluded_samples",
+        ["sample_id", "reason"],
+        [(sample_id, reason or reasons.get(sample_id)) for sample_id, reason in excluded.items()],
+    )
+    intake.db.execute("delete from rspot_labels")
+    labels = [(rspot["idNbr"], rspot.pop("label")) for rspot in rspots if "label" in rspot]
+    intake.db.insert_rows("rspot_labels", ["rspot_id", "label"], labels)
+    return annotated
 
 
 def _delete(db: Database, table: str, column: str, values: Sequence[Any]) -> None:
     if values:
         db.execute(f"delete from {table} where {column} in (select unnest(?))", list(values))
-
-
-def _annotations(db: Database, document: Document, rspots: Sequence[Node]) -> None:
-    columns = list(csd.ANNOTATION.columns())
-    rows = []
-    fields: dict[tuple[int, int, str], str] = {}
-    for rspot in rspots:
-        own, taken = rspot.get(csd.ANNOTATION.name, []), set[int]()
-        for annotation in own:
-            values = csd.ANNOTATION.take_columns(annotation)
-            number = values["annotation_nbr"] = _free(values.get("annotation_nbr"), taken)
-            rows.append([rspot["idNbr"], *map(values.get, columns)])
-            said = [(each["name"], each.get("value")) for each in annotation.pop("Field", [])]
-            for name, value in [("note", annotation.pop("note", None)), *said]:
-                if value and fields.setdefault((rspot["idNbr"], number, name), value) != value:
-                    raise document.error(
-                        annotation[LINE], f"the field '{name}' is given twice. Keep one."
-                    )
-            annotation["annotation_nbr"] = number
-        rspot[csd.ANNOTATION.name] = [each for each in own if OTHER in each]
-    _delete(db, "annotation_fields", "rspot_id", [row[0] for row in rows])
-    _replace(db, "annotations", ["rspot_id", *columns], rows)
-    db.insert_rows(
-        "annotation_fields",
-        ["rspot_id", "annotation_nbr", "name", "value"],
-        [(*place, value) for place, value in fields.items()],
-    )
-    db.execute("delete from rspot_labels")
-    labels = [(rspot["idNbr"], rspot.pop("label")) for rspot in rspots if "label" in rspot]
-    db.insert_rows("rspot_labels", ["rspot_id", "label"], labels)
-
-
-def _free(wanted: int | None, taken: set[int]) -> int:
-    """Take the `wanted` number if it is free, else the next."""
-    number = wanted if wanted and wanted > 0 and wanted not in taken else max(taken, default=0) + 1
-    taken.add(number)
-    return number
 
 
 def _conditions(intake: Intake, document: Document) -> None:
@@ -157,7 +128,7 @@ def _headers(
     taken, rows = set(stored.values()), {}
     for each in lists:
         wanted = each.pop(id_tag, None)
-        number = stored.get(each.get("name")) or _free(wanted, taken)
+        number = stored.get(each.get("name")) or free_number(wanted, taken)
         name = each.setdefault("name", f"list {number}")
         if name in rows:
             raise document.error(each[LINE], f"an earlier list is called '{name}'. Rename one.")
@@ -239,7 +210,7 @@ def _calibration(db: Database, document: Document, known: set[int]) -> None:
     columns, rows = list(point.columns()), []
     for each in calibration.get(point.name, []):
         values = point.take_columns(each)
-        values["point_nbr"] = each["point_nbr"] = _free(values.get("point_nbr"), taken)
+        values["point_nbr"] = each["point_nbr"] = free_number(values.get("point_nbr"), taken)
         values["mw_kda"] = values["mw_kda"] * _KDA[units] if values.get("mw_kda", 0) > 0 else None
         if "rspot_id" in values:
             _require_rspot(document, each, values["rspot_id"], known)

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from pathlib import Path, PureWindowsPath
+from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
 
 import pandas as pd
@@ -15,6 +15,8 @@ from o2pdb.store import imports
 from o2pdb.store.database import Database
 from o2pdb.store.imports import Slot
 
+FILES = "files"  # in what is kept of a slot: each file's statement, oldest first
+SAME_PLACE = 1.001  # in pixels: an SPF rounds or cuts positions to whole ones
 _DEFAULT_KIND = "gel"
 _ACCESSION_COLUMNS = {
     **{corner: corner for corner in ("cwx1", "cwy1", "cwx2", "cwy2")},
@@ -37,8 +39,9 @@ class Source:
 class Intake:
     """Small rows wait here until `flush`, so that they too are written in bulk."""
 
-    def __init__(self, db: Database) -> None:
-        self.db = db
+    def __init__(self, db: Database, root: Path) -> None:
+        self.db, self._root = db, root.resolve()
+        self.sources: dict[str, Source] = {}  # of this import, by what they are known as
         self.hashes = imports.read_hashes(db)
         self.written: set[Slot] = set()
         self.moved: dict[int, tuple[Path, list[int]]] = {}  # spots that a new list has displaced
@@ -49,6 +52,7 @@ class Intake:
         self._claims: dict[Slot, tuple[Source, str]] = {}
         self._imports: dict[Slot, tuple[str, Mapping[str, Any]]] = {}
         self._scans: dict[int, Node] = {}
+        self._kept: dict[str, dict[Slot, Node]] = {}
 
     def sample_id(self, name: str, path: Path, kind: str | None = None) -> int:
         """The id of the sample that the file at `path` names. It is added if it is new."""
@@ -67,6 +71,40 @@ class Intake:
     def name(self, sample_id: int) -> str:
         return next(name for name, own in self.ids.items() if own == sample_id)
 
+    def file_of(self, source: Source, slots: Iterable[Slot]) -> str:
+        """What a file is known as. It succeeds a namesake that spoke of its `slots` and is gone."""
+        place = source.path.resolve()
+        is_inside = place.is_relative_to(self._root)
+        own = (place.relative_to(self._root) if is_inside else place).as_posix()
+        self.sources[own] = source
+        known = {each["file"] for slot in slots for each in self.statements(slot)}
+        for file in sorted(known) if own not in known else ():
+            is_namesake = PurePosixPath(file).name.casefold() == place.name.casefold()
+            if is_namesake and not (self._root / file).exists():
+                self._rename(file, own)
+                break
+        return own
+
+    def _rename(self, old: str, new: str) -> None:
+        for slot in self.hashes:
+            for statement in self.statements(slot):
+                if statement["file"] == old:
+                    statement["file"] = new
+                    self._imports[slot] = self.hashes[slot], self.kept(slot)
+
+    def slots(self, format: str) -> dict[Slot, Node]:
+        """What is kept of each slot of a format."""
+        if format not in self._kept:
+            self._kept[format] = imports.read_slots(self.db, format)
+        return self._kept[format]
+
+    def kept(self, slot: Slot) -> Node:
+        return self.slots(slot[0]).get(slot, {})
+
+    def statements(self, slot: Slot) -> list[Node]:
+        """One that was imported before files were recorded is from the file ""."""
+        return self.kept(slot).get(FILES, [{"file": ""}]) if slot in self.hashes else []
+
     def is_claimed(self, slot: Slot) -> bool:
         return slot in self._claims
 
@@ -75,27 +113,48 @@ class Intake:
         if slot in self._claims:
             rival, rival_hash = self._claims[slot]
             if rival_hash != content_hash and rival.is_table == source.is_table and slot[1]:
-                raise O2pdbError(
-                    f"{rival.path} and {source.path} say different things of the sample "
-                    f"'{self.name(slot[1])}'. Import only one of them."
-                )
+                raise self.disagreement(rival, source, slot[1])
             return False
         self._claims[slot] = source, content_hash
         return self.hashes.get(slot) != content_hash
 
-    def record(self, slot: Slot, kept: Mapping[str, Any]) -> None:
-        """Note that a claimed slot has been written."""
-        self._imports[slot] = self._claims[slot][1], plain(kept)
-        self.hashes[slot] = self._claims[slot][1]
+    def disagreement(self, one: Source, other: Source, sample_id: int) -> O2pdbError:
+        return O2pdbError(
+            f"{one.path} and {other.path} say different things of the sample "
+            f"'{self.name(sample_id)}'. Import only one of them."
+        )
+
+    def record(self, slot: Slot, kept: Mapping[str, Any], content_hash: str = "") -> None:
+        """Note that a slot has been written, by default with the content that claimed it."""
+        self.hashes[slot] = content_hash or self._claims[slot][1]
+        self.slots(slot[0])[slot] = plain(kept)
+        self._imports[slot] = self.hashes[slot], self.kept(slot)
         self.written.add(slot)
 
-    def describe_scan(self, sample_id: int, said: Mapping[str, Any]) -> None:
-        """Fill in what `accessions` lacks, from a preface or from columns of that table."""
-        columns = {_ACCESSION_COLUMNS.get(name, name): value for name, value in said.items()}
-        columns["pixel_size_microns"] = columns.get("pixel_size_microns") or None
-        if not columns.get("cwx2"):  # all zeros is how Open2Dprot writes "not set"
-            columns |= dict.fromkeys(("cwx1", "cwy1", "cwx2", "cwy2"))
-        known = {name: value for name, value in columns.items() if value is not None}
+    def forget(self, slot: Slot) -> None:
+        """Note that no file says anything of a slot any more."""
+        del self.hashes[slot], self.slots(slot[0])[slot]
+        self._imports.pop(slot, None)
+        self.written.add(slot)
+        self.db.execute(
+            "delete from imports where format = ? and sample_id = ? and rsample_id = ?", *slot
+        )
+
+    def describe_scan(
+        self, sample_id: int, said: Mapping[str, Any], before: Mapping[str, Any] | None = None
+    ) -> None:
+        """Fill in what `accessions` lacks, from a preface or from columns of that table.
+
+        What was said `before`, and is not now, is taken back.
+        """
+        known, former = _scan_columns(said), _scan_columns(before or {})
+        for name in former.keys() - known.keys():
+            self.db.execute(
+                f"update accessions set {name} = null where sample_id = ? and {name} = ? "
+                "and sample_id not in (select sample_id from steps where stage = 'accession')",
+                sample_id,
+                former[name],
+            )
         self._scans[sample_id] = known | self._scans.get(sample_id, {})
 
     def flush(self) -> None:
@@ -138,6 +197,14 @@ class Intake:
         )
         columns = ["sample_id", *merged.columns]
         self.db.insert_rows("accessions", columns, list(merged.itertuples()))
+
+
+def _scan_columns(said: Mapping[str, Any]) -> Node:
+    columns = {_ACCESSION_COLUMNS.get(name, name): value for name, value in said.items()}
+    columns["pixel_size_microns"] = columns.get("pixel_size_microns") or None
+    if not columns.get("cwx2"):  # all zeros is how Open2Dprot writes "not set"
+        columns |= dict.fromkeys(("cwx1", "cwy1", "cwx2", "cwy2"))
+    return {name: value for name, value in columns.items() if value is not None}
 
 
 def sample_name(text: str) -> str:

@@ -71,13 +71,13 @@ def source_of(path: Path, head: bytes | None = None) -> Source | None:
 def load(db: Database, folder: Folder | None, paths: Sequence[Path]) -> list[Imported]:
     """Import files that `source_of` knows, within the caller's transaction."""
     found = [source for path in paths if (source := source_of(path))]
-    intake, done = Intake(db), []
+    intake, done = Intake(db, folder.root if folder else Path()), []
     for format, root in ROOTS.items():
         sources = sorted(
             (source for source in found if source.format == format),
             key=lambda source: (source.is_table, source.path.name, source.path),
         )
-        files = ((source, _read(source)) for source in sources)
+        files = ((source, _read(intake, source)) for source in sources)
         contents = list(_LOADERS[format](intake, files))
         done += [Imported(s.path, root.tag, c) for s, c in zip(sources, contents, strict=True)]
     intake.flush()
@@ -127,9 +127,9 @@ def _try(db: Database, paths: Sequence[Path]) -> list[Imported]:
         db.connection.rollback()
 
 
-def _read(source: Source) -> Document:
+def _read(intake: Intake, source: Source) -> Document:
     if source.is_table:
-        return read_tabs(source.path, source.format)
+        return read_tabs(source.path, source.format, intake.ids)
     return read_xml(source.path, ROOTS[source.format])
 
 

@@ -1,6 +1,7 @@
 """Importing lists of paired spots (SPF)."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,15 +10,22 @@ from o2pdb.importers.importer import UNCHANGED, counted
 from o2pdb.importers.open2dprot.intake import Intake, Source, kept_rows, unstored
 from o2pdb.importers.open2dprot.spot_lists import adopt_spots, side_of
 from o2pdb.importers.open2dprot.ssf import named_by_file, named_in
+from o2pdb.importers.open2dprot.statements import Listing, RowsOf, completed, first_row, with_kept
 from o2pdb.importers.open2dprot.xml_reader import Document
 from o2pdb.schemas.fields import LINE, OTHER, Node
 from o2pdb.schemas.spf import CODE_LETTERS, PAIRING_PARAMETERS, PAIRING_STATISTICS, PSPOT, SPF
 from o2pdb.store import imports
+from o2pdb.store.database import Database
+from o2pdb.store.imports import Slot
 from o2pdb.store.invalidation import clear_landmarks
 from o2pdb.workspace.files import hash_file
 
 _CODES = {written: code for code, letter in CODE_LETTERS.items() for written in (code, letter)}
 _STORED = ["pspot_nbr", "r_spot_nbr", "s_spot_nbr", "code", "landmark_nbr", "dp", "dl"]
+_ROWS = RowsOf(
+    ["r_spot_nbr", "s_spot_nbr"],
+    ["code", "dp", "dl", "r_x", "r_y", "s_x", "s_y", *unstored(PSPOT), OTHER],
+)
 
 
 def load(intake: Intake, files: Iterable[tuple[Source, Document]]) -> Iterator[str]:
@@ -65,10 +73,12 @@ def _load(intake: Intake, source: Source, document: Document) -> str:
     slot = ("spf", sample_id, rsample_id)
     if not intake.claim(slot, source, hash_file(source.path)):
         return UNCHANGED
-    rows = _pspots(document)
     for own_id, side in zip((rsample_id, sample_id), sides, strict=True):
         intake.describe_scan(own_id, side)
         side.pop("Sample_Name", None)
+    own = node | {PSPOT.name: None}, tidy_pspots(document, document.rows(PSPOT))
+    node, rows = completed(intake, slot, source, own, partial(_stored, db, slot), _ROWS)
+    rows = _pspots(document, node, rows)
     intake.flush()
     adopt_spots(intake, document, rsample_id, side_of(rows, "r"), "spf")
     adopt_spots(intake, document, sample_id, side_of(rows, "s"), "spf")
@@ -95,8 +105,15 @@ def _rsample_of(intake: Intake, document: Document, name: str) -> str:
     return str(entry["Rsample"])
 
 
-def _pspots(document: Document) -> pd.DataFrame:
-    rows = tidy_pspots(document, document.rows(PSPOT))
+def _stored(db: Database, slot: Slot, kept: Node) -> Listing:
+    where = "where sample_id = ? and rsample_id = ?"
+    rows = db.frame(f"select *, landmark_nbr::varchar as named from pspots {where}", *slot[1:])
+    rows = with_kept(rows, kept.pop(PSPOT.name, None), "pspot_nbr")
+    rows["LandmarkSet"] = rows.get("LandmarkSet", rows["named"]).fillna(rows["named"])
+    return SPF.with_columns(kept, first_row(db.frame(f"from pairings {where}", *slot[1:]))), rows
+
+
+def _pspots(document: Document, node: Node, rows: pd.DataFrame) -> pd.DataFrame:
     sides = rows[["r_spot_nbr", "s_spot_nbr"]].notna().sum(axis=1)
     rows["code"] = rows["code"].where(rows["code"].notna(), np.where(sides == 2, "PP", "US"))
     document.refuse(
@@ -109,7 +126,7 @@ def _pspots(document: Document) -> pd.DataFrame:
         (sides == 1) & rows["code"].isin(["SP", "PP"]),
         "this Pspot is {code} but has one spot. Give the other's number, or the code U.",
     )
-    sets = document.node.get(PAIRING_STATISTICS.name, {}).get("Landmark_set_sizes", {})
+    sets = node.get(PAIRING_STATISTICS.name, {}).get("Landmark_set_sizes", {})
     named = {
         each.get("Landmark_name"): each.get("Landmark_nbr") for each in sets.get("Landmark", [])
     }

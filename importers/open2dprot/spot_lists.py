@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 
 from o2pdb.errors import O2pdbError, warn
-from o2pdb.importers.open2dprot.intake import Intake
+from o2pdb.importers.open2dprot.intake import SAME_PLACE, Intake
 from o2pdb.importers.open2dprot.xml_reader import Document
 from o2pdb.schemas.fields import LINE
 from o2pdb.schemas.spf import SPOT_COLUMNS
 from o2pdb.store import imports, ledger
 from o2pdb.store.invalidation import clear_spots
 
-_SAME_PLACE = 1.001  # in pixels: an SPF rounds or cuts positions to whole ones
 _QUOTING = ("spf", "csd")  # the formats that only repeat some features of some spots
 
 
@@ -140,7 +139,7 @@ def require_unmoved(intake: Intake) -> None:
 def _is_elsewhere(both: pd.DataFrame) -> pd.Series:
     """Whether each row has a position, and one that is not (x_old, y_old)."""
     gaps = np.maximum((both["x"] - both["x_old"]).abs(), (both["y"] - both["y_old"]).abs())
-    return (both["x"] + both["y"]).notna() & ~(gaps <= _SAME_PLACE)
+    return (both["x"] + both["y"]).notna() & ~(gaps <= SAME_PLACE)
 
 
 def _warn_of_other_densities(document: Document, name: str, both: pd.DataFrame) -> None:

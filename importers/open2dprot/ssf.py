@@ -2,21 +2,30 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path, PureWindowsPath
 
 import pandas as pd
 
 from o2pdb.errors import warn
 from o2pdb.importers.importer import UNCHANGED, counted
-from o2pdb.importers.open2dprot.accession import base_name
+from o2pdb.importers.open2dprot.entries import base_name
 from o2pdb.importers.open2dprot.intake import Intake, Source, kept_rows
 from o2pdb.importers.open2dprot.spot_lists import replace_spots, with_density_prime
+from o2pdb.importers.open2dprot.statements import Listing, RowsOf, completed, first_row, with_kept
 from o2pdb.importers.open2dprot.xml_reader import Document
 from o2pdb.schemas.fields import OTHER, Node
 from o2pdb.schemas.ssf import SAMPLE_PARAMETERS, SPOT, SSF
+from o2pdb.store.database import Database
 from o2pdb.workspace.files import hash_file
 
 _BATCH_SPOTS = 150_000
+_ROWS = RowsOf(
+    ["spot_nbr"],
+    [*SPOT.columns(), OTHER],
+    ["x", "y"],
+    {"density_prime": ["density", "background", "area", "mean_background"]},
+)
 
 
 def load(intake: Intake, files: Iterable[tuple[Source, Document]]) -> Iterator[str]:
@@ -41,6 +50,13 @@ def named_by_file(path: Path) -> str:
     return re.sub(r"(?i)(?<=.)[-_. ](SSF|SPF)$", "", path.stem)
 
 
+def _stored(db: Database, sample_id: int, kept: Node) -> Listing:
+    spots = db.frame("from spots where sample_id = ?", sample_id)
+    rows = with_kept(spots, kept.pop(SPOT.name, None), "spot_nbr")
+    summary = first_row(db.frame("from segmentations where sample_id = ?", sample_id))
+    return SSF.with_columns(kept, summary), rows
+
+
 class _Batch:
     def __init__(self, intake: Intake) -> None:
         self._intake = intake
@@ -62,6 +78,12 @@ class _Batch:
         document.refuse(
             rows, numbers.duplicated(), "an earlier Spot has the id {spot_nbr:.0f}. Change one."
         )
+        intake.describe_scan(sample_id, preface)
+        preface.pop("Sample_Name", None)
+        stored = partial(_stored, intake.db, sample_id)
+        node, rows = completed(
+            intake, slot, source, (node | {SPOT.name: None}, rows), stored, _ROWS
+        )
         if count := (rows["density"].isna() & rows["density_prime"].isna()).sum():
             warn(
                 f"{source.path}: {count} of {counted(len(rows), 'spot')} have neither intensity "
@@ -71,8 +93,6 @@ class _Batch:
         if summary := SSF.take_columns(node):
             self._summaries.append(summary | {"sample_id": sample_id})
         self._origins[sample_id] = source.path, "ssf", content_hash
-        intake.describe_scan(sample_id, preface)
-        preface.pop("Sample_Name", None)
         others = kept_rows(rows, ["spot_nbr"], [OTHER]) if rows[OTHER].any() else None
         intake.record(slot, node | {SPOT.name: others})
         return counted(len(rows), "spot")

@@ -1,14 +1,14 @@
 """Reading Open2Dprot's tab-delimited forms, whose columns are named as the XML's fields."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from o2pdb.errors import O2pdbError
+from o2pdb.errors import O2pdbError, warn
 from o2pdb.importers.open2dprot.xml_reader import Document
 from o2pdb.importers.open2dprot.xml_values import column_of, is_allowed, unquoted, value_of
 from o2pdb.importers.reading.table import Table, read_table
@@ -17,6 +17,8 @@ from o2pdb.schemas.fields import LINE, OTHER, Field, Node, Record, spelling
 from o2pdb.schemas.forms import FORMS, Form
 from o2pdb.schemas.others import as_elements
 from o2pdb.text.cells import unguarded
+from o2pdb.text.numbers import is_number
+from o2pdb.text.summaries import is_summary
 
 
 def is_header(form: Form, cells: Sequence[str]) -> bool:
@@ -24,11 +26,13 @@ def is_header(form: Form, cells: Sequence[str]) -> bool:
     return found.issuperset(form.telling)
 
 
-def read_tabs(path: Path, format: str) -> Document:
+def read_tabs(path: Path, format: str, samples: Container[str] = ()) -> Document:
+    """`samples` are known already, and so are no totals whatever they are called."""
     form = FORMS[format]
     table = read_table(
         path, lambda cells: is_header(form, cells), f"the columns {', '.join(form.telling)}"
     )
+    table = _without_summaries(table, form, samples)
     fields, unknown, node = _sorted_columns(table, form)
     count = len(table.rows)
     columns = {
@@ -52,6 +56,37 @@ def read_tabs(path: Path, format: str) -> Document:
         xml = [_as_xml(document, *each) for each in zip(table.lines, others, strict=True)]
         document.frames[form.row] = frame.assign(**{OTHER: pd.Series(xml, dtype=object)})
     return document
+
+
+def _without_summaries(table: Table, form: Form, samples: Container[str]) -> Table:
+    """Leave out the totals and means that a spreadsheet's user has added."""
+    fields = [form.row.child(heading) for heading in table.header]
+    own = {column: each for column, each in enumerate(fields) if isinstance(each, Field)}
+    needed = [column for column, each in own.items() if each.required or each.tag in form.telling]
+    words = {cell for cells in table.rows for cell in cells if cell[:1].isalpha()}
+    labels, left_out = set(filter(is_summary, words)), []
+    for row, cells in enumerate(table.rows if labels else ()):
+        for column in (column for column, cell in enumerate(cells) if cell in labels):
+            label, field = cells[column], own.get(column)
+            place = f"{table.name}, line {table.lines[row]}: '{label}'"
+            if form.row is SAMPLE_ENTRY and field and field.name == "Sample":
+                if label in samples:
+                    break
+                if not all(is_number(each) for each in cells if each not in ("", label)):
+                    warn(f"{place} is taken for a sample. If it sums up the others, delete it.")
+                    break
+            elif not (field and field.kind != "text") and not _lacks(form, cells, needed):
+                continue
+            warn(f"{place} is left out as a summary of the other rows.")
+            left_out.append(row)
+            break
+    return table.without(left_out) if left_out else table
+
+
+def _lacks(form: Form, cells: Sequence[str], needed: Sequence[int]) -> bool:
+    """Whether the row could be no spot, pair or landmark. A pair may have an empty side."""
+    is_blank = [not cells[column] for column in needed]
+    return any(is_blank) if any(each.required for each in form.row.fields) else all(is_blank)
 
 
 def _sorted_columns(table: Table, form: Form) -> tuple[dict[Field, int], dict[str, int], Node]:

@@ -37,6 +37,12 @@ def read_entries(db: Database) -> dict[int, dict[str, Any]]:
     return {sample_id: json.loads(kept) for sample_id, kept in rows if sample_id}
 
 
+def read_slots(db: Database, format: str) -> dict[Slot, dict[str, Any]]:
+    """What is kept of each import of one format."""
+    rows = db.rows("select sample_id, rsample_id, kept from imports where format = ?", format)
+    return {(format, own, rsample_id): json.loads(kept) for own, rsample_id, kept in rows}
+
+
 def write_imports(db: Database, imports: Mapping[Slot, tuple[str, Mapping[str, Any]]]) -> None:
     """Record each slot's content hash and what is kept of it, in place of what was there."""
     if imports:
