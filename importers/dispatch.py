@@ -26,6 +26,7 @@ FORMATS: Formats[Importer] = Formats(
         "proteins": "identifications.proteins:IMPORTER",
         "cross-links": "identifications.proxl:IMPORTER",
         "genepix": "arrays.genepix:IMPORTER",
+        "scanarray": "arrays.scanarray:IMPORTER",
         "feature list": "lcms.feature_lists:IMPORTER",
         "table": "tables.loading:IMPORTER",
     },
