@@ -59,12 +59,15 @@ def read_tabs(path: Path, format: str, samples: Container[str] = ()) -> Document
 
 
 def _without_summaries(table: Table, form: Form, samples: Container[str]) -> Table:
-    """Leave out the totals and means that a spreadsheet's user has added."""
+    """Leave out the totals, means and ruled lines that a spreadsheet's user has added."""
     fields = [form.row.child(heading) for heading in table.header]
     own = {column: each for column, each in enumerate(fields) if isinstance(each, Field)}
     needed = [column for column, each in own.items() if each.required or each.tag in form.telling]
     words = {cell for cells in table.rows for cell in cells if cell[:1].isalpha()}
-    labels, left_out = set(filter(is_summary, words)), []
+    labels = set(filter(is_summary, words))
+    left_out = [
+        row for row, own in enumerate(table.rows) if not any(map(str.isalnum, "".join(own)))
+    ]
     for row, cells in enumerate(table.rows if labels else ()):
         for column in (column for column, cell in enumerate(cells) if cell in labels):
             label, field = cells[column], own.get(column)

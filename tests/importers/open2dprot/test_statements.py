@@ -134,7 +134,7 @@ def test_a_csd_corrects_its_own_annotations_and_leaves_the_rest(small_csd, tmp_p
 @pytest.mark.parametrize(
     ("text", "table"),
     [
-        ("Sample|Rsample|DurationExposure\na|a|48\nTotal||48\n", "samples"),
+        ("Sample|Rsample|DurationExposure\na|a|48\nTotal||48\n-----\n", "samples"),
         (f"{SPOTS}intensity\na|1|10|10|5\na|Sum|||5\n", "spots"),
         (f"{SPOTS}intensity\nTotal|1|10|10|5\nMean||10|10|5\n", "spots"),
         (f"{PAIRS}PairingCode|dP\na|b|0|0|E|1\nAverage|||||1\n", "pspots"),
