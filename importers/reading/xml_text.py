@@ -9,9 +9,9 @@ from typing import Any, Literal
 
 from lxml import etree
 
-from o2pdb.errors import O2pdbError, warn
+from o2pdb.errors import O2pdbError
 from o2pdb.importers.reading.xml_long_texts import LongTexts
-from o2pdb.text.decoding import marked_encoding, read_bytes, read_chunks
+from o2pdb.text.decoding import code_page, marked_encoding, read_bytes, read_chunks
 
 # The limits of libxml2, which hold as long as `huge_tree` is off.
 MOST_DEPTH = 256
@@ -146,11 +146,7 @@ def _encoding(path: Path) -> str:
     except O2pdbError as error:
         if not isinstance(error.__cause__, UnicodeError):
             raise
-        warn(
-            f"{str(error).partition(': this')[0]} is not UTF-8, so the file was read as "
-            "Windows-1252. If that is wrong, name the true encoding in its first line."
-        )
-        return "cp1252"
+        return code_page(path, read_bytes(path).splitlines())
     return "utf-8"
 
 

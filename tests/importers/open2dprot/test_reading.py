@@ -77,9 +77,14 @@ def test_forms_of_one_file(tmp_path, form):
 
 
 def test_a_code_page_that_is_not_declared(tmp_path):
-    with pytest.warns(O2pdbWarning, match="line 4 is not UTF-8.*Windows-1252"):
+    with pytest.warns(O2pdbWarning, match="not UTF-8.*Windows-1252.*line 4"):
         document = read(tmp_path, declared("UTF-8", "cp1252"))
     assert document.node["Sample_parameters"]["Sample_Name"] == "gél µ"
+    russian = declared("UTF-8", "cp1252").replace(
+        "gél µ".encode("cp1252"), "печень".encode("cp1251")
+    )
+    with pytest.raises(O2pdbError, match="unclear which encoding"):
+        read(tmp_path, russian)
 
 
 def test_the_spellings_of_the_specification(tmp_path):
