@@ -6,6 +6,8 @@ from hypothesis import HealthCheck, settings
 import o2pdb
 from o2pdb.demo.experiment import write_experiment
 from o2pdb.demo.scoring import mark_clear
+from o2pdb.store import database
+from o2pdb.workspace.files import replacing
 from support import lcms_files, masks, table_projects
 from support.open2dprot_files import small_project, write
 from support.open2dprot_projects import imported, project_of
@@ -20,6 +22,25 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def blank_database(tmp_path_factory):
+    path = tmp_path_factory.mktemp("blank") / "csd.duckdb"
+    database._create(path)
+    return path
+
+
+@pytest.fixture(autouse=True)
+def copied_schema(request, blank_database, monkeypatch):
+    """Making a database takes half a second, so all but the store's own tests get a copy."""
+
+    def copy(path):
+        with replacing(path, overwrite=False) as partial:
+            shutil.copyfile(blank_database, partial)
+
+    if request.path.parent.name != "store":
+        monkeypatch.setattr(database, "_create", copy)
 
 
 @pytest.fixture(scope="session")

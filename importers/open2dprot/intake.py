@@ -13,6 +13,7 @@ from o2pdb.importers.scans.image_formats import IMAGE_SUFFIXES
 from o2pdb.schemas.fields import LINE, Node, Record
 from o2pdb.store import imports
 from o2pdb.store.database import Database
+from o2pdb.store.imported.sources import path_from
 from o2pdb.store.imports import Slot
 
 FILES = "files"  # in what is kept of a slot: each file's statement, oldest first
@@ -73,13 +74,11 @@ class Intake:
 
     def file_of(self, source: Source, slots: Iterable[Slot]) -> str:
         """What a file is known as. It succeeds a namesake that spoke of its `slots` and is gone."""
-        place = source.path.resolve()
-        is_inside = place.is_relative_to(self._root)
-        own = (place.relative_to(self._root) if is_inside else place).as_posix()
+        own = path_from(self._root, source.path)
         self.sources[own] = source
         known = {each["file"] for slot in slots for each in self.statements(slot)}
         for file in sorted(known) if own not in known else ():
-            is_namesake = PurePosixPath(file).name.casefold() == place.name.casefold()
+            is_namesake = PurePosixPath(file).name.casefold() == source.path.name.casefold()
             if is_namesake and not (self._root / file).exists():
                 self._rename(file, own)
                 break

@@ -10,26 +10,26 @@ _NUMBER = "(id|no|nr|nbr|num|number|name|label)"
 # From the surest name for the spot's column to the least sure. A match joins the spots of gels.
 _IDS = (
     r"rspot(id)?",
-    rf"(master|match)(spot)?{_NUMBER}|(master|match)spot",
+    rf"(master|match)(spot)?{_NUMBER}|(master|match)spot|groupid",
     rf"spots?{_NUMBER}?|ssp",
     rf"match|master|feature{_NUMBER}?",
     r"id|identifier|label",
     r"no|nr|number|index|row",
 )
 RSPOT_ID, MATCH_ID, SPOT_ID, ANY_ID = 0, 1, 2, 4  # ranks in it
-_SAMPLES = (r"sample(name)?", r"sampleid|gelname|gel(id)?|image(name)?", r"run|(raw)?file(name)?")
-_VOLUME = r"(spot)?(vol(ume)?s?|qty|quantity|abundances?|amount)"
+_SAMPLES = (r"sample(name|id)?", r"gelname|gel(id)?|image(name)?", r"run|(raw)?file(name)?")
+_VOLUME = r"(spot)?(vol(ume[ns]?)?|qty|quantity|abundances?|amount)"
 # The measures that can be quantities, the best first. The program has normalised the first two.
 _MEASURES = (
     rf"(norm(ali[sz]ed)?|standardi[sz]ed)({_VOLUME}|intensity)|{_VOLUME}norm(ali[sz]ed)?",
     rf"(max)?lfq(intensity)?|percent{_VOLUME}|{_VOLUME}percent",
     rf"(raw)?{_VOLUME}|integratedgr[ea]yvolumewithoutbackground",
-    r"densityprime|normali[sz]ed|reporterintensitycorrected|integrateddensity",
-    r"(raw|reporter)?intensity|density|signal|value|expression",
+    r"densityprime|norm(ali[sz]ed)?|reporterintensitycorrected|integrateddensity",
+    r"(raw|reporter)?intensity|raw|density|signal|value|expression",
     r"(peak)?area|ibaq",
 )
 NORMALIZED, RAW = 1, 2  # the last rank of those, and that of the plain volume
-_LOG = re.compile(r"(?<![a-z])(?:log[ _]?(2|10|e)|(ln))(?![a-z0-9])", re.IGNORECASE)
+_LOG = re.compile(r"(?<![a-z])(?:log[ _]?(2|10|e)(?![a-z0-9])|ln(?= ?\(| vol| int))", re.IGNORECASE)
 _PLACE = "(?:pos|position|center|centre|centroid|coord|coordinate)?"
 _POSITION = re.compile(
     rf"{_PLACE}([xy]){_PLACE}(?:px|pixels?|mm)?|(horizontal|vertical)position.*cent(?:er|re)"
@@ -45,11 +45,12 @@ _DESCRIBES = re.compile(
 # The same, as words among others: "p-value (t-test)", "Mean control".
 _STATISTIC = re.compile(
     r"(?<![a-z0-9])([pq][ ._-]?val(ue)?s?|anova|t[ .-]?test|fold[ ._-]?change|log2?[ ._-]?fc|fdr"
-    r"|mean|average|avg|median|st[ .]?dev|std[ .]?dev|coverage)(?![a-z0-9])|^fold\b|\bscore$",
+    r"|mean|average|avg|median|st[ .]?dev|std[ .]?dev|coverage)(?![a-z0-9])"
+    r"|^(fold\b|av\. )|\bscore$",
     re.IGNORECASE,
 )
 _PROTEIN = re.compile("accession|^gene|^protein|^description")
-_IDENTIFIER = re.compile(r"(?i)(?<![a-z])(ids?|gi|entrez|ec|acc|name|code)$")
+_IDENTIFIER = re.compile(r"(?i)(?<![a-z])(ids?|entrez|name|code)$")
 
 
 def id_rank(heading: str) -> int | None:
@@ -95,7 +96,8 @@ def describes_spot(heading: str) -> bool:
     """Whether a column of this name holds a number that is no sample's quantity."""
     bare = _without_remarks(heading)  # but "Volume (gel 1)" is a sample
     is_known = _DESCRIBES.fullmatch(key(bare if measure_rank(bare) is None else heading))
-    return bool(is_known or axis_of(heading) or _STATISTIC.search(heading))
+    is_numbered = re.search(r"[a-z] \w+[ _-]\d+$", heading)  # as in "median nerve 2"
+    return bool(is_known or axis_of(heading) or (_STATISTIC.search(heading) and not is_numbered))
 
 
 def names_protein(heading: str) -> bool:
@@ -105,7 +107,7 @@ def names_protein(heading: str) -> bool:
 def is_identifier(heading: str) -> bool:
     """Whether its cells are text, even where they look like numbers."""
     is_named = field_name(heading) in IDENTITY or _IDENTIFIER.search(heading)
-    return bool(is_named or re.fullmatch(r"genes?|.*accession.*", key(heading)))
+    return bool(is_named or re.fullmatch(r"genes?|gi|ec|acc|.*accession.*", key(heading)))
 
 
 def family(heading: str) -> str:

@@ -13,7 +13,7 @@ from o2pdb.importers.tables.options import Options
 from o2pdb.importers.tables.sheets import sheet_import
 from o2pdb.importers.tables.sheets.own_sheet import find_sheet, sheet_changes
 from o2pdb.importers.tables.sheets.sample_sheet import names_in_sheet, sheet_table
-from o2pdb.importers.tables.spots.annotation_table import read_annotations
+from o2pdb.importers.tables.spots.annotation_table import read_annotations, says_nothing
 from o2pdb.importers.tables.spots.contents import Contents, contents_of
 from o2pdb.importers.tables.spots.programs import plain_own_workbook
 from o2pdb.importers.tables.spots.reading import Context, SpotTable
@@ -44,16 +44,19 @@ def _load(
         )
     known = {name for (name,) in db.rows("select name from samples where not is_removed")}
     in_sheets = _named_in_sheets(db, folder, paths, sheets)
-    context = Context(options, known | in_sheets, bool(in_sheets))
+    context = Context(options, known | in_sheets, in_sheets)
     files = [contents_of(path, own, context) for path, own in found.items()]
-    is_sure = any(each.is_sure for each in files)
+    is_sure, brought = any(each.is_sure for each in files), dict[str, Path]()
     for contents in sorted(files, key=lambda each: each.priority):
-        if imported := _load_file(db, folder, contents, context, is_sure):
+        if imported := _load_file(db, folder, contents, context, is_sure, brought):
             yield imported
     options.require_used()
     now = {name for (name,) in db.rows("select name from samples where not is_removed")}
     sheet_import.apply_recalled(db, now - known)
     for table in sheets:
+        if table.title and now and not sheet_import.names_any(table, now):
+            warn(f"{table.place} is passed over: it names none of the samples.")
+            continue
         file = sources.source_of(db, folder.root, table.path)
         yield sheet_import.import_sheet(db, folder, table, file)
     if now and (changes := sheet_changes(db, folder)):
@@ -83,15 +86,27 @@ def _named_in_sheets(
 
 
 def _load_file(
-    db: Database, folder: Folder, contents: Contents, context: Context, has_rival: bool
+    db: Database,
+    folder: Folder,
+    contents: Contents,
+    context: Context,
+    has_rival: bool,
+    brought: dict[str, Path],
 ) -> Imported | None:
+    """`brought` gathers the file of each sample in this import."""
     path = contents.path
     file = sources.source_of(db, folder.root, path, contents.samples)
     file += f" [{contents.title}]" * bool(context.options.sheet and contents.title)
     measured, annotating = contents.read(db, file, context, has_rival)
     if not measured and not annotating:
         return None
+    for name in (name for each in measured for name in each.samples):
+        if (other := brought.setdefault(name, path)) != path:
+            raise O2pdbError(f"{other} and {path} both have the sample '{name}'. Import one.")
     is_new, notes = _store_quantities(db, file, measured) if measured else (False, [])
+    for roles in [each for each in annotating if measured and says_nothing(db, each)]:
+        contents.unread.append(roles.table.title)
+        annotating = [each for each in annotating if each is not roles]
     notes += [row for roles in annotating for row in read_annotations(db, roles)]
     is_new |= sources.replace_annotations(db, file, notes)
     account = [line for each in measured for line in each.account.lines(each.table.title)]
@@ -113,7 +128,14 @@ def _store_quantities(
 ) -> tuple[bool, list[tuple[int, dict[str, str]]]]:
     """Whether anything changed, and the tables' annotations by rspot_id."""
     is_first = not db.value("select count(*) from rspots")
-    is_new, ids = write_tables(db, file, [Part(_paired(each), each.naming) for each in tables])
+    is_new, ids = write_tables(
+        db,
+        file,
+        [
+            Part(_paired(each), each.naming, {name for _, own in each.notes for name in own})
+            for each in tables
+        ],
+    )
     if is_new:
         _normalize(db, tables, is_first)
     for index, each in enumerate(tables):

@@ -24,6 +24,8 @@ Tables = dict[str, "pd.DataFrame"]  # rows to insert, by name of table
 
 STORAGE_VERSION = "v1.0.0"  # tried: DuckDB 1.1 opens the file, and 1.0 does not
 LOCK_WAIT_SECONDS = 5.0
+_HEADER_BYTES, _BLOCK_BYTES = 12_288, 262_144
+_MOVE_AWAY = "Move it away, or pick another with --csd."
 
 
 class Database:
@@ -164,6 +166,7 @@ def _create(path: Path) -> None:
 
 def connect(path: Path, write: bool, wait: float | None = None) -> duckdb.DuckDBPyConnection:
     """The file as it is. Readers in one process share it only if all open it this way."""
+    _refuse_sqlite(path)
     deadline = time.monotonic() + (LOCK_WAIT_SECONDS if wait is None else wait)
     while True:
         try:
@@ -181,10 +184,22 @@ def connect(path: Path, write: bool, wait: float | None = None) -> duckdb.DuckDB
             return connection
 
 
+def _refuse_sqlite(path: Path) -> None:
+    """DuckDB would download an extension for it.
+
+    A file of DuckDB's own size is left unread, since closing it would drop this process's lock.
+    """
+    with suppress(OSError):
+        if path.stat().st_size % _BLOCK_BYTES != _HEADER_BYTES:
+            with path.open("rb") as file:
+                if file.read(6) == b"SQLite":
+                    raise O2pdbError(f"{path} was not made by o2pdb. {_MOVE_AWAY}")
+
+
 def _needs_upgrade(connection: duckdb.DuckDBPyConnection, path: Path) -> bool:
     version = schema.stored_version(connection)
     if version == 0:
-        raise O2pdbError(f"{path} was not made by o2pdb. Move it away, or pick another with --csd.")
+        raise O2pdbError(f"{path} was not made by o2pdb. {_MOVE_AWAY}")
     if version > schema.latest_version():
         raise O2pdbError(
             f"{path} was made by a newer o2pdb (schema {version}; this one knows "

@@ -61,14 +61,19 @@ def listed_rspots(db: Database, name: object) -> list[int]:
 def rspots_by_name(db: Database) -> dict[str, int]:
     """Each Rspot under what an imported table calls it, or else under its id.
 
-    A name also counts in its plain spelling. An id does not if the table gives another number.
+    A name also counts in its plain spelling. Ids do not if the table has other such numbers.
     """
     rows = db.rows("select rspot_id, label from rspots left join rspot_labels using (rspot_id)")
     labels = {label: id_ for id_, label in rows if label}
     counts = Counter(map(plain_name, labels))
     plain = {name: id_ for label, id_ in labels.items() if counts[name := plain_name(label)] == 1}
-    unnumbered = (id_ for id_, label in rows if not label or spot_number(label) is None)
-    return {str(id_): id_ for id_ in unnumbered} | plain | labels
+    # Where all are called like S2 and S4, they are numbered too.
+    parts = [re.fullmatch(r"(\D*)0*(\d+)", label) for label in labels]
+    if all(parts) and len({part[1] for part in parts if part}) == 1:
+        plain |= {part[2]: labels[part[0]] for part in parts if part}
+    ids = {str(id_): id_ for id_, _ in rows}
+    is_confusing = any(ids.get(name, id_) != id_ for name, id_ in plain.items())
+    return ({} if is_confusing else ids) | plain | labels
 
 
 def find_rspot(name: object, known: Mapping[str, int]) -> int | None:

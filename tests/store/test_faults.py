@@ -52,3 +52,11 @@ def test_another_file_that_cannot_be_opened_is_no_damage(analysed, tmp_path):
         database.open_database(analysed.database) as db,
     ):
         db.execute("copy samples to ?", str(tmp_path / "nowhere" / "out.csv"))
+
+
+def test_an_sqlite_file_never_reaches_duckdb(new, monkeypatch):
+    new.database.parent.mkdir(parents=True)
+    new.database.write_bytes(b"SQLite format 3\0".ljust(4096, b"\0"))
+    monkeypatch.setattr(duckdb, "connect", Mock(side_effect=AssertionError))
+    with pytest.raises(O2pdbError, match="not made by o2pdb"):
+        new.sql("select 1")

@@ -40,7 +40,7 @@ def save(path, content, **options):
 
 def read(path, sheet=(), columns=None, log=None):
     """The file's one table of quantities, with its `frame` and `warnings`."""
-    context = Context(Options.of(columns, log, None), set(sheet), bool(sheet))
+    context = Context(Options.of(columns, log, None), set(sheet), set(sheet))
     with collect_warnings() as warnings:
         contents = contents_of(path, find_tables(path), context)
         (spots,) = [*contents.long, *(read_wide(each, context) for each in contents.wide)]

@@ -11,10 +11,12 @@ from o2pdb.importers.reading.table import Table, has_columns, read_table
 from o2pdb.importers.tables.sheets.sdrf import as_sample_sheet, is_sdrf, sample_namings
 from o2pdb.text.cells import key, unguarded
 from o2pdb.text.dates import iso_dates
+from o2pdb.text.sample_names import loosely_alike
 from o2pdb.text.summaries import is_summary
 from o2pdb.workspace.sample_fields import FIELD_BY_KEY, parse_options
 
 SAMPLE_COLUMN = ("sample", "sample_name")
+_SAMPLE_ID = "sample_id"  # which serves where there is neither
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class SampleSheet:
 
 
 def sheet_table(path: Path) -> Table:
-    is_plain = has_columns(SAMPLE_COLUMN)
+    is_plain = has_columns([*SAMPLE_COLUMN, _SAMPLE_ID])
     return read_table(path, lambda cells: is_plain(cells) or is_sdrf(cells), "a column 'sample'")
 
 
@@ -34,6 +36,7 @@ def names_in_sheet(table: Table) -> set[str]:
     """All that its samples may be called."""
     if is_sdrf(table.header):
         return {name for own in sample_namings(table) for name in own}
+    table = _plain(table, ())
     return set(map(unguarded, table.texts(table.require(*SAMPLE_COLUMN)))) - {""}
 
 
@@ -44,9 +47,7 @@ def read_sample_sheet(path: Path, samples: Collection[str]) -> SampleSheet:
 def sheet_of(table: Table, samples: Collection[str], is_strict: bool = True) -> SampleSheet:
     """What a table says of the known `samples`. A sample has a row for each of its conditions."""
     path = table.path
-    if table.find(*SAMPLE_COLUMN) is None:
-        table = as_sample_sheet(table, samples)
-    table = _without_summaries(table, samples)
+    table = _without_summaries(_plain(table, samples), samples)
     sample_column, condition_column = table.require(*SAMPLE_COLUMN), table.find("condition")
     columns = _attribute_columns(table, (sample_column, condition_column))
     sheet = SampleSheet()
@@ -95,6 +96,10 @@ def match_samples(
 
     texts = list(map(unguarded, table.texts(column)))
     matched = [match(text) for text in texts]
+    free = set(samples).difference(matched)
+    unknown = {text for text, sample in zip(texts, matched, strict=True) if sample is None}
+    respelled = loosely_alike(unknown, free)
+    matched = [sample or respelled.get(text) for text, sample in zip(texts, matched, strict=True)]
     if not is_strict:
         return matched
     unnamed = set(samples).difference(matched)
@@ -108,6 +113,16 @@ def match_samples(
             f"{table.path.name} names samples that the project does not have: {', '.join(absent)}."
         )
     return matched
+
+
+def _plain(table: Table, samples: Collection[str]) -> Table:
+    """With a column 'sample'."""
+    if table.find(*SAMPLE_COLUMN) is not None:
+        return table
+    if is_sdrf(table.header):
+        return as_sample_sheet(table, samples)
+    column = table.require(_SAMPLE_ID)
+    return replace(table, header=[*table.header[:column], "sample", *table.header[column + 1 :]])
 
 
 def _without_summaries(table: Table, samples: Collection[str]) -> Table:

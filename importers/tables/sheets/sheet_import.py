@@ -75,6 +75,11 @@ def store_sheet(db: Database, file: str, topic: str, table: Table | None) -> boo
     return _apply(db, sheet, _recalled(file, earlier, ids) if earlier else SampleSheet())
 
 
+def names_any(table: Table, samples: Collection[str]) -> bool:
+    with collect_warnings():
+        return bool(sheet_of(table, samples, is_strict=False).attributes)
+
+
 def recalled_names(db: Database) -> set[str]:
     """The samples of the sheets that were imported before."""
     tables = (_table(*each) for each in sources.read_said(db, "sheet").items())

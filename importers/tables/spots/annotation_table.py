@@ -11,6 +11,14 @@ from o2pdb.text.cells import unguarded
 from o2pdb.text.words import listed
 
 
+def says_nothing(db: Database, roles: Roles) -> bool:
+    """A sheet of a workbook may be a legend, or have nothing but the spots' names."""
+    known, labels = names.rspots_by_name(db), roles.table.texts(roles.spot or 0)
+    has_columns = roles.annotations or roles.samples or roles.account.positions
+    is_by_id = naming.naming_of(roles.table, roles.spot) == "ids"
+    return not has_columns or not (is_by_id or any(names.find_rspot(n, known) for n in labels))
+
+
 def read_annotations(db: Database, roles: Roles) -> list[tuple[int, Fields]]:
     table, known, spot = roles.table, names.rspots_by_name(db), roles.spot
     numbers = [*roles.samples.values(), *roles.doubtful]

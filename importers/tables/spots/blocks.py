@@ -6,6 +6,7 @@ Delta2D and MaxQuant write both in the heading. Progenesis and SameSpots use the
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from o2pdb.errors import O2pdbError
 from o2pdb.importers.reading.table import Table
@@ -13,7 +14,6 @@ from o2pdb.importers.tables import headings
 from o2pdb.importers.tables.finding import Found
 from o2pdb.importers.tables.spots.reading import Context
 from o2pdb.text.cells import key, unguarded
-from o2pdb.text.numbers import is_number
 
 Blocks = dict[str, dict[str, int]]  # by measure and sample, the column
 Pairs = dict[int, tuple[str, str]]  # by column, the measure and sample
@@ -22,11 +22,10 @@ _QUOTED = re.compile(r"([^']*?) ?'(.+)' ?([^']*)")
 _GAP = re.compile(r"[\s_:.|-]+")
 
 
-def blocks_of(found: Found, context: Context) -> tuple[Blocks, dict[int, str]]:
-    """The columns of each measure, if there are measures; and by column, a group that is named."""
+def blocks_of(found: Found, context: Context) -> Blocks:
+    """The columns of each measure, if there are several measures or their names must go."""
     table, options = found.table, context.options
-    pairs, groups = _under_measures(found)
-    pairs = pairs or _under_samples(found) or _from_quotes(table.header)
+    pairs = _under_measures(found) or _under_samples(found) or _from_quotes(table.header)
     pairs = pairs or _from_affixes(table.header, context)
     blocks: Blocks = {}
     for column, (measure, sample) in pairs.items():
@@ -34,7 +33,7 @@ def blocks_of(found: Found, context: Context) -> tuple[Blocks, dict[int, str]]:
             continue
         if blocks.setdefault(measure, {}).setdefault(unguarded(sample), column) != column:
             raise twice(table, blocks[measure][unguarded(sample)], column, sample)
-    return blocks, groups
+    return blocks
 
 
 def twice(table: Table, first: int, second: int, sample: str) -> O2pdbError:
@@ -44,30 +43,31 @@ def twice(table: Table, first: int, second: int, sample: str) -> O2pdbError:
     )
 
 
-def _under_measures(found: Found) -> tuple[Pairs, dict[int, str]]:
-    """A row that names the measures, then perhaps one of groups; each spans to the next name."""
-    table, above = found.table, found.above
+def rows_above(found: Found) -> tuple[list[str], list[str]]:
+    """By column, the measure and the group that are named above it. Each spans to the next."""
+    above, nothing = found.above, [""] * len(found.table.header)
     while above and (above[0][0].endswith(":") or not any(map(_is_measure, above[0][1:]))):
         above = above[1:]
-    if not above:
-        return {}, {}
-    tops, below = [*above, [""] * len(table.header)][:2]
-    measures, groups, counts = _spanned(tops), _spanned(below, tops), Counter(table.header)
-    are_several = sum(map(_is_measure, tops)) > 1
+    tops, below = [*above, nothing, nothing][:2]
+    return _spanned(tops), _spanned(below, tops)
 
-    def belongs(column: int, heading: str) -> bool:
-        """Columns after the last block have nothing above them, and so seem to be part of it."""
-        if counts[heading] > 1 or not _is_measure(measures[column]):
-            return counts[heading] > 1
-        is_note = headings.describes_spot(heading) or not any(map(is_number, table.texts(column)))
-        return bool(tops[column] or below[column]) or not (is_note or are_several)
 
-    pairs = {
-        column: (measures[column], heading)
-        for column, heading in enumerate(table.header)
-        if measures[column] and heading and belongs(column, heading)
-    }
-    return pairs, {column: groups[column] for column in pairs if groups[column]}
+def with_groups_in_names(found: Found) -> Found:
+    """If "Rep 1" is under "control" and again under "treated", the first is "control Rep 1"."""
+    header = found.table.header
+    repeated = {name for name, count in Counter(header).items() if count > 1 and name}
+    if not repeated or not found.above or any(rows_above(found)[0]) or _under_samples(found):
+        return found
+    pairs = zip(_spanned(found.above[-1]), header, strict=True)
+    names = [f"{top} {name}".strip() if name in repeated else name for top, name in pairs]
+    return replace(found, table=replace(found.table, header=names))
+
+
+def _under_measures(found: Found) -> Pairs:
+    """The same samples under each of several measures."""
+    counts = Counter(found.table.header)
+    pairs = enumerate(zip(rows_above(found)[0], found.table.header, strict=True))
+    return {column: pair for column, pair in pairs if all(pair) and counts[pair[1]] > 1}
 
 
 def _under_samples(found: Found) -> Pairs:
@@ -109,19 +109,25 @@ def _from_affixes(header: list[str], context: Context) -> Pairs:
         for cuts in splits
         if (own := [(r, m, sample) for m, sample in cuts if (r := rank(m)) is not None])
     ]
-    best = min((each[0] for each in ranked), default=None)
-    samples = {sample for own, _, sample in ranked if own == best and rank(sample) is None}
+    offered: dict[tuple[int, str], set[str]] = {}
+    for place, measure, sample in (each for each in ranked if rank(each[2]) is None):
+        offered.setdefault((place, measure), set()).add(sample)
+    best, samples = None, set[str]()
+    for (place, _), names in sorted(offered.items()):
+        # The best measure names the samples, unless another has them all and one or two more.
+        if best is None or (best >= 0 and samples < names and len(names) <= len(samples) + 2):
+            best, samples = place, names
     by_measure: dict[str, dict[int, str]] = {}
     for column, cuts in enumerate(splits):
         if own_cuts := [(measure, sample) for measure, sample in cuts if sample in samples]:
             measure, sample = max(own_cuts, key=lambda each: len(each[1]))
             by_measure.setdefault(measure, {})[column] = sample
-    complete = {m: own for m, own in by_measure.items() if {*own.values()} == samples}
+    usual = {m: own for m, own in by_measure.items() if len(own) > 0.7 * len(samples)}
     is_wanted = best == -1 or context.named_samples(sorted(samples))
-    is_plain = context.named_samples(header).keys() - {c for own in complete.values() for c in own}
-    if is_plain or not (is_wanted or (len(complete) > 1 and len(samples) > 1)):
+    is_plain = context.named_samples(header).keys() - {c for own in usual.values() for c in own}
+    if is_plain or not (is_wanted or (len(usual) > 1 and len(samples) > 1)):
         return {}
-    return {c: (m, sample) for m, own in complete.items() for c, sample in own.items()}
+    return {c: (m, sample) for m, own in usual.items() for c, sample in own.items()}
 
 
 def _splits(heading: str) -> Iterator[tuple[str, str]]:

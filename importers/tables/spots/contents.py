@@ -1,25 +1,25 @@
 """Which of a file's tables about spots hold samples, and which only annotate."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from o2pdb.errors import O2pdbError, warn
+from o2pdb.importers.reading.table import Table
 from o2pdb.importers.tables import headings
 from o2pdb.importers.tables.finding import Found
-from o2pdb.importers.tables.spots import naming
-from o2pdb.importers.tables.spots.likeness import rough_numbers
-from o2pdb.importers.tables.spots.long import read_long, sample_column
+from o2pdb.importers.tables.spots import further, naming
+from o2pdb.importers.tables.spots.blocks import with_groups_in_names
+from o2pdb.importers.tables.spots.long import read_long
+from o2pdb.importers.tables.spots.long_keys import keys_of
 from o2pdb.importers.tables.spots.programs import plain_delta2d
 from o2pdb.importers.tables.spots.reading import Context, SpotTable
 from o2pdb.importers.tables.spots.roles import Roles, assign_roles
 from o2pdb.importers.tables.spots.wide import position_of, read_wide
-from o2pdb.store import names
 from o2pdb.store.database import Database
-from o2pdb.store.imported import sources, witnesses
-from o2pdb.store.imported.identity import stored_spots
+from o2pdb.store.imported import sources
 from o2pdb.text.spot_names import plain_name
 from o2pdb.text.words import listed
 
@@ -41,9 +41,8 @@ class Contents:
 
     @property
     def samples(self) -> list[str]:
-        return [name for each in self.long for name in each.samples] + [
-            name for each in self.wide for name in each.samples
-        ]
+        named = [*(each.samples for each in self.long), *(each.samples for each in self.wide)]
+        return [name for own in named for name in own]
 
     @property
     def priority(self) -> int:
@@ -55,25 +54,41 @@ class Contents:
     ) -> tuple[list[SpotTable], list[Roles]]:
         """Its quantities, and its tables of annotations. A rival is a file that has samples."""
         chosen: list[Roles] = []
-        annotating = []
         is_first = file in sources.samples_by_file(db) or not db.value(
             "select count(*) from rspots"
         )
+        long = [
+            each
+            for each in self.long
+            if is_first or not further.is_excerpt(db, each.table, each.samples, each.labels)
+        ]
+        annotating = [
+            _as_annotations(each.table, context) for each in self.long if each not in long
+        ]
         for roles in sorted(self.wide, key=_priority):
-            is_alone = is_first and not (chosen or self.long)
-            if roles.samples and (roles.is_sure or is_alone or _continues(db, roles, chosen)):
-                chosen.append(roles)
-            elif not roles.samples or roles.names_proteins:
+            is_alone = is_first and not (chosen or long)
+            labels = roles.table.texts(roles.spot or 0)
+            if not is_first and further.is_excerpt(db, roles.table, roles.samples, labels):
+                roles.account.left_out.append(listed(roles.samples))
+                roles.blocks = {}
+            if not roles.samples:
                 annotating.append(roles)
-            elif has_rival or chosen:
-                self.unread += [roles.table.title] * bool(roles.table.title)
-                warn(f"{roles.table.place} has none of the study's samples, and is passed over.")
-            else:  # whether its spots are the project's is seen when it is stored
+            elif roles.is_sure or is_alone or further.continues(db, roles, chosen[:1], has_rival):
                 chosen.append(roles)
-        measured = [*self.long, *(read_wide(each, context) for each in self._one_of_each(chosen))]
+            elif roles.names_proteins:
+                annotating.append(roles)
+            elif has_rival or chosen or long:
+                self.pass_over(roles.table, "its numbers seem to be no further samples")
+            else:
+                raise further.unrelated(roles)
+        measured = [*long, *(read_wide(each, context) for each in self._one_of_each(chosen))]
         for spots in (each for each in measured if each.x is None):
             _take_positions(spots, annotating)
         return measured, annotating
+
+    def pass_over(self, table: Table, why: str) -> None:
+        self.unread += [table.title] * bool(table.title)
+        warn(f"{table.place} is passed over: {why}.")
 
     def _one_of_each(self, tables: list[Roles]) -> list[Roles]:
         """Sheets of the same samples are different measures, of which a title may name the best."""
@@ -92,16 +107,30 @@ class Contents:
 
 def contents_of(path: Path, tables: list[Found], context: Context) -> Contents:
     contents = Contents(path)
-    for found in (each for each in tables if each.kind != "sheet"):
+    for found in _named_after_sheets([each for each in tables if each.kind != "sheet"]):
         table = found.table
         contents.title = table.title
         if found.kind == "unknown" and tables[1:]:
             contents.unread.append(table.title)
-        elif (gel := sample_column(table, context)) is not None:
-            contents.long.append(read_long(table, gel, context))
+        elif keys := keys_of(table, context):
+            contents.long.append(read_long(table, keys, context))
         else:
-            contents.wide.append(assign_roles(plain_delta2d(found), context))
+            contents.wide.append(assign_roles(with_groups_in_names(plain_delta2d(found)), context))
     return contents
+
+
+def _named_after_sheets(tables: list[Found]) -> list[Found]:
+    """Sheets that are alike, with a spot and its volume, are each the sample that its title is."""
+    header = tables[0].table.header if tables else []
+    is_alike = len(tables) > 1 and all(each.table.header == header for each in tables)
+    if not is_alike or len(header) != 2 or headings.measure_rank(header[1]) is None:
+        return tables
+    return [replace(f, table=replace(f.table, header=[header[0], f.table.title])) for f in tables]
+
+
+def _as_annotations(table: Table, context: Context) -> Roles:
+    options = replace(context.options, columns=context.options.columns | {"*": "annotation"})
+    return assign_roles(Found(table, "spots", []), replace(context, options=options))
 
 
 def _priority(roles: Roles) -> int:
@@ -111,29 +140,6 @@ def _priority(roles: Roles) -> int:
 def _rank(roles: Roles) -> int:
     rank = headings.measure_rank(roles.table.title)
     return _UNRANKED if rank is None else rank
-
-
-def _levels(roles: Roles) -> pd.Series:
-    labels = roles.table.texts(roles.spot or 0)
-    values = pd.DataFrame(
-        rough_numbers(roles.table, roles.samples.values()), map(plain_name, labels)
-    )
-    return witnesses.levels(values[~values.index.duplicated()])
-
-
-def _continues(db: Database, roles: Roles, chosen: list[Roles]) -> bool:
-    """Whether it has further samples: most of the spots there are, and as strong or as weak."""
-    if chosen:
-        known = _levels(chosen[0])
-    elif sources.samples_by_file(db):
-        by_name, levels = names.rspots_by_name(db), stored_spots(db)[0]["level"]
-        known = pd.Series(by_name).map(levels)
-    else:
-        return False
-    own = _levels(roles)
-    count = len(known) if chosen else db.value("select count(*) from rspots")
-    is_most = own.index.isin(known.index).sum() > 0.8 * count or not roles.names_proteins
-    return len(roles.samples) > 1 and is_most and witnesses.likeness(known, own) > 0.6
 
 
 def _take_positions(spots: SpotTable, others: list[Roles]) -> None:

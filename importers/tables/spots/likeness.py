@@ -14,13 +14,15 @@ import pandas as pd
 from o2pdb.errors import O2pdbError
 from o2pdb.importers.reading.table import Table
 from o2pdb.importers.tables.headings import family
+from o2pdb.importers.tables.spots.derived import FEWEST_ROWS, is_derived, twins
 
 Verdict = Literal["sample", "annotation", "doubtful"]
 
-_FEWEST_ROWS = 10  # to judge by
+_FEWEST_FOR_SCALE = 5  # rows
+_MOST_CHECKED = 40  # columns, for being derived; of more, only those with rare names
 _MOST_ROWS = 1000
 _AGREE, _DIFFER = 0.7, 0.5  # rank correlations
-_OTHER_SCALE = np.log(50)
+_OTHER_SCALE, _STRANGER_SCALE = np.log(50), np.log(3)
 
 
 def rough_numbers(table: Table, columns: Iterable[int]) -> np.ndarray:
@@ -56,25 +58,38 @@ def verdicts(values: np.ndarray, names: Sequence[str], is_sure: np.ndarray) -> l
         core = are_alike[centre] & are_close[centre]
         core[centre] = True
     with_core = pd.DataFrame(agreement[:, core]).median(axis=1).to_numpy()
-    can_judge = len(values) >= _FEWEST_ROWS
-    has_pattern = can_judge and pd.Series(with_core[core]).median() > _AGREE
-    is_constant = (frame.nunique() == 1).to_numpy()
-    is_unlike = has_pattern & ((with_core < _DIFFER) | is_constant)
+    has_pattern = pd.Series(with_core[core]).median() > _AGREE
+    can_judge = len(values) >= _FEWEST_FOR_SCALE
+    is_constant = (frame.nunique() == 1).to_numpy() & can_judge
+    is_constant &= not is_constant[core].all()
+    is_unlike = (has_pattern & (with_core < _DIFFER)) | is_constant
     is_off = can_judge & ~are_close[:, core].any(axis=1)
+    if len(values) < FEWEST_ROWS:  # so few spots may be strong or weak by chance
+        low, high = frame.min().to_numpy(), frame.max().to_numpy()
+        is_off &= (low > np.nanmax(high[core], initial=0)) | (high < np.fmin.reduce(low[core]))
+    # Beside replicates that are named alike, a stranger must be as strong as they are.
+    is_lone = np.array([sizes[name] == 1 for name in families])
+    is_weak = ~(scales[:, None] > scales[core & ~is_lone] - _STRANGER_SCALE).any(axis=1)
+    is_stray = is_lone & is_weak & has_pattern & ((core & ~is_lone).sum() > 2)
+    is_twin = twins(values)
 
     def verdict(column: int) -> Verdict:
         kin = families == families[column]
-        if not is_sure[column] and _sums_up(values, column, families, core):
-            return "annotation"
-        if (kin & core).any():
+        others = ~kin & (core | ~(is_off | is_unlike | is_sure.any()))
+        if is_sure[column]:
             return "sample"
-        # The replicates of another tissue have a pattern of their own.
-        is_group = sizes[families[column]] > 1 and not (agreement[column, kin] < _DIFFER).any()
-        if is_off[column] and is_unlike[column]:
+        is_checked = len(names) <= _MOST_CHECKED or (kin.sum() < 3 and len(sizes) <= _MOST_CHECKED)
+        sources = values[:, others] if is_checked else values[:, :0]
+        if is_derived(values[:, column], sources, np.array(names)[others].tolist()):
             return "annotation"
-        if is_off[column] or (is_unlike[column] and not is_group):
-            return "annotation" if is_sure.any() else "doubtful"
-        return "sample" if has_pattern or is_group or not is_sure.any() else "annotation"
+        # The replicates of another tissue have a pattern of their own.
+        is_group = kin.sum() > 1 and not (agreement[column, kin] < _DIFFER).any()
+        is_odd = not (kin & core).any() and (is_off[column] or (is_unlike[column] and not is_group))
+        is_odd = is_odd or is_stray[column]
+        if not (is_odd or is_twin[column]):
+            return "sample"
+        is_clear = is_constant[column] or (is_off[column] and is_unlike[column])
+        return "annotation" if is_odd and (is_clear or is_sure.any()) else "doubtful"
 
     return [verdict(column) for column in range(len(names))]
 
@@ -87,35 +102,15 @@ def _correlations(ranks: np.ndarray) -> np.ndarray:
         counts, sums = known.T @ known, filled.T @ known
         spreads = (filled**2).T @ known - sums**2 / counts
         found = (filled.T @ filled - sums * sums.T / counts) / np.sqrt(spreads * spreads.T)
-    found[(counts < _FEWEST_ROWS) | ~(np.minimum(spreads, spreads.T) > 1e-9)] = np.nan
+    found[(counts < FEWEST_ROWS) | ~(np.minimum(spreads, spreads.T) > 1e-9)] = np.nan
     np.fill_diagonal(found, np.nan)
     return found
-
-
-def _sums_up(values: np.ndarray, column: int, families: np.ndarray, core: np.ndarray) -> bool:
-    """Whether a column with a name like no other is a mean, sum or extreme of samples."""
-    sizes = Counter(families)
-    if len(values) < _FEWEST_ROWS or sizes[families[column]] > 1:
-        return False
-    replicates = core & np.array([sizes[name] > 1 for name in families])
-    samples = replicates if replicates.sum() > 1 else core & (np.arange(len(core)) != column)
-    own, frame = values[:_MOST_ROWS, column], pd.DataFrame(values[:_MOST_ROWS, samples])
-    if not 1 < frame.shape[1] < 200 or (frame.nunique(axis=1) < 2).mean() > 0.5:
-        return False
-    # Least squares finds the samples that it is made of, if they are only some.
-    is_whole = frame.notna().all(axis=1).to_numpy() & ~np.isnan(own)
-    weights = np.linalg.lstsq(frame[is_whole], own[is_whole])[0]
-    for group in (frame, frame.loc[:, weights > weights.max() / 2]):
-        for name in ("mean", "sum", "max", "min", "median", "std") * (group.shape[1] > 1):
-            if np.isclose(own, getattr(group, name)(axis=1), rtol=1e-3).mean() > 0.9:
-                return True
-    return False
 
 
 def is_like_the_rest(values: np.ndarray) -> bool:
     """Whether the first column goes with another as a replicate would, and no count does."""
     first = values[:, 0][values[:, 0] > 0]
-    if len(first) < _FEWEST_ROWS or np.ptp(first) < 3 * len(first):
+    if len(first) < FEWEST_ROWS or np.ptp(first) < 3 * len(first):
         return False
     with np.errstate(divide="ignore", invalid="ignore"):
         logs = np.log(np.where(values > 0, values, np.nan))

@@ -8,7 +8,7 @@ from o2pdb.errors import O2pdbError, warn
 _MOST_NEGATIVE = 0.2  # share of the values; more than background subtraction would leave
 _LARGEST_LOG = 64
 _LARGEST_CV = 0.12  # of a spot's logarithms; its quantities vary more
-_FEWEST_ROWS = 10  # to judge by
+_FEWEST_ROWS = 6  # to judge by
 _OPTION = "If they are, add --log 2, --log 10 or --log e, and if not, --log none."
 
 
@@ -38,25 +38,30 @@ def _why_logarithms(values: np.ndarray) -> str | None:
     positive, negative = known[known > 0], np.mean(known < 0)
     if negative > _MOST_NEGATIVE:
         return f"{negative:.0%} of them are negative"
-    if len(values) < _FEWEST_ROWS or not len(positive) or np.abs(known).max() > _LARGEST_LOG:
+    if len(values) < _FEWEST_ROWS or not (positive % 1).any() or np.abs(known).max() > _LARGEST_LOG:
         return None
-    if not (positive % 1).any():  # counts
-        return None
-    low, high = np.quantile(positive, [0.01, 0.99])
+    low, middle, high = np.quantile(positive, [0.01, 0.5, 0.99])
     frame = pd.DataFrame(values).where(lambda own: own != 0)
     means, sds = frame.mean(axis=1), frame.std(axis=1)
-    is_narrow = low > 2 and high < 4 * low and not (sds / means).median() > _LARGEST_CV
+    is_steady = not (sds / means).median() > _LARGEST_CV
     growth, error = _growth_of_scatter(means.to_numpy(), sds.to_numpy())
-    # Negative values make logarithms likely enough that the doubt goes the other way.
-    if is_narrow or growth + (-2 if negative > 0.02 else 2) * error < 0.3:
-        return f"they lie between {known.min():.3g} and {known.max():.3g} and vary alike throughout"
-    return None
+    may_be_even, is_even = growth - 2 * error < 0.4, growth + 2 * error < 0.3
+    if negative > 0.02:
+        is_likely = may_be_even
+    elif 0.7 < middle < 1.4 or (
+        low < 0.5 and high < 8 and middle < high / 3
+    ):  # ratios, or percentages
+        is_likely = False
+    else:
+        is_likely = is_even or (is_steady and (may_be_even or (low > 2 and high < 4 * low)))
+    said = f"they lie between {known.min():.3g} and {known.max():.3g} and vary alike throughout"
+    return said if is_likely else None
 
 
 def _growth_of_scatter(means: np.ndarray, sds: np.ndarray) -> tuple[float, float]:
     """The power of a spot's mean that its SD follows, and its error: near 1, but 0 for logs."""
     usable = (means > 0) & (sds > 0)
-    if usable.sum() < _FEWEST_ROWS / 2 or np.ptp(means[usable]) < 1e-6:
+    if usable.sum() < _FEWEST_ROWS or np.ptp(means[usable]) < 1e-6:
         return np.nan, np.nan
     x, y = (np.log(own[usable]) - np.log(own[usable]).mean() for own in (means, sds))
     slope = x @ y / (x @ x)

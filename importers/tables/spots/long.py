@@ -1,8 +1,9 @@
 """Reading a table that has a row per spot and sample."""
 
-from collections.abc import Iterator
+from copy import deepcopy
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -12,9 +13,10 @@ from o2pdb.importers.reading.table import Table
 from o2pdb.importers.tables import headings
 from o2pdb.importers.tables.options import Options
 from o2pdb.importers.tables.spots import naming
+from o2pdb.importers.tables.spots.long_keys import UNMATCHED, Keys, is_measure
 from o2pdb.importers.tables.spots.measures import best_measure, take_measures
 from o2pdb.importers.tables.spots.notes import notes_of
-from o2pdb.importers.tables.spots.other_rows import without_other_rows
+from o2pdb.importers.tables.spots.other_rows import leave_out, rows_by_values, without_other_rows
 from o2pdb.importers.tables.spots.programs import program_of
 from o2pdb.importers.tables.spots.reading import Account, Context, SpotTable
 from o2pdb.store.imported import witnesses
@@ -26,57 +28,27 @@ from o2pdb.workspace.sample_fields import FIELD_BY_KEY, SETTINGS
 
 _CONDITION = ("condition", "group", "replicategroup", "class")
 _DYE = ("dye", "channel")
-_UNMATCHED = "If they are not matched yet, import each gel's spots as a file of their own."
-_OWN_MEASURES = (
-    "code",
-    "spot_nbr",
-    "quality",
-    "saturated_share",
-    "is_present",
-    "is_doubtful",
-    "is_masked",
-)
+_SPAN_OF_VOLUMES = 1.2  # as the SD of their log2
+_FEWEST_TO_TELL = 20  # spots
 
 
-def sample_column(table: Table, context: Context) -> int | None:
-    """If the table is long, the column that names the samples.
-
-    Annotations may say which gel each spot was cut from, and have no spot twice for that.
-    """
-    header = table.header
-    for column in context.options.columns_of(header, "sample-name"):
-        return column
-    if context.named_samples(header) or not table.rows:
-        return None
-    gel = next(_named_by_sheet(table, context), headings.best(header, headings.sample_rank))
-    if gel is None or (spot := _spot_column(table, gel, context)) is None:
-        return (
-            gel if gel is not None and len(set(table.texts(gel))) <= len(table.rows) / 4 else None
-        )
-    pairs = set(zip(table.texts(spot), table.texts(gel), strict=True))
-    spots, gels = (len(set(table.texts(column))) for column in (spot, gel))
-    if any(map(headings.names_protein, header)):
-        return gel if len(pairs) > 1.5 * spots else None
-    is_measured = headings.best(header, headings.measure_rank) is not None
-    return gel if len(pairs) > spots or (gels == 1 and is_measured) else None
+def read_long(table: Table, keys: Keys, context: Context) -> SpotTable:
+    account = Account()
+    table = without_other_rows(_without_unmatched(table, keys, account), keys.spot, account)
+    return _read(table, keys, context, account)
 
 
-def read_long(table: Table, gel: int, context: Context) -> SpotTable:
-    header, options, account = table.header, context.options, Account()
-    if (spot := _spot_column(table, gel, context)) is None:
-        raise O2pdbError(
-            f"{table.place} has a row per spot and sample, but no column that says which spots "
-            f'are one. Name it with --column "NAME=id". {_UNMATCHED}'
-        )
-    table = without_other_rows(_without_unmatched(table, spot, gel, account), spot, account)
+def _read(table: Table, keys: Keys, context: Context, given: Account) -> SpotTable:
+    header, options, spot, account = table.header, context.options, keys.spot, deepcopy(given)
     names = pd.Series(naming.labels_of(table, spot))
     rows, labels = pd.factorize(names.str.replace(r"(?i)^SSP\s*", "", regex=True))
-    columns, found = pd.factorize(_sample_names(table, gel))
+    columns, found = pd.factorize(_sample_names(table, keys))
     named = context.named_samples(list(found))
     samples = [named.get(index, name) for index, name in enumerate(found)]
-    cells = _Cells(table, rows, columns)
-    cells.require_distinct(spot)
-    per_spot, per_sample, measures = cells.sorted_columns({spot, gel}, options, account)
+    cells = _Cells(table, spot, rows, columns)
+    per_spot, per_sample, measures = cells.sorted_columns(
+        {spot, *keys.sample[: len(keys.sample) == 1]}, options, account
+    )
     candidates = [
         name
         for name, column in measures.items()
@@ -84,11 +56,15 @@ def read_long(table: Table, gel: int, context: Context) -> SpotTable:
         and any(map(is_number, table.texts(column)))
     ]
     account.ids = naming.described(table, spot)
-    account.samples = f"{listed(samples)}, from the column '{header[gel]}'"
+    account.samples = f"{listed(samples)}, from {listed(header[column] for column in keys.sample)}"
     program = program_of(header, ()) or "long table"
     spots = SpotTable(table, program, list(labels), naming.naming_of(table, spot), samples, account)
     matrices = {name: partial(cells.matrix, column) for name, column in measures.items()}
-    take_measures(spots, matrices, best_measure(table, candidates, options), options)
+    best = best_measure(table, candidates, options)
+    if sums := rows_by_values(matrices[best](), list(labels)):
+        others = np.flatnonzero(np.isin(rows, sums)).tolist()
+        return _read(leave_out(table, others, spot, given), keys, context, given)
+    take_measures(spots, matrices, best, options)
     if headings.id_rank(header[spot]) != headings.MATCH_ID and not options.role(header[spot]):
         _require_matched(spots, header[spot])
     notes = notes_of(table, per_spot, account)
@@ -100,21 +76,23 @@ def read_long(table: Table, gel: int, context: Context) -> SpotTable:
 class _Cells:
     """Where each row of the table lies in the matrix of spots × samples."""
 
-    def __init__(self, table: Table, rows: np.ndarray, columns: np.ndarray) -> None:
+    def __init__(self, table: Table, spot: int, rows: np.ndarray, columns: np.ndarray) -> None:
+        """A match may hold several spots of a gel, and a spot may have a row for each protein."""
         self._table, self._rows, self._columns = table, rows, columns
-
-    def require_distinct(self, spot: int) -> None:
-        """Several spots of one gel may be in one match, if they have ids of their own."""
-        table = self._table
-        own = [
-            c for c, name in enumerate(table.header) if headings.id_rank(name) == headings.SPOT_ID
-        ]
-        keys = pd.DataFrame(
-            {"row": self._rows, "column": self._columns} | {c: table.texts(c) for c in own}
-        )
-        for row in np.flatnonzero(keys.duplicated())[:1]:
-            problem = "this spot and sample have come before. Give them one row."
-            raise table.error(int(row), spot, problem)
+        named = list(enumerate(table.header))
+        own = {c: table.texts(c) for c, name in named if headings.id_rank(name) == headings.SPOT_ID}
+        keys = pd.DataFrame({"row": rows, "column": columns} | own)
+        self._is_first = ~keys.duplicated().to_numpy()
+        if not self._is_first.all():
+            rest = {c: table.texts(c) for c, name in named if is_measure(name)}
+            is_repeat = keys.join(pd.DataFrame(rest).add_prefix("of")).duplicated().to_numpy()
+            for row in np.flatnonzero(~self._is_first & ~(is_repeat & bool(rest)))[:1]:
+                raise table.error(
+                    int(row),
+                    spot,
+                    "this spot and sample have come before. Give them one row, or name the "
+                    'columns that tell the samples apart, with --column "NAME=sample-name".',
+                )
 
     def sorted_columns(
         self, keys: set[int], options: Options, account: Account
@@ -123,7 +101,7 @@ class _Cells:
         per_spot, per_sample, measures = [], [], dict[str, int]()
         for column, name in enumerate(self._table.header):
             role = options.role(name) or ("annotation" if headings.names_protein(name) else None)
-            may_describe = not (role or _is_measure(name))
+            may_describe = not (role or is_measure(name))
             if column in keys or not name:
                 continue
             if role == "ignore" or not any(self._table.texts(column)):
@@ -149,86 +127,56 @@ class _Cells:
             values = pd.Series(table.texts(column)).str.lower().map({"true": 1.0, "false": 0.0})
         else:
             values = pd.Series(table.numbers(column))
-        grouped = values.groupby([self._rows, self._columns])
+        grouped = values.where(self._is_first).groupby([self._rows, self._columns])
         merged = (
             grouped.mean() if headings.axis_of(table.header[column]) else grouped.sum(min_count=1)
         )
         return merged.unstack().to_numpy(float)
 
 
-def _is_measure(heading: str) -> bool:
-    is_known = headings.measure_rank(heading) is not None or headings.axis_of(heading)
-    return bool(is_known or headings.names_spot(heading) or heading in _OWN_MEASURES)
-
-
-def _named_by_sheet(table: Table, context: Context) -> Iterator[int]:
-    """The columns in which the names of the sheet's samples come again and again."""
-    most = min(len(table.rows) / 2, 2 * len(context.expected))
-    for column, cell in enumerate(table.rows[0]):
-        names = [] if is_number(cell) or not context.has_sheet else sorted({*table.texts(column)})
-        if 1 < len(names) <= most and len(context.named_samples(names)) > len(names) / 2:
-            yield column
-
-
-def _spot_column(table: Table, gel: int, context: Context) -> int | None:
-    header = ["" if column == gel else name for column, name in enumerate(table.header)]
-    named = headings.best(header, headings.id_rank)
-    is_id = named is not None and headings.id_rank(header[named]) in range(headings.ANY_ID + 1)
-    proteins = [column for column, name in enumerate(header) if headings.names_protein(name)]
-    for column in (*context.options.columns_of(header, "id"), *[named] * is_id, *proteins):
-        return column
-    # Else the first whose values come again, but never twice in one sample.
-    for column in (c for c, name in enumerate(header) if name and not _is_measure(name)):
-        texts = table.texts(column)
-        pairs = set(zip(texts, table.texts(gel), strict=True))
-        if len(pairs) == len(texts) > 1.5 * len(set(texts)):
-            return column
-    return None
-
-
-def _without_unmatched(table: Table, spot: int, gel: int, account: Account) -> Table:
+def _without_unmatched(table: Table, keys: Keys, account: Account) -> Table:
     """Sums over the samples go, and spots that the program has put in no match."""
-    is_match = headings.id_rank(table.header[spot]) == headings.MATCH_ID
-    names = set(table.texts(gel))
-    sums = {name for name in names if is_summary(name) and len(name.split()) == 1}
-    unmatched = [
-        r
-        for r, text in enumerate(table.texts(spot))
-        if is_match and (is_blank(text) or text == "-1")
-    ]
-    account.left_out += [f"{len(unmatched)} spots that are in no match"] * bool(unmatched)
+    gels, matches = table.texts(keys.sample[0]), table.texts(keys.spot)
+    sums = {name for name in set(gels) if is_summary(name) and len(name.split()) == 1}
+    none = {text for text in set(matches) if is_blank(text) or text == "-1"}
+    none |= {"0"} if matches.count("0") > 2 * len(set(gels)) else set()
+    is_match = headings.id_rank(table.header[keys.spot]) == headings.MATCH_ID
+    unmatched = [row for row, text in enumerate(matches) if is_match and text in none]
+    account.left_out += [f"spots that are in no match: {len(unmatched)}"] * bool(unmatched)
     account.left_out += [f"the rows of {listed(sorted(sums))}"] * bool(sums)
-    table = table.without(
-        [*unmatched, *(r for r, text in enumerate(table.texts(gel)) if text in sums)]
-    )
+    table = table.without([*unmatched, *(row for row, text in enumerate(gels) if text in sums)])
     if not table.rows:
         raise O2pdbError(f"{table.place}: no spot is in a match. Match the gels, and export again.")
     return table
 
 
-def _sample_names(table: Table, gel: int) -> pd.Series:
-    """On a DIGE gel, each dye is a sample."""
-    names = pd.Series(list(map(unguarded, table.texts(gel))))
-    for row in np.flatnonzero(names == "")[:1]:
-        raise table.error(int(row), gel, "the sample's name is empty. Fill it in.")
-    dyes = [column for column, name in enumerate(table.header) if key(name) in _DYE]
-    if dyes and pd.Series(table.texts(dyes[0])).groupby(names).nunique().max() > 1:
-        return names + "-" + pd.Series(table.texts(dyes[0]))
-    return names
+def _sample_names(table: Table, keys: Keys) -> pd.Series:
+    first, *more = (pd.Series(table.texts(column)) for column in keys.sample)
+    for row in np.flatnonzero(first == "")[:1]:
+        raise table.error(int(row), keys.sample[0], "the sample's name is empty. Fill it in.")
+    names = first.str.cat(more, sep="-") if more else first
+    return names.map({name: unguarded(name) for name in names.unique()})
 
 
 def _require_matched(spots: SpotTable, heading: str) -> None:
     """A program also numbers each gel's spots by themselves, and those numbers join nothing."""
-    if spots.x is None or spots.y is None:
-        return
-    first, *others = (
-        witnesses.profile(*(own[:, [c]] for own in (spots.quantities, spots.x, spots.y)))
-        for c in range(min(len(spots.samples), 8))
-    )
-    if sum(bool(witnesses.disagreement(first, other)) for other in others) > len(others) / 2:
+
+    def gel(column: int) -> pd.DataFrame:
+        x, y = (None if own is None else own[:, [column]] for own in (spots.x, spots.y))
+        logs = np.log2(pd.Series(spots.quantities[:, column]).where(lambda own: own > 0))
+        # Ratios agree on nothing, and span far less than volumes do.
+        has_pattern = logs.std() > _SPAN_OF_VOLUMES and logs.count() >= _FEWEST_TO_TELL
+        return witnesses.profile(spots.quantities[:, [column]], x, y).assign(
+            level=logs if has_pattern else np.nan
+        )
+
+    gels = [gel(column) for column in range(min(len(spots.samples), 8))]
+    reasons = [witnesses.disagreement(one, other) for one, other in pairwise(gels)]
+    if len(said := list(filter(None, reasons))) >= max(len(reasons) / 2, 1):
         raise O2pdbError(
-            f"{spots.table.place}: spots of one '{heading}' lie at unrelated positions on the "
-            f"gels. Export the number of their match too. {_UNMATCHED}"
+            f"{spots.table.place}: from gel to gel, the spots of one '{heading}' {said[0]}. "
+            f'Export the number of their match too, or insist with --column "{heading}=id". '
+            f"{UNMATCHED}"
         )
 
 

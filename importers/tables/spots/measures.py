@@ -47,6 +47,8 @@ def take_measures(spots: SpotTable, measures: Measures, best: str, options: Opti
         elif spots.raw is None and ((is_volume and spots.is_normalized) or name == "density_prime"):
             spots.raw = measures[name]()
             account.quantities.append(f"with '{name}' as the raw volume")
+        elif name == "normalized" and np.allclose(measures[name](), values, equal_nan=True):
+            spots.is_normalized = True  # by an export under the normalisation none
         elif name == "is_present":
             spots.presence = measures[name]()
         else:

@@ -11,6 +11,8 @@ from o2pdb.store.imported.identity import Naming
 from o2pdb.text.cells import is_blank, unguarded
 from o2pdb.text.numbers import is_number
 
+_ACCESSION = re.compile(r"accession|protein[ ._]?ids?", re.IGNORECASE)
+
 
 def id_column(table: Table, taken: Collection[int], options: Options) -> int | None:
     """The one that the user or its heading names, or else the first if it can. None is `taken`."""
@@ -24,8 +26,13 @@ def id_column(table: Table, taken: Collection[int], options: Options) -> int | N
     filled = [c for c in free if header[c] or sum(map(bool, table.texts(c))) > len(table.rows) / 2]
     first = next((c for c in filled if c == 0 or not any(header[:c])), None)
     ids = [column for _, column in ranked if column == first or _are_distinct(table.texts(column))]
+    accessions = [
+        c for c in free if _ACCESSION.fullmatch(header[c]) and _are_distinct(table.texts(c))
+    ]
     if first is None or not _may_name(table, first):
-        return next(iter(ids), None)
+        return next(iter(accessions + ids), None)
+    if not _is_id(header[first]) and not _are_distinct(table.texts(first)):
+        return next(iter(accessions + ids), first)
     # Row numbers, with a heading or without, yield to any other id.
     is_weak = first in ids or (not header[first] and all(map(is_number, table.texts(first))))
     return ids[0] if ids and (is_weak or not _are_distinct(table.texts(first))) else first
@@ -65,6 +72,10 @@ def require_layout(
     """It has a header, and the spots in its rows. A sheet names the columns `samples`."""
     first, *others = table.header
     is_data = all(is_number(name) or is_blank(name) for name in others)
+    if table.title and not any(
+        is_number(cell) for row in table.rows[:5] for cell in row
+    ):  # a legend, or notes
+        return
     if is_data and first and not samples and not _is_id(first):
         raise O2pdbError(
             f"{table.place}: the first row holds numbers, not names. Add a header row that begins "
@@ -96,6 +107,8 @@ def _may_name(table: Table, column: int) -> bool:
     heading, texts = table.header[column], [t for t in table.texts(column) if not is_blank(t)]
     if _is_id(heading):
         return True
+    if len(texts) < len(table.rows) / 2:  # remarks
+        return False
     if sum(map(is_number, texts)) <= len(texts) / 2:
         return not headings.axis_of(heading)
     are_whole = not any(re.search(r"[.,]\d*[1-9]|^-", text) for text in texts if is_number(text))

@@ -17,12 +17,17 @@ from o2pdb.text.words import listed
 
 _MARKS = re.compile(r"reverse|(potential)?contaminant|decoy|onlyidentifiedbysite")
 _MARKED = {"+", "true", "yes", "1"}
+_DECOYS, _PERSEUS = ("REV__", "CON__"), "#!{"  # how MaxQuant begins those, and Perseus its notes
 _FEWEST_SUMMED = 5  # rows
 _LAST_ROWS = 6
 
 
 def without_other_rows(table: Table, spot: int, account: Account) -> Table:
     """Leave out the rows that their own words give away. `spot` is the column that names them."""
+    table = table.without(r for r, row in enumerate(table.rows) if row[0].startswith(_PERSEUS))
+    if decoys := [r for r, label in enumerate(table.texts(spot)) if label.startswith(_DECOYS)]:
+        account.left_out.append(f"{len(decoys)} decoys and contaminants, by their names")
+        table = table.without(decoys)
     labels = table.texts(spot)
     is_bare = [all(map(is_blank, row[:spot] + row[spot + 1 :])) for row in table.rows]
     # Some put the word in the column before the first number, and leave the id empty.
@@ -51,8 +56,19 @@ def without_other_rows(table: Table, spot: int, account: Account) -> Table:
     return table
 
 
-def summing_rows(values: np.ndarray, labels: Sequence[str]) -> list[int]:
-    """The first or last rows that sum up the rest, whatever they are called."""
+def rows_by_values(values: np.ndarray, labels: Sequence[str]) -> list[int]:
+    """The first or last rows that their values give away, whatever they are called."""
+    is_worded = np.array([not re.search(r"\d", label) for label in labels])
+    sizes = pd.DataFrame(values).where(lambda own: own > 0).median(axis=1)
+    at_ends = np.minimum.accumulate(is_worded) | np.minimum.accumulate(is_worded[::-1])[::-1]
+    # Under or over numbered spots: counts, factors or the numbers of groups.
+    is_small = at_ends & (sizes < sizes[~is_worded].min() / 10) & (is_worded.mean() < 0.2)
+    rest = np.flatnonzero(~is_small)
+    sums = _summing_rows(values[rest], [labels[row] for row in rest.tolist()])
+    return sorted([*np.flatnonzero(is_small).tolist(), *rest[sums].tolist()])
+
+
+def _summing_rows(values: np.ndarray, labels: Sequence[str]) -> list[int]:
     if values.shape[1] < 2:
         return []
     for count in range(1, min(_LAST_ROWS, len(values) - _FEWEST_SUMMED + 1)):

@@ -61,17 +61,39 @@ def plain_delta2d(found: Found) -> Found:
 def plain_own_workbook(sheets: list[Found]) -> list[Found]:
     """Of o2pdb's own workbook, what was measured or said; the rest follows from that."""
     tables = {each.table.title: each.table for each in sheets}
-    if not {"normalized", "quantity", "rspots", "samples"} <= tables.keys():
+    if (
+        not {"normalized", "quantity", "rspots", "samples"} <= tables.keys()
+        or "uniprot_id" not in tables["rspots"].header
+    ):
         return sheets
     design = _only(tables["samples"], ["sample", "condition"])
     rows = [[row[0], each] for row in design.rows for each in "".join(row[1:]).split(", ")]
     design = replace(design, header=["sample", "condition"], rows=rows, lines=[2] * len(rows))
     spots = _only(tables["rspots"], ["rspot_id", "x", "y", "pi", "mw_kda", "protein", "uniprot_id"])
+    is_same = tables["quantity"].rows == tables["normalized"].rows  # under the normalisation none
+    above = [["", "normalized quantity", *[""] * len(tables["quantity"].header[2:])]] * is_same
     return [
-        Found(tables["quantity"], "spots", []),
-        Found(spots, "spots", []),
+        Found(tables["quantity"], "spots", above),
+        Found(_row_per_protein(spots), "spots", []),
         Found(design, "sheet", []),
     ]
+
+
+def _row_per_protein(table: Table) -> Table:
+    """The last two columns list a spot's proteins between semicolons."""
+    rows, lines = [], []
+    for line, (*spot, proteins, ids) in zip(table.lines, table.rows, strict=True):
+        names, accessions = proteins.split("; "), ids.split("; ")
+        pairs = (
+            zip(names, accessions, strict=True)
+            if len(names) == len(accessions)
+            else [(proteins, ids)]
+        )
+        for index, (name, accession) in enumerate(pairs):
+            rest = spot if index == 0 else [spot[0], *[""] * len(spot[1:])]
+            rows.append([*rest, "" if name == accession else name, accession])
+            lines.append(line)
+    return replace(table, rows=rows, lines=lines)
 
 
 def _only(table: Table, wanted: Collection[str]) -> Table:

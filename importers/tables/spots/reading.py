@@ -1,9 +1,7 @@
 """What the readers of wide and long tables are given, and the one form that both return."""
 
-import re
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
-from pathlib import PureWindowsPath
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,6 +9,7 @@ from o2pdb.importers.reading.table import Table
 from o2pdb.importers.tables.options import Options
 from o2pdb.store.imported.identity import Naming
 from o2pdb.text.cells import unguarded
+from o2pdb.text.sample_names import loosely_alike, without_path
 from o2pdb.text.words import listed
 
 Measures = Mapping[str, Callable[[], np.ndarray]]  # by name, each a matrix of spots × samples
@@ -20,23 +19,22 @@ Measures = Mapping[str, Callable[[], np.ndarray]]  # by name, each a matrix of s
 class Context:
     options: Options
     expected: Collection[str] = ()  # the samples that a sheet or the database names
-    has_sheet: bool = False
+    in_sheets: Collection[str] = ()  # those that a sheet names
+
+    def surest(self, named: Mapping[int, str]) -> Collection[int]:
+        """Of `named_samples`, the sheet's. The database may have taken any number for a sample."""
+        found = replace(self, expected=self.in_sheets).named_samples(list(named.values()))
+        return [column for index, column in enumerate(named) if index in found] or list(named)
 
     def named_samples(self, header: list[str]) -> dict[int, str]:
         """By column, the expected sample that it is. R and others respell names, or add paths."""
-        spelled = {form: name for name in self.expected for form in (_stem(name), name)}
+        spelled = {form: name for name in self.expected for form in (without_path(name), name)}
         exact = {form.casefold(): name for form, name in spelled.items()}
         texts = list(map(unguarded, header))
         found = {c: text for c, text in enumerate(texts) if text and text.casefold() in exact}
         free = set(self.expected).difference(exact[text.casefold()] for text in found.values())
-        loose: dict[str, list[str]] = {}
-        for name in sorted(free):
-            loose.setdefault(_words(name), []).append(name)
-        others = {c: _words(text) for c, text in enumerate(texts) if c not in found and free}
-        for column, words in others.items():
-            if words and len(loose.get(words, ())) == list(others.values()).count(words) == 1:
-                found[column] = loose[words][0]
-        return found
+        alike = loosely_alike((text for c, text in enumerate(texts) if c not in found), free)
+        return found | {column: alike[text] for column, text in enumerate(texts) if text in alike}
 
 
 @dataclass
@@ -63,7 +61,7 @@ class Account:
         return [f"Sheet '{title}':", *(f"  {line}" for line in lines)] if title else lines
 
 
-@dataclass
+@dataclass(eq=False)
 class SpotTable:
     """The arrays are spots × samples, or have one column that holds for all samples."""
 
@@ -81,12 +79,3 @@ class SpotTable:
     is_normalized: bool = False
     notes: list[tuple[int, dict[str, str]]] = field(default_factory=list)  # by index of the spot
     design: Table | None = None  # what it says of its samples, as a sample sheet would
-
-
-def _stem(name: str) -> str:
-    return re.sub(r"\.[A-Za-z]{3,5}$", "", PureWindowsPath(name).name if "." in name else name)
-
-
-def _words(name: str) -> str:
-    """R also puts an X before a name that begins with a digit."""
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"^X(?=\d)", "", _stem(name)).casefold()))

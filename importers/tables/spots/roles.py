@@ -4,22 +4,24 @@ The user's options decide first, then the sample sheet, then the heading and the
 """
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from o2pdb.errors import O2pdbError
+from o2pdb.errors import O2pdbError, warn
 from o2pdb.importers.reading.table import Table
 from o2pdb.importers.tables import headings
 from o2pdb.importers.tables.finding import Found
 from o2pdb.importers.tables.spots import likeness, naming
-from o2pdb.importers.tables.spots.blocks import Blocks, blocks_of, twice
+from o2pdb.importers.tables.spots.blocks import Blocks, blocks_of, rows_above, twice
 from o2pdb.importers.tables.spots.measures import best_measure
-from o2pdb.importers.tables.spots.other_rows import leave_out, summing_rows, without_other_rows
+from o2pdb.importers.tables.spots.other_rows import leave_out, rows_by_values, without_other_rows
 from o2pdb.importers.tables.spots.reading import Account, Context
 from o2pdb.text.cells import is_blank, key, unguarded
 from o2pdb.text.numbers import is_number
 from o2pdb.text.summaries import is_summary
+from o2pdb.text.words import listed
 
 _ENOUGH_COLUMNS = 8  # to judge a row or another column by
 _PROBABILITY = re.compile(r"0?([.,]\d*)?|1([.,]0*)?|.*[eE]-\d+")
@@ -51,14 +53,21 @@ class Roles:
 
 def assign_roles(found: Found, context: Context) -> Roles:
     table, options, account = found.table, context.options, Account()
-    blocks, groups = blocks_of(found, context)
+    blocks, (measures, groups) = blocks_of(found, context), rows_above(found)
     in_blocks = {column for own in blocks.values() for column in own.values()}
     named = {} if blocks else context.named_samples(table.header)
     spot = naming.id_column(table, {*in_blocks, *named, *_alike(table)}, options)
     naming.require_layout(table, spot, named, context.expected)
     account.ids = naming.described(table, spot)
     table = without_other_rows(table, spot or 0, account)
-    roles = Roles(table, spot, account, blocks, groups=groups, is_sure=bool(blocks))
+    roles = Roles(
+        table,
+        spot,
+        account,
+        blocks,
+        groups={c: name for c, name in enumerate(groups) if name},
+        is_sure=bool(blocks),
+    )
     rest = [c for c in range(len(table.header)) if c != spot and c not in in_blocks]
     numeric = _sort_columns(roles, rest, named, context)
     if blocks:
@@ -67,11 +76,14 @@ def assign_roles(found: Found, context: Context) -> Roles:
     elif numeric:
         _choose_samples(roles, numeric, named, context)
         _doubt_abbreviations(roles, context)
+        said = {measures[column] for column in roles.samples.values()}
+        if len(said) == 1 and headings.measure_rank(measure := said.pop()) is not None:
+            roles.blocks, roles.best, roles.is_sure = {measure: roles.samples}, measure, True
     roles.annotations.sort()
     if roles.samples:
         values = likeness.rough_numbers(table, list(roles.samples.values())[:_ENOUGH_COLUMNS])
         labels = [""] * len(values) if spot is None else table.texts(spot)
-        roles.table = leave_out(table, summing_rows(values, labels), spot or 0, account)
+        roles.table = leave_out(table, rows_by_values(values, labels), spot or 0, account)
     return roles
 
 
@@ -139,10 +151,10 @@ def _choose_samples(
     roles: Roles, columns: list[int], named: dict[int, str], context: Context
 ) -> None:
     header = roles.table.header
-    is_sure = np.array([c in named or bool(context.options.role(header[c])) for c in columns])
     names = [named.get(column) or unguarded(header[column]) for column in columns]
-    found = likeness.verdicts(likeness.rough_numbers(roles.table, columns), names, is_sure)
-    roles.is_sure = bool(is_sure.any())
+    asked = [bool(context.options.role(header[column])) for column in columns]
+    found = _verdicts(roles.table, columns, names, context.surest(named), asked)
+    roles.is_sure = bool(named.keys() & columns) or any(asked)
     samples, first = roles.blocks.setdefault("", {}), dict[str, int]()
     for column, name, verdict in zip(columns, names, found, strict=True):
         if verdict != "sample":
@@ -172,7 +184,9 @@ def _choose_block(roles: Roles, context: Context) -> None:
     by_sheet = [
         m for m, own in blocks.items() if any(c in whole and header[c] != s for s, c in own.items())
     ]
-    roles.best = best_measure(roles.table, by_sheet or blocks, context.options)
+    most = max(map(len, blocks.values()))
+    complete = [measure for measure, own in blocks.items() if len(own) == most]
+    roles.best = best_measure(roles.table, by_sheet or complete, context.options)
     own = list(roles.samples)
     names = context.named_samples(own)
     renamed = {
@@ -180,3 +194,26 @@ def _choose_block(roles: Roles, context: Context) -> None:
         for i, (name, c) in enumerate(roles.samples.items())
     }
     roles.blocks = {m: {renamed.get(s, s): c for s, c in its.items()} for m, its in blocks.items()}
+    _drop_summaries(roles, context)
+
+
+def _drop_summaries(roles: Roles, context: Context) -> None:
+    """A program gives a measure's totals and means as if they were samples."""
+    names, columns = list(roles.samples), list(roles.samples.values())
+    sure = [columns[index] for index in context.surest(context.named_samples(names))]
+    asked = [context.options.role(name) == "sample" for name in names]
+    found = _verdicts(roles.table, columns, names, sure, asked)
+    if others := [name for name, own in zip(names, found, strict=True) if own == "annotation"]:
+        warn(f"{roles.table.name}: left out as no samples, by their values: {listed(others)}.")
+        roles.account.left_out.append(listed(others))
+        roles.blocks[roles.best] = {n: c for n, c in roles.samples.items() if n not in others}
+
+
+def _verdicts(
+    table: Table, columns: list[int], names: list[str], sure: Collection[int], asked: list[bool]
+) -> list[likeness.Verdict]:
+    """A sample that the user insists on may be a failed gel, and is no model for the others."""
+    found = likeness.verdicts(
+        likeness.rough_numbers(table, columns), names, np.isin(columns, list(sure))
+    )
+    return ["sample" if is_asked else own for own, is_asked in zip(found, asked, strict=True)]

@@ -103,11 +103,11 @@ def _warn_of_guesses(roles: Roles, context: Context) -> None:
         and not headings.is_identifier(table.header[column])
         and not context.options.role(table.header[column])
     ]
-    if numeric and not roles.best:
+    if numeric and len(roles.blocks) == 1 and not program_of(table.header, roles.blocks):
         warn(f"{table.name}: kept as annotations, not samples: {listed(numeric, 30)}.")
-    named = context.named_samples(names := list(roles.samples))
+    named = context.surest(context.named_samples(names := list(roles.samples)))
     unnamed = [n for i, n in enumerate(names) if i not in named and not context.options.role(n)]
-    if named and unnamed and context.has_sheet:
+    if named and unnamed and context.in_sheets:
         warn(
             f"{table.name}: {listed(unnamed)} is not in the sample sheet, but looks like a sample "
             f'and is taken for one. If it is none, add --column "{unnamed[0]}=annotation".'

@@ -46,11 +46,17 @@ def identify(
     stored, quantities = stored_spots(db, kept)
     if stored.empty:
         return spot_ids.with_new_ids(db, named), data.labels
+    own = pd.DataFrame(data.quantities, columns=data.samples)
+    if len(own) >= witnesses.FEWEST_TO_JUDGE and (
+        copied := witnesses.copy(quantities[list(kept)], own)
+    ):
+        raise O2pdbError(
+            f"{data.source}: '{copied[0]}' has the very quantities of '{copied[1]}', which the "
+            "database has already. To rename samples, save the table over the file that had them."
+        )
     rows = witnesses.profile(data.quantities, data.x, data.y)
     placed = witnesses.by_place(stored, rows)
-    measured = witnesses.by_quantities(
-        quantities, pd.DataFrame(data.quantities, None, data.samples)
-    )
+    measured = witnesses.by_quantities(quantities, own)
     if naming == "rows" and (placed or measured):
         named = [None] * len(named)
     elif naming == "rows" and kept:

@@ -14,18 +14,25 @@ from o2pdb.store.ledger import as_json
 _TABLES = ("file_statements", "file_annotations")
 
 
+def path_from(root: Path, path: Path) -> str:
+    """From the project's folder if it lies in that, so that the project may be moved."""
+    place, home = path.resolve(), root.resolve()
+    return (place.relative_to(home) if place.is_relative_to(home) else place).as_posix()
+
+
 def source_of(db: Database, root: Path, path: Path, samples: Collection[str] = ()) -> str:
     """What a file is known as, after taking over the record of its earlier version.
 
-    That is a file of its name elsewhere that had some of its `samples`, or else has gone.
+    That is a file of its name elsewhere that has gone, or had its `samples` or some of them.
     """
-    place, home = path.resolve(), root.resolve()
-    own = (place.relative_to(home) if place.is_relative_to(home) else place).as_posix()
+    own = path_from(root, path)
     known = [file for (file,) in db.rows(" union ".join(f"select file from {t}" for t in _TABLES))]
     held = samples_by_file(db)
     for file in sorted({*known, *held}) if own not in known else ():
-        is_same = (
-            not {*samples}.isdisjoint(held[file]) if file in held else not (root / file).exists()
+        theirs = set(held.get(file, ()))
+        is_gone = not (root / file).exists() and (not theirs or not theirs.isdisjoint(samples))
+        is_same = is_gone or bool(
+            theirs and samples and (theirs <= {*samples} or theirs >= {*samples})
         )
         if is_same and PurePosixPath(file).name.casefold() == path.name.casefold():
             for table in _TABLES:
@@ -66,6 +73,16 @@ def read_quantities(db: Database) -> dict[str, dict[str, Any]]:
     return (read_said(db, "quantities") if file else {}) or unrecorded
 
 
+def succeed(db: Database, file: str, earlier: str, fields: Collection[str]) -> None:
+    """A table that takes over all of another's samples answers for these `fields` of it too."""
+    db.execute(
+        "update file_annotations set file = ? where file = ? and list_contains(?::varchar[], name)",
+        file,
+        earlier,
+        list(fields),
+    )
+
+
 def samples_by_file(db: Database) -> dict[str, list[str]]:
     return {file: own["samples"] for file, own in read_quantities(db).items()}
 
@@ -80,6 +97,9 @@ def replace_annotations(db: Database, file: str, rows: Iterable[tuple[int, Field
         if fields and fields not in now.setdefault(rspot_id, []):
             now[rspot_id].append(fields)
     before, of_others = _annotations(db, file)
+    stored = (
+        set(db.rows("select rspot_id, name, value from rspot_annotations")) if before else set()
+    )
     changed = [each for each in {**before, **now} if before.get(each) != now.get(each)]
     if not changed:
         return False
@@ -97,7 +117,12 @@ def replace_annotations(db: Database, file: str, rows: Iterable[tuple[int, Field
         for each in changed
         for fields in before.get(each, ())
     ]
-    added = [(each, fields) for each in changed for fields in now.get(each, ())]
+    overruled = {(each, *item) for each, own in withdrawn for item in own.items()} - stored
+    added = [
+        (each, {n: v for n, v in fields.items() if (each, n, v) not in overruled})
+        for each in changed
+        for fields in now.get(each, ())
+    ]
     return add_annotations(db, added, withdrawn)
 
 

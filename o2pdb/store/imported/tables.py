@@ -1,10 +1,10 @@
 """Tables of quantities: each file brings samples, and replaces those that it brought before."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
-import numpy as np
+import pandas as pd
 
 from o2pdb.errors import O2pdbError, warn
 from o2pdb.store import ledger
@@ -14,6 +14,7 @@ from o2pdb.store.imported.identity import AS_ANNOTATIONS, Naming, identify, stor
 from o2pdb.store.imported.paired import PairedData, record_build, require_room, write_samples
 from o2pdb.store.imported.ratios import undo_ratios
 from o2pdb.store.imported.spot_ids import ids_by_name, stored_about
+from o2pdb.store.imported.witnesses import copy
 from o2pdb.text.words import listed
 
 _HELD = "select name from samples semi join rspot_members using (sample_id) order by sample_id"
@@ -25,6 +26,7 @@ class Part:
 
     data: PairedData
     naming: Naming
+    fields: Collection[str] = ()  # of its annotations
 
 
 def write_tables(db: Database, file: str, parts: Sequence[Part]) -> tuple[bool, list[list[int]]]:
@@ -59,7 +61,10 @@ def write_tables(db: Database, file: str, parts: Sequence[Part]) -> tuple[bool, 
         rest = [name for name in its["samples"] if name not in brought]
         if rest != its["samples"]:
             its |= {"samples": rest, "hash": ledger.hash_values(its["hash"], rest)}
-        sources.write_said(db, other, "quantities", its if rest else None)
+        if rest:
+            sources.write_said(db, other, "quantities", its)
+        else:
+            sources.succeed(db, file, other, [name for part in parts for name in part.fields])
     sources.write_said(
         db, file, "quantities", {"samples": brought, "hash": content_hash, "ids": ids}
     )
@@ -79,10 +84,8 @@ def _require_same_file(db: Database, parts: Sequence[Part], earlier: list[str]) 
     names = {name.casefold() for part in parts for name in part.data.samples}
     if not earlier or names.intersection(map(str.casefold, earlier)):
         return
-    old = stored_spots(db)[1][earlier].to_numpy().T
-    new = [column for part in parts for column in part.data.quantities.T]
-    prints = [{np.sort(column[column > 0]).tobytes() for column in own} for own in (old, new)]
-    if prints[0].isdisjoint(prints[1]):
+    old = stored_spots(db)[1][earlier]
+    if not any(copy(old, pd.DataFrame(part.data.quantities)) for part in parts):
         raise O2pdbError(
             f"{parts[0].data.source}: the database holds other data already from this file "
             f"({listed(earlier, 4)}), and the file has none of that now. Rename the file to add "

@@ -5,7 +5,8 @@ import pandas as pd
 
 from o2pdb.store.imported.spot_ids import unique
 
-_FEWEST_TO_JUDGE = 10  # spots
+FEWEST_TO_JUDGE = 10  # spots
+_SAME_LOG = 0.003  # what rounding leaves
 
 
 def profile(quantities: np.ndarray, x: np.ndarray | None, y: np.ndarray | None) -> pd.DataFrame:
@@ -37,19 +38,36 @@ def by_quantities(stored: pd.DataFrame, quantities: pd.DataFrame) -> dict[int, i
     if len(shared) < 2:
         return {}
 
-    def prints(frame: pd.DataFrame) -> dict[int, int]:
-        values = frame[shared].where(frame[shared] > 0).dropna(how="all").astype(np.float32)
-        hashes = pd.util.hash_pandas_object(values.fillna(0), index=False)
-        return unique(zip(hashes, values.index, strict=True))
+    from scipy.spatial import KDTree
 
-    old, new = prints(stored), prints(quantities)
-    return _if_most({row: old[own] for own, row in new.items() if own in old}, stored, quantities)
+    old, new = (np.log(own[shared[:8]].where(own[shared[:8]] > 0)) for own in (stored, quantities))
+    old, new = old.dropna(thresh=2), new.dropna(thresh=2)
+    if old.empty or new.empty:
+        return {}
+    found: dict[int, int] = {}
+    # The samples may have been scaled anew, and a few spots may have come or gone.
+    tree = KDTree(old.fillna(-99))
+    for shift in (0, old.max() - new.max(), old.min() - new.min()):
+        distances, nearest = tree.query((new + shift).fillna(-99), k=2)
+        is_one = (distances[:, 0] < _SAME_LOG) & (distances[:, 1] > _SAME_LOG)
+        rows = unique(zip(old.index[nearest[is_one, 0]], new.index[is_one], strict=True))
+        found = max(found, {int(row): int(id_) for id_, row in rows.items()}, key=len)
+    return _if_most(found, stored, quantities)
+
+
+def copy(stored: pd.DataFrame, quantities: pd.DataFrame) -> tuple[str, str] | None:
+    """The names of a sample and of a stored one that has the very same values, in any order."""
+    old, new = (
+        {np.sort(own[own > 0].to_numpy()).tobytes(): name for name, own in frame.items()}
+        for frame in (stored, quantities)
+    )
+    return next(((name, old[own]) for own, name in new.items() if own and own in old), None)
 
 
 def likeness(one: pd.Series, other: pd.Series) -> float:
     """The rank correlation of the spots that both have, or NaN if they are too few to tell."""
     pairs = pd.concat([one, other], axis=1, join="inner").dropna().rank()
-    if len(pairs) < _FEWEST_TO_JUDGE or (pairs.nunique() < 2).any():
+    if len(pairs) < FEWEST_TO_JUDGE or (pairs.nunique() < 2).any():
         return np.nan
     return float(pairs.corr().iloc[0, 1])
 

@@ -155,7 +155,7 @@ def test_annotations_from_a_table(load):
 
 
 def test_the_sheet_picks_the_table_in_a_folder(tmp_path):
-    with pytest.warns(O2pdbWarning, match=r"expected\.csv has none"):
+    with pytest.warns(O2pdbWarning, match=r"expected\.csv is passed over"):
         done = o2pdb.open(tmp_path).import_files(shared("pecten"))
     assert done["content"].tolist() == ["766 spots in 12 samples", "12 samples in 2 conditions"]
 
@@ -211,6 +211,16 @@ def test_our_own_exports_give_the_same_quantities(masked, new, format):
     queries += ["from sample_conditions order by all"] * (format == "xlsx")
     for query in queries:
         pd.testing.assert_frame_equal(new.sql(query), project.sql(query))
+
+
+@pytest.mark.filterwarnings("ignore::o2pdb.errors.O2pdbWarning")
+@pytest.mark.parametrize("format", ["csv", "xlsx"])
+def test_an_export_that_was_not_normalised_stays_so(load, tmp_path, format):
+    project, copy = load(table=PLAIN), o2pdb.open(tmp_path / "copy")
+    project.normalize("none")
+    project.export(format, tmp_path / f"out.{format}")
+    copy.import_files(tmp_path / f"out.{format}")
+    assert copy.matrix().equals(project.matrix())
 
 
 def test_exported_annotations_and_fields_come_back(load, tmp_path):

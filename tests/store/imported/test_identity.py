@@ -67,8 +67,16 @@ def test_other_spots_under_the_old_names_get_a_warning(new):
         load(new, "v.csv", placed(seed=1))
 
 
-def test_a_table_of_annotations_goes_by_the_tables_numbers(new):
-    load(new, "v.csv", volumes().rename(index=lambda n: f"Spot {2 * n}"))
+def test_new_numbers_are_noticed_under_a_new_scale(new):
+    load(new, "v.csv", TABLE[SAMPLES])
+    new.annotate(12, {"protein": "Actin"})
+    load(new, "v.csv", 2 * RENUMBERED[SAMPLES])
+    assert proteins(new) == {"Actin": 2 * ACTIN["Actin"]}
+
+
+@pytest.mark.parametrize("word", ["Spot ", "S"])
+def test_a_table_of_annotations_goes_by_the_tables_numbers(new, word):
+    load(new, "v.csv", volumes().rename(index=lambda n: f"{word}{2 * n}"))
     load(new, "p.csv", "spot,protein\n24,Actin\n")
     assert proteins(new) == ACTIN
     with pytest.raises(O2pdbError, match="no Rspot '13'"):

@@ -27,6 +27,8 @@ def test_annotations(new):
     assert rows(new, NOTES) == [*kept, (6, "Nebulin")]
     load(new, "ms.csv", "spot,protein,note\n3,Titin,sure\n")
     assert rows(new, NOTES) == kept
+    load(new, "v2.csv", named(s1="Actin B", s2="Myosin").assign(note=pd.Series({2: "faint"})))
+    assert rows(new, NOTES) == [(1, "Actin B"), (2, "Myosin-7"), (2, "faint"), *kept[2:]]
 
 
 def test_samples(new):

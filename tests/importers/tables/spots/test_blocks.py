@@ -85,3 +85,19 @@ def test_measures_under_their_samples(path):
 def test_one_name_for_two_gels_is_refused(path):
     with pytest.raises(O2pdbError, match="columns 1 and 3 are both the sample 'A'"):
         read(save(path, ";".join(f"normalized volume '{n}'" for n in "ABA") + "\n1;2;3\n4;5;6\n"))
+
+
+@pytest.mark.parametrize("above", [",,,Volume", ",Volume (wt),,,Volume (ko)", "Measure,,%Vol"])
+def test_a_word_above_the_header_takes_no_sample_away(path, above):
+    assert read(save(path, f"{above}\n{TABLE.to_csv()}")).samples == SAMPLES
+
+
+def test_groups_above_repeated_headings_name_the_samples(path):
+    text = ",wt,,,ko\n" + TABLE.set_axis(["1", "2", "3"] * 2, axis=1).to_csv()
+    assert read(save(path, text)).samples == SAMPLES
+
+
+def test_a_measures_totals_and_spread_are_no_samples(path):
+    table = TABLE.assign(wt=TABLE[SAMPLES[:3]].sum(axis=1), spread=TABLE.std(axis=1))
+    save(path, table.add_prefix("Intensity ").join(table.rank().add_prefix("Peptides ")))
+    assert read(path).samples == SAMPLES

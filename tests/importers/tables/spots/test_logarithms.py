@@ -36,3 +36,10 @@ def test_headings_may_give_the_base_and_0_is_then_absent(tmp_path):
 def test_quantities_are_not_taken_for_logarithms_on_request(tmp_path):
     with pytest.raises(O2pdbError, match="too large for a logarithm"):
         read(save(tmp_path / "a.csv", volumes()), log=2)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_few_logarithms_of_a_wide_range_are_noticed(tmp_path, seed):
+    logs = np.log2(volumes(8 + 4 * seed, seed))
+    with pytest.raises(O2pdbError, match="look like logarithms"):
+        read(save(tmp_path / "a.csv", logs.add(np.linspace(-8, 8, len(logs)), axis=0)))

@@ -24,6 +24,7 @@ def path(tmp_path):
         ("spot", "sample", "volume", ()),
         ("Protein", "Sample", "Gehalt", ()),
         ("ID", "Gel", "%Vol", ()),
+        ("spot", "variable", "value", ()),
         ("Fleck", "Probe", "Menge", SAMPLES),
     ],
 )
@@ -59,13 +60,13 @@ def test_the_spots_of_a_match_add_up_and_unmatched_ones_are_counted(path):
     assert (spots.format, spots.quantities.tolist()) == ("Melanie", [[150, 90]])
     assert (spots.x.tolist(), spots.account.left_out[0]) == (
         [[15, 12]],
-        "1 spots that are in no match",
+        "spots that are in no match: 1",
     )
 
 
 def test_each_gels_own_numbers_join_nothing(path):
     gels = [placed(seed=n)[["x", "y", "wt 1"]].assign(Gel=f"g{n}") for n in range(3)]
-    with pytest.raises(O2pdbError, match="unrelated positions"):
+    with pytest.raises(O2pdbError, match="lie at other positions"):
         read(save(path, pd.concat(gels).rename(columns={"wt 1": "Vol"})))
 
 
@@ -87,3 +88,16 @@ def test_an_unclear_quantity_is_asked_for(path):
 def test_a_row_that_comes_twice_is_refused(path):
     with pytest.raises(O2pdbError, match=r"line 4.*have come before"):
         read(save(path, "spot,sample,volume\n1,a,5\n1,b,6\n1,a,7\n"))
+
+
+def test_it_may_take_two_columns_to_name_a_sample_and_totals_are_no_spot(path):
+    long = stacked(pd.concat([volumes(), volumes().sum().to_frame("Alle").T]).rename_axis("spot"))
+    long[["group", "replicate"]] = long.pop("sample").str.split(expand=True)
+    spots = read(save(path, long, index=False))
+    assert (spots.samples[4], spots.quantities.tolist()) == ("ko-2", volumes().to_numpy().tolist())
+
+
+def test_without_positions_the_quantities_show_that_nothing_is_matched(path):
+    gels = [volumes(seed=n)[["wt 1"]].assign(Gel=f"g{n}") for n in range(3)]
+    with pytest.raises(O2pdbError, match="unrelated quantities"):
+        read(save(path, pd.concat(gels).rename(columns={"wt 1": "Vol"})))

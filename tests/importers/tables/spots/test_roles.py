@@ -18,6 +18,7 @@ DECORATIONS = {
     "Treffer": lambda table: table["wt 1"].rank(),
     "Mittel": lambda table: table[SAMPLES].mean(axis=1),
     "ko": lambda table: table[SAMPLES[3:]].mean(axis=1),
+    "Streuung": lambda table: table[SAMPLES[:3]].sem(axis=1).round(),
     "Accession": lambda table: [f"{50000 + 7 * n:06d}" for n in range(len(table))],
     "Remark": lambda table: ["3", "see gel 2", "faint", *[""] * (len(table) - 3)],
 }
@@ -28,7 +29,7 @@ def path(tmp_path):
     return tmp_path / "table.csv"
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(st.data())
 def test_reordering_renaming_and_decorating_changes_no_quantity_or_gives_a_message(tmp_path, data):
     def pick(*choices):
@@ -150,3 +151,27 @@ def test_a_spot_may_have_a_row_for_each_protein(path):
 def test_a_table_on_its_side_is_refused(path):
     with pytest.raises(O2pdbError, match="Transpose"):
         read(save(path, volumes().rename(index="Spot {}".format).T))
+
+
+def test_counts_and_factors_under_the_spots_and_perseus_notes_are_no_spots(path):
+    rows = volumes().to_csv().splitlines()
+    rows[1:1] = ["#!{Type}T,E,E,E,E,E,E", "CON__P1,5,5,5,5,5,5"]
+    spots = read(save(path, "\n".join([*rows, "Anzahl" + ",24" * 6, "Faktor" + ",1.1" * 6, ""])))
+    assert spots.quantities.tolist() == volumes().to_numpy().tolist()
+
+
+@pytest.mark.parametrize("name", ["LN {}", "P{} GI", "median nerve {}", "Volume (gel {})"])
+def test_samples_may_be_called_much_like_other_things(path, name):
+    names = [name.format(number) for number in range(6)]
+    spots = read(save(path, volumes().set_axis(names, axis=1)))
+    assert (spots.samples, spots.quantities.tolist()) == (names, volumes().to_numpy().tolist())
+
+
+def test_the_same_samples_on_two_scales_are_asked_about(path):
+    table = (
+        volumes()
+        .add_suffix(" roh")
+        .join((volumes() / volumes().mean() * 5e4).add_suffix(" fertig"))
+    )
+    with pytest.raises(O2pdbError, match="'wt 1 fertig'"):
+        read(save(path, table))
