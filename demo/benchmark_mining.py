@@ -5,21 +5,51 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 from scipy import stats
 
 import o2pdb
-from o2pdb.demo.tables import simulate_table, write_table
+from o2pdb.demo.tables import simulate_study, simulate_table, write_table
 
 _REPEATS = 3
 _NULL_RSPOTS = 20_000
+_BOTH = ("control", "treated")
+# Each with whether the animals are sampled on several days.
+DESIGNS: dict[str, tuple[bool, tuple[str, ...], dict[str, Any]]] = {
+    "control treated": (False, _BOTH, {}),
+    "f m --by sex": (False, ("f", "m"), {"by": "sex"}),
+    "--by dose": (False, (), {"by": "dose"}),
+    "control treated --where sex=f": (False, _BOTH, {"where": {"sex": "f"}}),
+    "control treated --interaction sex": (False, _BOTH, {"interaction": "sex"}),
+    "--trend dose": (False, (), {"trend": "dose"}),
+    "control treated --batch run --covariate age": (
+        False,
+        _BOTH,
+        {"batch": "run", "covariate": "age"},
+    ),
+    "control treated --repeated animal": (True, _BOTH, {"repeated": "animal"}),
+    "control treated --interaction day --repeated animal": (
+        True,
+        _BOTH,
+        {"interaction": "day", "repeated": "animal"},
+    ),
+    "--trend day --paired animal": (True, (), {"trend": "day", "paired": "animal"}),
+    "--trend day --interaction condition --repeated animal": (
+        True,
+        (),
+        {"trend": "day", "interaction": "condition", "repeated": "animal"},
+    ),
+}
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         speed(Path(scratch) / "large", samples=1000, rspots=3000)
         calibration(Path(scratch), _NULL_RSPOTS)
+        designs(Path(scratch), _NULL_RSPOTS)
 
 
 def speed(folder: Path, samples: int, rspots: int) -> None:
@@ -56,6 +86,24 @@ def calibration(scratch: Path, rspots: int) -> None:
                 f"{missing:5.0%}  {test:16}{shares}{(result['q_value'] < 0.05).sum():9}"
                 f"{stats.kstest(p_values, 'uniform').pvalue:12.2g}"
             )
+
+
+def designs(scratch: Path, rspots: int, animals: int = 12, seed: int = 1) -> None:
+    print(f"\n{rspots} Rspots that do not change, in {animals} animals; the share with p < 0.05")
+    print("no blanks  20% blank  compare ...")
+    projects = {}
+    for is_repeated, missing in product((False, True), (0.0, 0.2)):
+        days, between = ((0, 2, 7), 1.0) if is_repeated else ((0,), 0.0)
+        study = simulate_study(
+            animals, rspots, seed=seed, days=days, missing=missing, between_animals=between
+        )
+        folder = scratch / f"study-{is_repeated}-{missing}"
+        projects[is_repeated, missing] = o2pdb.open(folder)
+        projects[is_repeated, missing].import_files(*write_table(folder / "in", *study))
+    for name, (is_repeated, groups, options) in DESIGNS.items():
+        results = (projects[is_repeated, each].compare(*groups, **options) for each in (0.0, 0.2))
+        shares = ((result["p_value"].dropna() < 0.05).mean() for result in results)
+        print("".join(f"{share:9.4f}  " for share in shares) + name)
 
 
 def _seconds(*arguments: object) -> float:

@@ -1,5 +1,6 @@
 """Simulated tables of spots × samples, whose changes are known."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +32,49 @@ def simulate_table(
     logs += sds * rng.normal(size=logs.shape)
     count = round(changed * rspots)
     logs[:count, sheet["condition"] == list(sizes)[-1]] += np.resize([1.0, -1.0], (count, 1))
+    logs[rng.random(logs.shape) < missing] = np.nan
+    index = pd.RangeIndex(1, rspots + 1, name="spot")
+    return pd.DataFrame(np.exp2(logs).round(1), index, sheet["sample"].tolist()), sheet
+
+
+def simulate_study(
+    animals: int,
+    rspots: int,
+    *,
+    seed: int = 1,
+    days: Sequence[int] = (0,),
+    missing: float = 0.0,
+    between_animals: float = 0.0,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The same for a study in which nothing changes.
+
+    Each animal has a condition and a sex, and gives a specimen on each of the `days`. That is run
+    on one to three gels, which differ half as much as specimens do. `between_animals` is the
+    animals' SD, as a multiple of the specimens'.
+    """
+    rng = np.random.default_rng(seed)
+    sheet = pd.DataFrame(
+        {
+            "sample": f"m{animal}d{day}{'abc'[gel]}",
+            "condition": ("control", "treated")[animal % 2],
+            "specimen": f"m{animal}d{day}",
+            "animal": f"m{animal}",
+            "sex": "fm"[animal // 2 % 2],
+            "day": day,
+            "dose": (0, 1, 3, 10)[animal // 2 % 4],
+            "age": 20 + animal * 7 % 11,
+            "run": f"week {rng.integers(3) + 1}",
+        }
+        for animal in range(animals)
+        for day in days
+        for gel in range(rng.integers(1, 4))
+    )
+    noise = sum(
+        scale * rng.normal(size=(rspots, len(sheet)))[:, pd.factorize(sheet[column])[0]]
+        for column, scale in (("animal", between_animals), ("specimen", 1), ("sample", 0.5))
+    )
+    sds = _PRIOR_SD * np.sqrt(_PRIOR_DF / rng.chisquare(_PRIOR_DF, (rspots, 1)))
+    logs = rng.normal(17, 2, (rspots, 1)) + sds * noise
     logs[rng.random(logs.shape) < missing] = np.nan
     index = pd.RangeIndex(1, rspots + 1, name="spot")
     return pd.DataFrame(np.exp2(logs).round(1), index, sheet["sample"].tolist()), sheet

@@ -46,7 +46,3 @@ def listed_files(paths: Sequence[Path]) -> Iterator[tuple[Path, bool]]:
 
 
 UNCHANGED = "unchanged"
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count} {thing}{'' if count == 1 else 's'}"

@@ -142,7 +142,7 @@ class Project:
         self, *conditions: str, normalize: str | None = None, filters: Filters = None
     ) -> pd.DataFrame:
         """Normalised quantities, Rspots × samples, of some conditions or of all samples in use."""
-        from o2pdb.analysis.selection import select
+        from o2pdb.analysis.design.selection import select
         from o2pdb.study.session import opened
 
         with opened(self._folder) as db:
@@ -264,27 +264,40 @@ class Project:
         ignore_dye: bool = False,
         by_protein: bool = False,
         filters: Filters = None,
+        by: str | None = None,
+        where: Mapping[str, object] | None = None,
+        interaction: str | None = None,
+        trend: str | None = None,
+        repeated: str | None = None,
     ) -> pd.DataFrame:
         """Test each Rspot between conditions A and B, among more, or along a condition list.
 
-        `test` is moderated, moderated-trend, welch, wilcoxon or presence. `paired`, `batch` and
-        `covariate` name columns of the sample sheet. The most significant Rspot comes first, fold
-        changes are B over A, and `attrs["parameters"]` says what was done.
+        `test` is moderated, moderated-trend, welch, wilcoxon or presence. The others name columns
+        of the sample sheet: `by` one whose values are the groups, `where={"sex": "f"}` a subset,
+        `interaction` one by which the effect may differ, `trend` numbers to take a slope against,
+        and `repeated` the source of several specimens, beside `paired`, `batch` and `covariate`.
+
+        The most significant Rspot comes first. `attrs["parameters"]["design"]` says what was done,
+        and what `log2_fold_change` holds.
         """
         from o2pdb.analysis.compare import Request, compare
-        from o2pdb.analysis.covariates import Adjustments
+        from o2pdb.analysis.design.model import Adjustments
+        from o2pdb.analysis.design.question import Question
         from o2pdb.study.session import analyse
 
-        adjustments = Adjustments(paired, _listed(batch), _listed(covariate), not ignore_dye)
-        request = Request(conditions, test, normalize, adjustments, filters, by_protein)
+        adjustments = Adjustments(
+            paired, _listed(batch), _listed(covariate), not ignore_dye, repeated
+        )
+        question = Question(by, {} if where is None else where, interaction, trend)
+        request = Request(conditions, test, normalize, adjustments, filters, by_protein, question)
         return analyse(self._folder, lambda db: compare(db, request))
 
     def pca(
         self, *conditions: str, normalize: str | None = None, filters: Filters = None
     ) -> pd.DataFrame:
         """Each sample's principal components. `attrs["parameters"]["explained"]` has the shares."""
+        from o2pdb.analysis.design.selection import select
         from o2pdb.analysis.explore import pca
-        from o2pdb.analysis.selection import select
         from o2pdb.study.session import analyse
 
         return analyse(self._folder, lambda db: pca(select(db, conditions, normalize, filters)))
@@ -298,8 +311,8 @@ class Project:
         filters: Filters = None,
     ) -> pd.DataFrame:
         """Cluster "samples", or "rspots" by their profiles over the conditions or all samples."""
+        from o2pdb.analysis.design.selection import select
         from o2pdb.analysis.explore import cluster
-        from o2pdb.analysis.selection import select
         from o2pdb.study.session import analyse
 
         return analyse(
@@ -315,8 +328,8 @@ class Project:
         filters: Filters = None,
     ) -> pd.DataFrame:
         """The other Rspots by the likeness of their profiles over the conditions or all samples."""
+        from o2pdb.analysis.design.selection import select
         from o2pdb.analysis.explore import similar
-        from o2pdb.analysis.selection import select
         from o2pdb.study.session import analyse
 
         return analyse(
@@ -333,13 +346,13 @@ class Project:
         filters: Filters = None,
     ) -> pd.DataFrame:
         """By sample size, the share of `fold` changes found if the share `changed` of spots do."""
+        from o2pdb.analysis.design.selection import select
         from o2pdb.analysis.power import power
-        from o2pdb.analysis.selection import select
         from o2pdb.study.session import analyse
 
         return analyse(
             self._folder,
-            lambda db: power(db, select(db, conditions, normalize, filters), fold, changed, paired),
+            lambda db: power(select(db, conditions, normalize, filters), fold, changed, paired),
         )
 
     def plot(

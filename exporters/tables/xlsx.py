@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from o2pdb.analysis.selection import with_names
+from o2pdb.analysis.design.selection import with_names
 from o2pdb.errors import O2pdbError
 from o2pdb.exporters.tables.tabular import plain_rows
 from o2pdb.exporters.tables.views import select_all

@@ -11,12 +11,13 @@ from o2pdb.importers.identifications.mzidentml import read_mzidentml
 from o2pdb.importers.identifications.mztab import read_mztab
 from o2pdb.importers.identifications.mztab_lines import is_mztab
 from o2pdb.importers.identifications.targets import rspot_of
-from o2pdb.importers.importer import UNCHANGED, Imported, Importer, counted
+from o2pdb.importers.importer import UNCHANGED, Imported, Importer
 from o2pdb.importers.reading.xml_text import root_tag
 from o2pdb.store import names
 from o2pdb.store.annotations import add_annotations, annotate
 from o2pdb.store.database import Database
 from o2pdb.text.decoding import read_bytes
+from o2pdb.text.words import counted
 from o2pdb.workspace.folder import Folder
 
 _UNIPROT = re.compile(

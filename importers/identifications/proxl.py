@@ -13,7 +13,7 @@ from o2pdb.errors import O2pdbError, warn
 from o2pdb.importers.identifications.crosslink_table import IS_HEADER, convert
 from o2pdb.importers.identifications.proxl_rows import rows_of
 from o2pdb.importers.identifications.targets import rspot_of
-from o2pdb.importers.importer import UNCHANGED, Imported, Importer, counted
+from o2pdb.importers.importer import UNCHANGED, Imported, Importer
 from o2pdb.importers.reading.peak_formats import name_of_file
 from o2pdb.importers.reading.table import first_rows
 from o2pdb.importers.reading.xml_stream import Element, Fault, records
@@ -21,6 +21,7 @@ from o2pdb.importers.reading.xml_text import root_tag
 from o2pdb.store import names
 from o2pdb.store.database import Database
 from o2pdb.text.decoding import marked_encoding, read_bytes
+from o2pdb.text.words import counted
 from o2pdb.workspace.folder import Folder
 
 _FASTA = re.compile(r"(?:\s|[;#][^\r\n]*+)*+>")

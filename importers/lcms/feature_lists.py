@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from o2pdb.errors import O2pdbError, warn
-from o2pdb.importers.importer import UNCHANGED, Imported, Importer, counted
+from o2pdb.importers.importer import UNCHANGED, Imported, Importer
 from o2pdb.importers.lcms.samples import add_unpaired
 from o2pdb.importers.reading.peak_formats import name_of_file
 from o2pdb.importers.reading.table import Table, first_rows, has_columns, read_table
@@ -35,6 +35,7 @@ from o2pdb.store import ledger
 from o2pdb.store.database import Database
 from o2pdb.store.invalidation import clear_spots
 from o2pdb.text.decoding import read_bytes
+from o2pdb.text.words import counted
 from o2pdb.workspace.folder import Folder
 
 _IS_DINOSAUR = has_columns(["mz"], ["charge"], ["rtApex"], ["intensitySum"])

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 
 from o2pdb.errors import O2pdbError, warn
-from o2pdb.importers.importer import UNCHANGED, counted
+from o2pdb.importers.importer import UNCHANGED
 from o2pdb.importers.open2dprot.entries import (
     KEPT,
     base_name,
@@ -20,6 +20,7 @@ from o2pdb.schemas.fields import LINE, Node
 from o2pdb.schemas.ssf import SAMPLE_PARAMETERS
 from o2pdb.store import design, ledger
 from o2pdb.store.database import Database
+from o2pdb.text.words import counted
 from o2pdb.workspace.sample_fields import WEDGE_REGION, WINDOW, parse_options
 
 _SETTINGS = (WINDOW, WEDGE_REGION, ("wedge_cal_list", "wedge_gray_list"))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from o2pdb.errors import O2pdbError
-from o2pdb.importers.importer import UNCHANGED, counted
+from o2pdb.importers.importer import UNCHANGED
 from o2pdb.importers.open2dprot import csd_definitions
 from o2pdb.importers.open2dprot.accession import store_entries
 from o2pdb.importers.open2dprot.intake import (
@@ -30,6 +30,7 @@ from o2pdb.schemas.spf import PSPOT
 from o2pdb.store import imports, ledger
 from o2pdb.store.database import Database
 from o2pdb.store.invalidation import clear_rspots
+from o2pdb.text.words import counted
 from o2pdb.workspace.files import hash_file
 
 SLOT = ("csd", 0, 0)

@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 
 from o2pdb.errors import warn
-from o2pdb.importers.importer import UNCHANGED, counted
+from o2pdb.importers.importer import UNCHANGED
 from o2pdb.importers.open2dprot.entries import base_name
 from o2pdb.importers.open2dprot.intake import Intake, Source, kept_rows
 from o2pdb.importers.open2dprot.statements import (
@@ -23,6 +23,7 @@ from o2pdb.store import ledger
 from o2pdb.store.database import Database
 from o2pdb.store.imports import Slot
 from o2pdb.store.invalidation import clear_landmarks
+from o2pdb.text.words import counted
 
 _ROWS = RowsOf(["r_x", "r_y", "s_x", "s_y"], ["r_spot_nbr", "s_spot_nbr", "is_given", OTHER])
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from o2pdb.importers.importer import UNCHANGED, counted
+from o2pdb.importers.importer import UNCHANGED
 from o2pdb.importers.open2dprot.intake import Intake, Source, kept_rows, unstored
 from o2pdb.importers.open2dprot.spot_lists import adopt_spots, side_of
 from o2pdb.importers.open2dprot.ssf import named_by_file, named_in
@@ -18,6 +18,7 @@ from o2pdb.store import imports
 from o2pdb.store.database import Database
 from o2pdb.store.imports import Slot
 from o2pdb.store.invalidation import clear_landmarks
+from o2pdb.text.words import counted
 from o2pdb.workspace.files import hash_file
 
 _CODES = {written: code for code, letter in CODE_LETTERS.items() for written in (code, letter)}

@@ -8,7 +8,7 @@ from pathlib import Path, PureWindowsPath
 import pandas as pd
 
 from o2pdb.errors import warn
-from o2pdb.importers.importer import UNCHANGED, counted
+from o2pdb.importers.importer import UNCHANGED
 from o2pdb.importers.open2dprot.entries import base_name
 from o2pdb.importers.open2dprot.intake import Intake, Source, kept_rows
 from o2pdb.importers.open2dprot.spot_lists import replace_spots, with_density_prime
@@ -17,6 +17,7 @@ from o2pdb.importers.open2dprot.xml_reader import Document
 from o2pdb.schemas.fields import OTHER, Node
 from o2pdb.schemas.ssf import SAMPLE_PARAMETERS, SPOT, SSF
 from o2pdb.store.database import Database
+from o2pdb.text.words import counted
 from o2pdb.workspace.files import hash_file
 
 _BATCH_SPOTS = 150_000

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from o2pdb.analysis import presence
+from o2pdb.analysis.design import wording
+from o2pdb.analysis.design.selection import Selection, with_names
+from o2pdb.analysis.design.specimens import by_specimen
 from o2pdb.analysis.scaling import most_complete, row_means
-from o2pdb.analysis.selection import Selection, with_names
 from o2pdb.analysis.ward import tree
 from o2pdb.errors import O2pdbError
 from o2pdb.store import names
@@ -21,7 +23,8 @@ _MOST_CLUSTERED = 100_000  # clustering takes time by the square
 
 
 def pca(selection: Selection) -> Result:
-    """Each sample's scores on the first components."""
+    """Each specimen's scores on the first components."""
+    selection = by_specimen(selection)
     centred = _sample_profiles(selection)
     variances, directions = np.linalg.eigh(centred.T @ centred)
     count = min(_COMPONENTS, centred.shape[1] - 1, len(centred))
@@ -33,12 +36,14 @@ def pca(selection: Selection) -> Result:
     found = {
         "explained": (variances[:count] / variances.sum()).tolist(),
         "rspots_used": len(centred),
+        "design": _design(f"Principal components of {len(centred)} spots were computed", selection),
     }
     return Result("pca", selection.name(_subject(selection)), selection.parameters | found, table)
 
 
 def cluster(db: Database, selection: Selection, what: str, clusters: int | None) -> Result:
     """Cluster samples or Rspots. An Rspot that lacks half of its profile gets no cluster."""
+    selection = by_specimen(selection)
     if names.choose("kind of clustering", what, ("samples", "rspots")) == "samples":
         wanted = max(2, len(set(selection.labels()))) if clusters is None else clusters
         points = _sample_profiles(selection).T
@@ -53,7 +58,7 @@ def cluster(db: Database, selection: Selection, what: str, clusters: int | None)
 
 def similar(db: Database, selection: Selection, rspot: object) -> Result:
     """Every other Rspot by its correlation with this one, over the points that both have."""
-    (rspot_id,) = names.rspot_ids(db, [rspot])
+    (rspot_id,), selection = names.rspot_ids(db, [rspot]), by_specimen(selection)
     values, ids = profiles(selection), selection.matrix.rspot_ids
     if rspot_id not in ids:
         raise O2pdbError(f"Rspot {rspot_id} does not pass the filters itself. Loosen them.")
@@ -73,6 +78,8 @@ def similar(db: Database, selection: Selection, rspot: object) -> Result:
     table = table[ids != rspot_id].sort_values("correlation", ascending=False, kind="stable")
     name = selection.name(f"like {rspot_id} in {_subject(selection)}")
     parameters = selection.parameters | {"rspot_id": rspot_id}
+    deed = f"Pearson's correlation with the profile of spot {rspot_id} was computed"
+    parameters["design"] = _design(deed, selection)
     return Result("similar", name, parameters, with_names(db, table))
 
 
@@ -136,11 +143,21 @@ def _clustered(
     table.insert(1, "cluster", pd.array(labels, "Int64"))
     name = selection.name(f"{what} of {_subject(selection)}", f"{clusters} clusters")
     parameters = selection.parameters | {"clusters": clusters, "linkage": "ward"}
+    things = "The samples" if what == "samples" else "The spots' standardised profiles"
+    parameters["design"] = _design(
+        f"{things} were put in {clusters} clusters by Ward's method", selection
+    )
     return Result("cluster", name, parameters, table)
 
 
 def _sample_table(selection: Selection) -> pd.DataFrame:
-    return pd.DataFrame({"sample": selection.matrix.samples, "condition": selection.labels()})
+    """A specimen of several samples stands in their place, under its own name."""
+    table = pd.DataFrame({"sample": selection.matrix.samples, "condition": selection.labels()})
+    return table.assign(specimen=table["sample"]) if "specimens" in selection.parameters else table
+
+
+def _design(deed: str, selection: Selection) -> str:
+    return f"{deed} from {wording.values(selection)} of {wording.material(selection)}."
 
 
 def _subject(selection: Selection) -> str:

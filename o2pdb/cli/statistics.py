@@ -59,9 +59,28 @@ def _filters(words: list[str] | None) -> dict[str, str]:
 def compare(
     project: ProjectPath,
     conditions: Annotated[
-        list[str],
-        typer.Argument(metavar="A B...", help="Two or more conditions, or a condition list."),
-    ],
+        list[str] | None,
+        typer.Argument(
+            metavar="A B...", help="Two or more conditions or values of --by, or a condition list."
+        ),
+    ] = None,
+    by: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="The groups are this column's values.")
+    ] = None,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN=VALUE", help="Only these samples. May be repeated."),
+    ] = None,
+    interaction: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="Test whether the effect differs by this.")
+    ] = None,
+    trend: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="Test the slope against these numbers.")
+    ] = None,
+    repeated: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMN", help="The animal or patient that gave several specimens."),
+    ] = None,
     test: Annotated[
         str,
         typer.Option(metavar="T", help="moderated, moderated-trend, welch, wilcoxon or presence."),
@@ -88,15 +107,27 @@ def compare(
     """Test each Rspot for a difference between conditions. Fold changes are B over A.
 
     The table shows the top Rspots and the on/off spots; csv and json give every row and column.
-    A change marked > or < is at least that large: one condition lacks the spot.
+    A change marked > or < is at least that large: one condition lacks the spot. Samples with one
+    'specimen' in the sample sheet are technical replicates, and are averaged first.
 
     \b
     Examples:
       o2pdb compare my-gels control treated
       o2pdb compare my-gels control treated --batch day --format csv > changes.csv
+      o2pdb compare my-gels control treated --interaction sex --repeated animal
+      o2pdb compare my-gels --trend dose --where sex=f
     """
+    subset: dict[str, list[str]] = {}
+    for word in where or ():
+        ((name, value),) = assignments([word], "sex=f").items()
+        subset.setdefault(name, []).append(value)
     result = o2pdb.open(project, csd).compare(
-        *conditions,
+        *conditions or (),
+        by=by,
+        where=subset,
+        interaction=interaction,
+        trend=trend,
+        repeated=repeated,
         test=test,
         normalize=normalize,
         paired=paired,
@@ -108,6 +139,7 @@ def compare(
     )
     _show_top(result, _abridged(result), style)
     say(_summary(result))
+    _say_design(result)
 
 
 @command("pca")
@@ -130,6 +162,7 @@ def pca(
     show(result, style)
     shares = ", ".join(f"{share:.0%}" for share in result.attrs["parameters"]["explained"])
     say(f"Variance explained: {shares}, of {result.attrs['parameters']['rspots_used']} Rspots.")
+    _say_design(result)
 
 
 @command("cluster")
@@ -154,6 +187,7 @@ def cluster(
         what, *conditions or (), clusters=clusters, normalize=normalize, filters=_filters(filters)
     )
     show(result, style)
+    _say_design(result)
 
 
 @command("similar")
@@ -176,6 +210,7 @@ def similar(
         rspot, *conditions or (), normalize=normalize, filters=_filters(filters)
     )
     _show_top(result, result.head(_SHOWN), style)
+    _say_design(result)
 
 
 @command("power")
@@ -205,6 +240,13 @@ def power(
         filters=_filters(filters),
     )
     show(result.round(3) if style == Format.table else result, style)
+    _say_design(result)
+
+
+def _say_design(result: pd.DataFrame) -> None:
+    for name in ("design", "variation"):
+        if sentence := result.attrs["parameters"].get(name):
+            say(sentence)
 
 
 def _show_top(result: pd.DataFrame, top: pd.DataFrame, style: Format) -> None:
@@ -218,6 +260,8 @@ def _abridged(result: pd.DataFrame) -> pd.DataFrame:
     rows = result.loc[[*result.index[:_SHOWN], *rest.dropna(subset="only_in").index[:_SHOWN]]]
     details = ["present_a", "present_b", "mean_log2", "statistic", "df", "test", "note"]
     rows = rows.drop(columns=details + ["n"] * ("n_a" in rows), errors="ignore")
+    if rows["caution"].isna().all():
+        del rows["caution"]
     for column in _ROUNDED.keys() & set(rows):
         rows[column] = [float(f"{value:.{_ROUNDED[column]}g}") for value in rows[column]]
     if (is_bound := rows.pop("is_bound")).any():
@@ -235,13 +279,10 @@ def _change(value: float, is_bound: bool) -> str:
 def _summary(result: pd.DataFrame) -> str:
     from o2pdb.analysis.compare import SIGNIFICANT
 
-    parameters = result.attrs["parameters"]
-    sizes = ", ".join(f"{name} {len(own)}" for name, own in parameters["samples"].items())
-    allowed = [parameters["paired"], *parameters["batches"], *parameters["covariates"]]
-    allowed_for = f" Allowed for: {', '.join(filter(None, allowed))}." if any(allowed) else ""
+    is_called = result["q_value"] < SIGNIFICANT
+    doubted = result["caution"][is_called].count()
     return (
-        f"{result.attrs['name']}: {(result['q_value'] < SIGNIFICANT).sum()} Rspots with q < "
-        f"{SIGNIFICANT}, of {result['p_value'].count()} tested and {len(result)} in all; "
-        f"{result['only_in'].count()} in one condition only.\n"
-        f"Samples: {sizes}. Normalisation: {parameters['normalization']}.{allowed_for}"
+        f"{result.attrs['name']}: {is_called.sum()} Rspots with q < {SIGNIFICANT}"
+        f"{f' ({doubted} with a caution)' * bool(doubted)}, of {result['p_value'].count()} tested "
+        f"and {len(result)} in all; {result['only_in'].count()} in one condition only."
     )

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from o2pdb.analysis.design.selection import require_rspots
 from o2pdb.analysis.normalization import choose_normalization, renormalize
-from o2pdb.analysis.selection import require_rspots
 from o2pdb.editing.ladders import warn_if_unsteady
 from o2pdb.errors import O2pdbError
 from o2pdb.store import annotations, definitions, names, normalization

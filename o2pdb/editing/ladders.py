@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import pandas as pd
 
-from o2pdb.analysis.selection import require_rspots
+from o2pdb.analysis.design.selection import require_rspots
 from o2pdb.errors import O2pdbError, warn
 from o2pdb.store import names
 from o2pdb.store.database import Database

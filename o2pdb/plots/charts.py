@@ -13,7 +13,8 @@ from matplotlib.transforms import Affine2D
 
 from o2pdb.analysis import explore, ward
 from o2pdb.analysis.compare import SIGNIFICANT
-from o2pdb.analysis.selection import Selection
+from o2pdb.analysis.design.selection import Selection
+from o2pdb.analysis.design.specimens import specimen_of
 from o2pdb.errors import O2pdbError
 from o2pdb.plots.masks import MASKED
 from o2pdb.plots.style import BLUE, GREEN, GREY, ORANGE, Plot, label_points, looks, new_plot, short
@@ -43,14 +44,12 @@ def rspot_names(table: pd.DataFrame) -> list[str]:
 
 def verdicts(result: Result) -> list[tuple[str, str, str, pd.DataFrame]]:
     """The significant rows of a comparison by direction: words, colour, marker and rows."""
-    table, conditions = result.table, result.parameters["conditions"]
-    called = table[table["q_value"] < SIGNIFICANT]
-    if len(conditions) > 2:
+    called = result.table[result.table["q_value"] < SIGNIFICANT]
+    if not result.parameters["directions"]:
         return [(f"q < {SIGNIFICANT}", ORANGE, "^", called)]
-    return [
-        (f"more in {short(conditions[1])}", ORANGE, "^", called[called["log2_fold_change"] > 0]),
-        (f"more in {short(conditions[0])}", BLUE, "v", called[called["log2_fold_change"] < 0]),
-    ]
+    up, down = (short(words, 40) for words in result.parameters["directions"])
+    change = called["log2_fold_change"]
+    return [(up, ORANGE, "^", called[change > 0]), (down, BLUE, "v", called[change < 0])]
 
 
 def leading(table: pd.DataFrame, count: int) -> pd.DataFrame:
@@ -62,9 +61,8 @@ def leading(table: pd.DataFrame, count: int) -> pd.DataFrame:
 def volcano(result: Result) -> Plot:
     """Significance against fold change; or, without p-values, fold change against strength."""
     figure, axes = new_plot(5.6, 5.6)
-    conditions, has_p = result.parameters["conditions"], result.table["p_value"].notna().any()
-    ratio = conditions[::-1] if len(conditions) == 2 else ["highest", "lowest"]
-    change = f"log2 fold change ({short(ratio[0])} / {short(ratio[1])})"
+    used, has_p = result.parameters, result.table["p_value"].notna().any()
+    change = f"{short(used['unit'], 70)}\n({short(used['effect'], 90)})"
 
     def points(rows: pd.DataFrame) -> np.ndarray:
         if not has_p:
@@ -142,13 +140,14 @@ def profile(
     title: str,
     size: tuple[float, float],
 ) -> Plot:
-    """Each sample's value by condition, with mean and SD. An absent spot is a hollow mark."""
+    """Each sample's value, and the mean and SD of the specimens. An absent spot is hollow."""
     figure, axes = new_plot(*size)
     matrix = selection.matrix.rows(selection.matrix.rspot_ids == rspot_id)
     groups = selection.conditions or {
         name: np.array([column]) for column, name in enumerate(matrix.samples)
     }
     means, is_masked = [], np.isin(matrix.sample_ids, masked_ids)
+    specimens = specimen_of(selection)
     for place, (columns, look) in enumerate(zip(groups.values(), looks(len(groups)), strict=True)):
         values, absent = matrix.values[0, columns], matrix.absent[0, columns]
         x = place + (np.linspace(-0.2, 0.2, len(columns)) if len(columns) > 1 else np.zeros(1))
@@ -158,7 +157,7 @@ def profile(
         if count := is_masked[columns].sum():
             words, foot = f"{count} {MASKED}", axes.get_xaxis_transform()
             axes.text(place, 0.05, words, transform=foot, ha="center", color=GREEN, fontsize=6.5)
-        known = pd.Series(values).dropna()
+        known = pd.Series(values).groupby(specimens[columns]).mean().dropna()
         means.append(known.mean())
         if len(known) > 1:
             axes.errorbar(place, means[-1], known.std(), fmt="_", color="black", lw=0.8, ms=16)

@@ -8,7 +8,9 @@ import pandas as pd
 
 from o2pdb.analysis import explore
 from o2pdb.analysis.compare import Request, compare, usual_requests
-from o2pdb.analysis.selection import Selection, resolve_conditions, select, with_names
+from o2pdb.analysis.design.groups import resolve_conditions
+from o2pdb.analysis.design.question import PLAIN
+from o2pdb.analysis.design.selection import Selection, select, with_names
 from o2pdb.errors import O2pdbError
 from o2pdb.plots import charts, gels, style
 from o2pdb.plots.masks import masked_samples
@@ -39,8 +41,7 @@ def plot(folder: Folder, kind: str, subjects: Subjects, out: Path | None) -> Plo
 
 def selection_of(db: Database, result: Result) -> Selection:
     """The values that a comparison used."""
-    used = result.parameters
-    return select(db, used["conditions"], used["request"]["normalize"], used["filters"])
+    return Request.stored(result.parameters).select(db)
 
 
 def _map(db: Database, folder: Folder, subjects: Subjects) -> Plot:
@@ -94,7 +95,7 @@ def _comparison(db: Database, subjects: Subjects) -> Result:
         return result
     conditions = resolve_conditions(db, subjects)
     for request in usual_requests(db):
-        if not conditions or set(request.conditions) == set(conditions):
+        if not conditions or (request.question == PLAIN and {*request.conditions} == {*conditions}):
             return compare(db, request.of(conditions or request.conditions))
     return compare(db, Request(conditions))
 

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Polygon, Rectangle
 
 from o2pdb.analysis.compare import SIGNIFICANT
-from o2pdb.analysis.selection import Selection
+from o2pdb.analysis.design.selection import Selection
 from o2pdb.errors import O2pdbError
 from o2pdb.imaging.scan import GelImage
 from o2pdb.lcms import KIND

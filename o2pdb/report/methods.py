@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 from o2pdb.analysis import filters
@@ -13,6 +13,7 @@ from o2pdb.editing.log import read_edits
 from o2pdb.report import scans
 from o2pdb.store.database import Database
 from o2pdb.store.results import Result
+from o2pdb.text.words import joined
 
 # A stage or method that is not listed here is named as it is recorded.
 _STAGES = {
@@ -50,18 +51,6 @@ _IMPORTED = {
     "landmark": "Landmarks",
     "pair": "Pairs of spots",
     "build": "Matched spots and their quantities",
-}
-_NORMALIZATIONS = {
-    "none": "not normalised",
-    "total": "normalised to each sample's total",
-    "median-ratio": "normalised by each sample's median ratio to the spots' geometric means",
-    "local": (
-        "normalised by a robust factor per sample and, where a gel's staining was uneven, by a "
-        "smooth surface through its spots' log ratios to their means"
-    ),
-    "quantile": "quantile-normalised on the log scale",
-    "loess": "normalised by loess against the spots' mean log quantities",
-    "reference": "normalised by each sample's median ratio over the reference spots",
 }
 _PEAK_LISTS = ("peaks", "mzML", "mzXML", "mzData", "AnIML")  # reading one is no method
 _ROUTINE = ("picture", "normalize")  # not part of the result; told with each analysis
@@ -125,19 +114,9 @@ def pipeline_methods(db: Database) -> str:
     return " ".join([*sentences, *scans.ladders(db), *_left_out(db), *_corrections(db)])
 
 
-def normalization_words(text: str) -> str:
-    method, _, listed = text.partition(":")
-    words = _NORMALIZATIONS.get(method, f"normalised by the method {method}")
-    return f"{words} ({listed})" if listed else words
-
-
 def comparison_methods(result: Result) -> str:
     used, table = result.parameters, result.table
-    groups = [f"{name} (n = {len(own)})" for name, own in used["samples"].items()]
-    sentences = [
-        f"To compare {_listed(groups)}, quantities were "
-        f"{normalization_words(used['normalization'])} and taken as log2."
-    ]
+    sentences = [used["design"], *filter(None, [used.get("variation")])]
     if used["filters"].keys() - {"codes"}:
         sentences.append(
             f"Filters ({filters.as_text(used['filters'])}) removed {used['rspots_filtered_out']} "
@@ -147,7 +126,6 @@ def comparison_methods(result: Result) -> str:
         sentences.append(f"Only values with the pairing code {' or '.join(codes)} were used.")
     if table["p_value"].isna().all():
         return " ".join([*sentences, "No spot could be tested, so only fold changes are given."])
-    sentences.append(f"Each spot was tested by {_test_words(used)}.")
     if used.get("by_protein"):
         sentences.append("A protein's replicate features counted as one spot, by their median.")
     if used.get("dye") == "confounded":
@@ -173,23 +151,6 @@ def comparison_methods(result: Result) -> str:
         f"and Hochberg, and q < {SIGNIFICANT} was taken as significant."
     )
     return " ".join(sentences)
-
-
-def _test_words(used: Mapping[str, Any]) -> str:
-    test, paired = used["test"], used["paired"]
-    if test == "presence":
-        return "Fisher's exact test of its presence"
-    if test == "welch":
-        return f"the paired t-test, with pairs by {paired}" if paired else "Welch's t-test"
-    if test == "wilcoxon":
-        kind = f"signed-rank test, with pairs by {paired}" if paired else "rank-sum test"
-        return f"Wilcoxon's {kind}"
-    words = f"a moderated {'t' if len(used['conditions']) == 2 else 'F'}-test (the empirical Bayes "
-    words += "method of limma" + ", with an intensity trend" * test.endswith("trend")
-    if isinstance(prior_df := used.get("prior_df"), float):
-        words += f"; {prior_df:.1f} prior degrees of freedom"
-    terms = [f"pairs by {paired}"] * bool(paired) + used["batches"] + used["covariates"]
-    return f"{words}), allowing for {_listed(terms)}" if terms else f"{words})"
 
 
 def _stage_sentence(stage: str, is_imported: bool, variants: list[tuple[Any, ...]]) -> str:
@@ -237,10 +198,6 @@ def _corrections(db: Database) -> Iterator[str]:
     made = Counter(KINDS[edit.kind].corrects for edit in edits)
     counts = {kind.corrects: made[kind.corrects] for kind in KINDS.values() if kind.corrects}
     if parts := [f"{what} ({count})" for what, count in counts.items() if count]:
-        yield f"Manual corrections were made to {_listed(parts)}."
+        yield f"Manual corrections were made to {joined(parts)}."
         if not db.value("select is_current from csd_state"):
             yield "The results have not been brought up to date, and may lack the latest of them."
-
-
-def _listed(words: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

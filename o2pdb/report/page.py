@@ -13,7 +13,8 @@ from matplotlib.figure import Figure
 from o2pdb._version import VERSION
 from o2pdb.analysis import explore
 from o2pdb.analysis.compare import SIGNIFICANT, Request, compare, usual_requests
-from o2pdb.analysis.selection import Selection, require_rspots, select
+from o2pdb.analysis.design.selection import Selection, require_rspots, select
+from o2pdb.analysis.design.wording import normalization_words
 from o2pdb.errors import O2pdbError, collect_warnings, warn
 from o2pdb.pipeline.assumed import mask_words
 from o2pdb.plots import charts, gels, style
@@ -71,9 +72,7 @@ def _content(db: Database, scans: Scans, status: pd.DataFrame) -> dict[str, Any]
         "studies": db.rows(
             "select distinct value from sample_attributes where name = 'study' order by 1 limit 3"
         ),
-        "normalization": methods.normalization_words(
-            normalization.as_text(*normalization.chosen(db))
-        ),
+        "normalization": normalization_words(normalization.as_text(*normalization.chosen(db))),
         "samples": records(quality),
         "has_pairs": quality["n_pairs"].notna().any(),
         "assumptions": status.attrs["assumptions"],
@@ -121,10 +120,11 @@ def _comparison(db: Database, scans: Scans, request: Request) -> dict[str, Any]:
     pictured = pd.concat([ranked.head(_PICTURED), on_off.head(_PICTURED_ON_OFF)])
     return {
         "name": result.name,
-        "conditions": result.parameters["conditions"],
+        "used": result.parameters,
         "tested": table["p_value"].count(),
         "untested": Counter(note.partition(";")[0] for note in untested["note"]),
         "called": int((table["q_value"] < SIGNIFICANT).sum()),
+        "doubted": table["caution"][table["q_value"] < SIGNIFICANT].count(),
         "on_off_count": len(on_off),
         "has_bounds": table["is_bound"].any(),
         "top": records(ranked.head(_TABLE_ROWS)),

@@ -33,7 +33,7 @@ def data_hash(db: Database, result: Result) -> str:
 
 def store_result(db: Database, result: Result, made_from: str) -> None:
     """Add a result in place of any of its kind and name. `made_from` is the `data_hash`."""
-    cells = _cells(db, result.table)
+    cells, used = _cells(db, result.table), result.parameters
     with db.transaction():
         analysis_id = db.value("select coalesce(max(analysis_id), 0) + 1 from analyses")
         earlier = "select analysis_id from analyses where kind = $1 and name = $2"
@@ -42,7 +42,7 @@ def store_result(db: Database, result: Result, made_from: str) -> None:
                 f"delete from {table} where analysis_id in ({earlier})", result.kind, result.name
             )
         db.execute(
-            "insert into analyses values (?, ?, ?, ?, ?, ?, ?)",
+            "insert into analyses values (?, ?, ?, ?, ?, ?, ?, ?, ?)",
             analysis_id,
             result.kind,
             result.name,
@@ -50,6 +50,8 @@ def store_result(db: Database, result: Result, made_from: str) -> None:
             made_from,
             VERSION,
             utc_now(),
+            used.get("design"),
+            f"{used['effect']} ({used['unit']})" if "effect" in used else None,
         )
         db.insert("analysis_values", cells.assign(analysis_id=analysis_id))
 

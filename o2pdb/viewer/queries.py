@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from o2pdb.analysis.compare import SIGNIFICANT, Request, compare, usual_requests
+from o2pdb.analysis.design.question import PLAIN
 from o2pdb.analysis.differences import TESTS
 from o2pdb.editing.catalogue import applied_by
 from o2pdb.editing.kinds.rspots import why_fixed
@@ -54,7 +55,7 @@ def project(folder: Folder, db: Database) -> Answer:
         select count(*) from steps join samples using (sample_id)
         where stage = 'landmark' and not is_imported and kind <> '{KIND}'
     """
-    usual, rsample_id = usual_requests(db), db.value("select rsample_id from csd_state")
+    usual, rsample_id = _plain_requests(db), db.value("select rsample_id from csd_state")
     return {
         "name": folder.root.resolve().name,
         "rsample_id": rsample_id,
@@ -192,10 +193,15 @@ def rspot(db: Database, rspot: object) -> Answer:
 
 def comparison(db: Database, conditions: list[str], test: str | None = None) -> Answer:
     """The options are those last used for these conditions, as in the report."""
-    usual = (each for each in usual_requests(db) if {*each.conditions} == {*conditions})
+    usual = (each for each in _plain_requests(db) if {*each.conditions} == {*conditions})
     request = next(usual, Request(())).of(conditions)
     result = compare(db, replace(request, test=test or request.test))
-    return {"name": result.name, "significant": SIGNIFICANT, "table": table(result.table)}
+    said = {"name": result.name, "design": result.parameters["design"]}
+    return said | {"significant": SIGNIFICANT, "table": table(result.table)}
+
+
+def _plain_requests(db: Database) -> list[Request]:
+    return [each for each in usual_requests(db) if each.question == PLAIN]
 
 
 def review(folder: Folder, db: Database) -> Answer:

@@ -51,11 +51,15 @@ def gels_of(samples: Sequence[Sample]) -> dict[int, Gel]:
 def has_standards(samples: Sequence[Sample]) -> bool:
     """Whether any sample is itself a standard. A table of ratios may name one that it lacks."""
     return any(
-        (text := key(each.attributes.get("standard", "")))
-        and text in (*_YES, key(each.name), key(each.attributes.get("dye", "")))
+        is_own_standard(own.get("standard", ""), each.name, own.get("dye", ""))
         for each in samples
-        if "gel" in each.attributes
+        if "gel" in (own := each.attributes)
     )
+
+
+def is_own_standard(mark: str, name: str, dye: str) -> bool:
+    """Whether a sample's cell in the column `standard` says that it is one."""
+    return bool(key(mark)) and key(mark) in (*_YES, key(name), key(dye))
 
 
 def _is_standard(sample: Sample, channels: Sequence[Sample]) -> bool:

@@ -22,7 +22,8 @@ select
     max(text) filter (name = 'test') as test,
     max(text) filter (name = 'note') as note,
     is_current,
-    max(number) filter (name = 'is_bound') = 1 as is_bound
+    max(number) filter (name = 'is_bound') = 1 as is_bound,
+    max(text) filter (name = 'caution') as caution
 from analysis_results
 where kind = 'compare'
 group by analysis, rspot_id, is_current;
@@ -31,12 +32,12 @@ comment on view comparisons is 'One row per stored comparison and Rspot.';
 comment on column comparisons.comparison is 'Its name, such as treated vs control.';
 comment on column comparisons.rspot_id is 'The Rspot.';
 comment on column comparisons.log2_fold_change is
-    'B over A; of several conditions, the highest over the lowest.';
+    'B over A, the highest group over the lowest, a difference of such changes, or a slope: see stored_analyses.effect.';
 comment on column comparisons.p_value is 'Null if the Rspot could not be tested; see note.';
 comment on column comparisons.q_value is 'Benjamini-Hochberg, over the Rspots that have a p-value.';
 comment on column comparisons.ci_low is 'Lower end of the 95% interval of log2_fold_change.';
 comment on column comparisons.ci_high is 'Upper end of it.';
-comment on column comparisons.n is 'Values used.';
+comment on column comparisons.n is 'Values used, of which a specimen has one.';
 comment on column comparisons.n_a is 'Those of A.';
 comment on column comparisons.n_b is 'Those of B.';
 comment on column comparisons.present_a is 'Samples of A in which the spot is present.';
@@ -52,3 +53,5 @@ comment on column comparisons.note is 'Why the row was treated otherwise than as
 comment on column comparisons.is_current is 'As in stored_analyses.';
 comment on column comparisons.is_bound is
     'A condition lacks the spot, so the change is at least this large. Null in older results.';
+comment on column comparisons.caution is
+    'It rests on saturated, doubtful or masked values, or may only follow a stronger neighbour.';

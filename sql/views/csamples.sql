@@ -67,11 +67,23 @@ mapped as (
     left join maps using (sample_id, tile)
 ),
 
+specimens as (
+    select sample_id, min(sample_id) over (partition by lower(value)) as specimen_id
+    from sample_attributes
+    join samples on samples.name = sample
+    where lower(sample_attributes.name) = 'specimen'
+        and lower(value) not in (
+            'na', 'n/a', 'n.a.', '#n/a', '#nv', 'nan', 'null', 'nd', 'n.d.', '-', '--', '–', '—'
+        )
+),
+
 averaged as (
     select
         condition_id,
         rspot_id,
         count(quantity) as n_samples,
+        count(quantity) filter (specimen_id is null)
+        + count(distinct specimen_id) filter (quantity + specimen_id is not null) as n_specimens,
         count(*) filter (is_present) as n_present,
         avg(x) as mean_x,
         stddev_samp(x) as sd_x,
@@ -85,6 +97,7 @@ averaged as (
         stddev_samp(normalized) as sd_normalized
     from mapped
     join replicates using (sample_id)
+    left join specimens using (sample_id)
     group by condition_id, rspot_id
 )
 
@@ -103,7 +116,8 @@ select
     mean_normalized,
     sd_normalized,
     sd_normalized / nullif(mean_normalized, 0) as cv,
-    coalesce(n_present, 0) as n_present
+    coalesce(n_present, 0) as n_present,
+    coalesce(n_specimens, 0) as n_specimens
 from conditions
 cross join rspots
 left join averaged using (condition_id, rspot_id);
@@ -112,7 +126,7 @@ comment on view csamples is
     'One row per condition and Rspot: the average of its samples that are not excluded.';
 comment on column csamples.condition is 'The condition''s name.';
 comment on column csamples.rspot_id is 'The Rspot.';
-comment on column csamples.n_samples is 'Samples that have a quantity here, which may be 0.';
+comment on column csamples.n_samples is 'Samples, such as gels, that have a quantity here, which may be 0.';
 comment on column csamples.mean_x is
     'Of the samples'' own spots, in the Rsample''s coordinates. Without any, the Rspot''s.';
 comment on column csamples.sd_x is 'Of the same.';
@@ -126,3 +140,5 @@ comment on column csamples.mean_normalized is 'Of the normalised quantities.';
 comment on column csamples.sd_normalized is 'Of the same.';
 comment on column csamples.cv is 'sd_normalized over mean_normalized.';
 comment on column csamples.n_present is 'Samples in which the spot is present.';
+comment on column csamples.n_specimens is
+    'The specimens that the n_samples are of. The means and SDs are over the samples.';

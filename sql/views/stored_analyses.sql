@@ -38,7 +38,9 @@ select
         string_split(analyses.data_hash, ' ')
     ) as is_current,
     software_version,
-    finished_at
+    finished_at,
+    design,
+    effect
 from analyses, data_version;
 
 comment on view stored_analyses is 'One row per stored analysis.';
@@ -49,3 +51,7 @@ comment on column stored_analyses.is_current is
     'False once the data, the normalisation, the design or a list that it used has changed.';
 comment on column stored_analyses.software_version is 'The version of o2pdb.';
 comment on column stored_analyses.finished_at is 'In UTC.';
+comment on column stored_analyses.design is
+    'What was done, in a sentence for a methods section. Null in older results.';
+comment on column stored_analyses.effect is
+    'Of a comparison: what log2_fold_change holds, and its unit. Null in older results.';

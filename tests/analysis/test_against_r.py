@@ -70,6 +70,45 @@ def test_simulated_volumes_with_gaps(with_gaps, options, columns):
     np.testing.assert_allclose(result[list(columns.values())], expected[list(columns)], rtol=1e-6)
 
 
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    return load(LIMMA / "study", tmp_path_factory.mktemp("study"))
+
+
+BOTH = ("control", "treated")
+
+
+@pytest.mark.filterwarnings("ignore:.*have the same")
+@pytest.mark.parametrize(
+    ("name", "groups", "options"),
+    [
+        ("specimens", BOTH, {}),
+        ("by", ("F", "m"), {"by": "Sex", "covariate": "age"}),
+        ("by_day", (), {"by": "day"}),
+        ("where", BOTH, {"where": {"day": [2, "7.0"], "sex": "f"}}),
+        ("batch", BOTH, {"batch": "run"}),
+        ("interaction", BOTH, {"interaction": "sex", "covariate": "age"}),
+        ("interaction_day", BOTH, {"interaction": "day"}),
+        ("trend", (), {"trend": "day", "paired": "animal"}),
+        ("slopes", (), {"trend": "day", "interaction": "condition", "repeated": "animal"}),
+        ("repeated", BOTH, {"repeated": "animal", "batch": "cage"}),
+    ],
+)
+def test_designs_with_technical_replicates_and_gaps(study, name, groups, options):
+    project, expected = study
+    result = by_rspot(project.compare(*groups, **options))
+    columns = {"logFC": "log2_fold_change", "CI.L": "ci_low", "P.Value": "p_value"}
+    if f"{name}.logFC" in expected:
+        expected = expected[[f"{name}.{each}" for each in columns]]
+        # The correlation of repeated measures comes from a search, here and there.
+        within = {"rtol": 0.01, "atol": 1e-3} if "repeated" in options else {"rtol": 1e-6}
+        np.testing.assert_allclose(result[list(columns.values())], expected, **within)
+    else:  # with gaps limma approximates the F statistic
+        complete = result["n"] == 24
+        assert complete.sum() > 5
+        np.testing.assert_allclose(result["p_value"][complete], expected[name][complete], rtol=1e-6)
+
+
 def test_three_conditions(with_gaps):
     project, expected = with_gaps
     result = by_rspot(project.compare("a", "b", "c"))

@@ -1,11 +1,10 @@
 """An SDRF file, turned into the table of a sample sheet."""
 
 import re
-from collections import Counter
 from collections.abc import Collection, Sequence
 from pathlib import PureWindowsPath
 
-from o2pdb.errors import O2pdbError, warn
+from o2pdb.errors import O2pdbError
 from o2pdb.importers.reading.table import Table
 from o2pdb.text.cells import key
 
@@ -45,14 +44,11 @@ def as_sample_sheet(table: Table, samples: Collection[str]) -> Table:
         for name, own in columns.items()
         if not name.startswith(("comment", "assay")) or _follows(own, names)
     }
-    counts = Counter(source for source, _ in set(zip(sources, names, strict=True)))
-    if repeated := sorted(source for source, count in counts.items() if count > 1):
-        warn(
-            f"{table.path.name}: several samples come from the source '{repeated[0]}'. Statistics "
-            "count each as a replicate, so exclude all but one of any technical replicates."
-        )
     factors = [own for name, own in columns.items() if name.startswith("factor value")]
     conditions = [" / ".join(filter(None, own)) for own in zip(*factors, strict=True)]
+    # Several samples of one source and condition are technical replicates.
+    if len(set(sources)) < len(set(names)) and (not factors or _follows(conditions, sources)):
+        columns["specimen"] = sources
     columns = {"sample": names} | ({"condition": conditions} if factors else {}) | columns
     rows = list(map(list, zip(*columns.values(), strict=True)))
     return Table(table.path, list(columns), rows, table.lines, table.delimiter)

@@ -38,9 +38,8 @@ async function compare() {
   state.changed = new Map(changed.map((row) => [row.rspot_id, Math.sign(row.log2_fold_change)]));
   const count = `${changed.length} of ${rows.length} Rspots have q < ${answer.significant}.`;
   const isTested = rows.some((row) => row.p_value != null);
-  $("verdict").textContent = [`${answer.name}:`, isTested ? count : "", ...answer.warnings].join(
-    " ",
-  );
+  const said = [`${answer.name}:`, isTested ? count : "", answer.design, ...answer.warnings];
+  $("verdict").textContent = said.join(" ");
   const columns = [
     ["name", "Rspot"],
     ["log2_fold_change", "log₂ FC"],
@@ -48,6 +47,7 @@ async function compare() {
     ["q_value", "q"],
   ];
   if (rows.some((row) => row.protein)) columns.push(["protein", "Protein"]);
+  if (rows.some((row) => row.caution)) columns.push(["caution", "Caution"]);
   $("changes").replaceChildren(table(rows, columns, { format: withBound }));
   emit("look");
 }
