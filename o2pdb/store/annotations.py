@@ -42,13 +42,21 @@ def annotate(db: Database, rspot_id: int, fields: Mapping[str, object], number: 
     own[rspot_id].setdefault(number, {}).update(said)
     _write(db, own)
     # It is the user's word now, which no file takes back.
+    pairs = "select (unnest($2::varchar[]), unnest($3::varchar[]))"
+    which = f"rspot_id = $1 and (name, value) in ({pairs})"
+    hand_over(db, "", which, rspot_id, list(said), list(said.values()))
+
+
+def hand_over(db: Database, file: str, which: str, *parameters: object) -> None:
+    """Make `file` answer for the rows of file_annotations that meet an SQL condition."""
+    own = f"${len(parameters) + 1}"
+    rows = f"file_annotations where {which} and file <> {own}"
     db.execute(
-        "update file_annotations set file = '' where rspot_id = ? and (name, value) in "
-        "(select (unnest(?::varchar[]), unnest(?::varchar[])))",
-        rspot_id,
-        list(said),
-        list(said.values()),
+        f"insert or ignore into file_annotations select * replace ({own} as file) from {rows}",
+        *parameters,
+        file,
     )
+    db.execute(f"delete from {rows}", *parameters, file)
 
 
 def add_annotations(

@@ -15,7 +15,8 @@ create table file_annotations (
     rspot_id integer not null,
     row_nbr integer not null,
     name varchar not null,
-    value varchar not null
+    value varchar not null,
+    primary key (file, rspot_id, row_nbr, name)
 );
 comment on table file_annotations is
     'The same for annotations. Query rspot_annotations instead.';

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from o2pdb.store.annotations import Fields, add_annotations
+from o2pdb.store.annotations import Fields, add_annotations, hand_over
 from o2pdb.store.database import Database
 from o2pdb.store.ledger import as_json
 
@@ -75,12 +75,7 @@ def read_quantities(db: Database) -> dict[str, dict[str, Any]]:
 
 def succeed(db: Database, file: str, earlier: str, fields: Collection[str]) -> None:
     """A table that takes over all of another's samples answers for these `fields` of it too."""
-    db.execute(
-        "update file_annotations set file = ? where file = ? and list_contains(?::varchar[], name)",
-        file,
-        earlier,
-        list(fields),
-    )
+    hand_over(db, file, "file = $1 and list_contains($2::varchar[], name)", earlier, list(fields))
 
 
 def samples_by_file(db: Database) -> dict[str, list[str]]:

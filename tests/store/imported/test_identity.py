@@ -87,7 +87,7 @@ def test_a_second_table_must_have_the_same_spots(new):
     load(new, "wt.csv", TABLE.drop(columns=SAMPLES[3:]))
     later = TABLE.drop(columns=SAMPLES[:3])
     for table, why in [
-        (later.set_axis(later.index[::-1]), "other positions"),
+        (later.assign(x=later["x"].to_numpy()[::-1]), "other positions"),
         (volumes(seed=3)[SAMPLES[3:]], "unrelated quantities"),
         (later[SAMPLES[3:]].rename(index="P{}".format), "other names"),
     ]:
