@@ -7,26 +7,27 @@ import math
 import re
 from typing import TYPE_CHECKING, Any, TextIO
 
+from o2pdb.text.cells import guarded
+
 if TYPE_CHECKING:
     import pandas as pd
 
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")  # after apostrophes too, so that a reader can drop one
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def as_text_not_formula(value: Any) -> Any:
     """Put an apostrophe before text that a spreadsheet would run."""
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+    return guarded(value) if isinstance(value, str) else value
 
 
 def write_csv(frame: pd.DataFrame, file: TextIO, delimiter: str = ",") -> None:
     """Write numbers in full, and null as an empty cell."""
-    guarded = frame.rename(columns=as_text_not_formula)
+    safe = frame.rename(columns=as_text_not_formula)
     for index, kind in enumerate(frame.dtypes):
         if kind.kind == "O":
             column = frame.iloc[:, index].astype(object)
-            guarded.isetitem(index, column.map(_plain).map(as_text_not_formula))
-    guarded.to_csv(file, sep=delimiter, index=False, lineterminator="\n")
+            safe.isetitem(index, column.map(_plain).map(as_text_not_formula))
+    safe.to_csv(file, sep=delimiter, index=False, lineterminator="\n")
 
 
 def write_json(frame: pd.DataFrame, file: TextIO) -> None:

@@ -9,7 +9,8 @@ from pathlib import Path
 from o2pdb.errors import O2pdbError
 from o2pdb.importers.identifications import hits
 from o2pdb.importers.identifications.hits import Claim, Hit, Term, Thresholds, best, q_value, worst
-from o2pdb.importers.identifications.mztab_lines import Lines, read_lines
+from o2pdb.importers.identifications.mztab_lines import read_lines
+from o2pdb.importers.reading.grids import Rows
 from o2pdb.text.cells import is_blank, key
 
 _SECTIONS = {"protein": ("PRH", "PRT"), "psm": ("PSH", "PSM"), "peptide": ("PEH", "PEP")}
@@ -55,7 +56,7 @@ def _best_matches(claims: list[Claim]) -> dict[Place, Claim]:
 
 
 def _claims(
-    path: Path, lines: Lines, level: str, declared: dict[str, list[Term]]
+    path: Path, lines: Rows, level: str, declared: dict[str, list[Term]]
 ) -> Iterator[Claim]:
     (head, body), columns = _SECTIONS[level], _Columns([], level, declared)
     for line, cells in lines:

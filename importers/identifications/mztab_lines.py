@@ -5,10 +5,9 @@ from pathlib import Path
 
 from o2pdb.errors import warn
 from o2pdb.importers.reading import spreadsheet
+from o2pdb.importers.reading.grids import Rows
 from o2pdb.importers.reading.table import first_rows, read_grids
 from o2pdb.text.decoding import marked_encoding, read_bytes, read_text
-
-Lines = list[tuple[int, list[str]]]  # each with its number
 
 _METADATA = re.compile(r'(?im)(?:^|\r)[\ufeff\t;,| "]*MTD[" ]*([\t;,|])')
 _KIND = re.compile("[A-Za-z]{3}")  # of a line, such as PRT
@@ -23,7 +22,7 @@ def is_mztab(path: Path, head: bytes) -> bool:
     return "\0" not in text and any(map(_METADATA.match, start))
 
 
-def read_lines(path: Path) -> Lines:
+def read_lines(path: Path) -> Rows:
     """From the metadata on, without empty lines. Each begins with its kind, in capitals."""
     if read_bytes(path, 4).startswith(spreadsheet.MAGIC):
         rows = next((own for _, own in read_grids(path) if _has_metadata(own)), [])
@@ -35,11 +34,11 @@ def read_lines(path: Path) -> Lines:
     return [(line, [cells[0].upper(), *cells[1:]]) for line, cells in rows if line >= start]
 
 
-def _has_metadata(rows: Lines) -> bool:
+def _has_metadata(rows: Rows) -> bool:
     return any(cells[0].upper() == "MTD" and len(cells) > 1 for _, cells in rows)
 
 
-def _split(path: Path) -> Lines:
+def _split(path: Path) -> Rows:
     lines = read_text(path).split("\n")
     found = next(filter(None, map(_METADATA.match, lines)), None)
     mark = re.escape(delimiter := found[1] if found else "\t")

@@ -6,7 +6,13 @@ from typing import Any
 from o2pdb.importers.open2dprot.xml_reader import Document
 from o2pdb.schemas import csd
 from o2pdb.schemas.fields import LINE, OTHER, Node
-from o2pdb.store.annotations import IDENTITY, Annotations, Fields, add_annotations
+from o2pdb.store.annotations import (
+    Fields,
+    add_annotations,
+    agree,
+    read_annotations,
+    write_annotations,
+)
 from o2pdb.store.database import Database
 
 Cell = Sequence[Any]  # rspot_id, the field's name and its value
@@ -18,17 +24,14 @@ def replace_annotations(
     """Store them under the file's own numbers, and return them."""
     own = {rspot["idNbr"]: found for rspot in rspots if (found := _take(document, rspot))}
     ids = sorted({*own, *(cell[0] for cell in withdrawn)})
-    others: dict[tuple[int, int], Fields] = {}
-    gone = set(map(tuple, withdrawn))
-    for rspot_id, number, name, value in db.rows(
-        "select rspot_id, annotation_nbr, name, value from rspot_annotations "
-        "where rspot_id in (select unnest(?::integer[])) order by all",
-        ids,
-    ):
-        if (rspot_id, name, value) not in gone:
-            others.setdefault((rspot_id, number), {})[name] = value
-    _write(db, ids, own)
-    rest = [(id_, _beyond(fields, own.get(id_, {}))) for (id_, _), fields in others.items()]
+    before, gone = read_annotations(db, ids), set(map(tuple, withdrawn))
+    write_annotations(db, {rspot_id: own.get(rspot_id, {}) for rspot_id in ids})
+    others = (
+        (id_, {name: value for name, value in fields.items() if (id_, name, value) not in gone})
+        for id_, numbered in before.items()
+        for fields in numbered.values()
+    )
+    rest = [(id_, _beyond(fields, own.get(id_, {}))) for id_, fields in others]
     if any(fields for _, fields in rest):
         add_annotations(db, rest)
     return [(id_, *item) for id_, each in own.items() for f in each.values() for item in f.items()]
@@ -61,26 +64,6 @@ def _take(document: Document, rspot: Node) -> dict[int, Fields]:
 def _beyond(other: Fields, own: dict[int, Fields]) -> Fields:
     """Another's annotation, giving way where the CSD has the same protein."""
     for fields in own.values():
-        if all(fields[name] == other[name] for name in IDENTITY if name in fields.keys() & other):
+        if agree(fields, other):
             return other | fields if other.keys() - fields.keys() else {}
     return other
-
-
-def _write(db: Database, rspot_ids: list[int], annotations: Annotations) -> None:
-    for table in ("annotation_fields", "annotations"):
-        db.execute(
-            f"delete from {table} where rspot_id in (select unnest(?::integer[]))", rspot_ids
-        )
-    keys = ["rspot_id", "annotation_nbr"]
-    columns = [name for name in csd.ANNOTATION.columns() if name not in keys]
-    rows = [(id_, *item) for id_, own in annotations.items() for item in own.items()]
-    db.insert_rows(
-        "annotations",
-        [*keys, *columns],
-        [(*where, *map(fields.get, columns)) for *where, fields in rows],
-    )
-    db.insert_rows(
-        "annotation_fields",
-        [*keys, "name", "value"],
-        [(*where, *item) for *where, own in rows for item in own.items() if item[0] not in columns],
-    )

@@ -33,14 +33,14 @@ def annotate(db: Database, rspot_id: int, fields: Mapping[str, object], number: 
     """Set fields of one annotation. An empty value removes its field."""
     if number < 1:
         raise O2pdbError(f"The annotation's number is {number}. Give 1 or more.")
-    own = _read(db, [rspot_id])
+    own = read_annotations(db, [rspot_id])
     said = {}
     for given, value in fields.items():
         if not (name := field_name(given)):
             raise O2pdbError(f"The value '{value}' has no field. Name one, such as protein.")
         said[name] = "" if pd.isna(value) is True else names.tidy(value)
     own[rspot_id].setdefault(number, {}).update(said)
-    _write(db, own)
+    write_annotations(db, _filled(own))
     # It is the user's word now, which no file takes back.
     pairs = "select (unnest($2::varchar[]), unnest($3::varchar[]))"
     which = f"rspot_id = $1 and (name, value) in ({pairs})"
@@ -79,7 +79,7 @@ def add_annotations(
         for given in (rows, withdrawn)
     )
     ids = sorted({rspot_id for rspot_id, _ in [*rows, *withdrawn]})
-    before, merged = _read(db, ids), _read(db, ids)
+    before, merged = read_annotations(db, ids), read_annotations(db, ids)
     for rspot_id, fields in withdrawn:
         annotations = merged[rspot_id].values()
         holder = max(annotations, key=lambda each: _shared(each, fields), default={})
@@ -88,18 +88,18 @@ def add_annotations(
     claimed: set[tuple[int, int]] = set()
     for rspot_id, fields in rows:
         own = merged[rspot_id]
-        free = [n for n in own if (rspot_id, n) not in claimed and _agree(own[n], fields)]
+        free = [n for n in own if (rspot_id, n) not in claimed and agree(own[n], fields)]
         number = max(free, key=lambda n: _shared(own[n], fields), default=max(own, default=0) + 1)
         own.setdefault(number, {}).update(fields)
         claimed.add((rspot_id, number))
-    merged = {id_: {n: each for n, each in own.items() if each} for id_, own in merged.items()}
+    merged = _filled(merged)
     known = set(ids).difference(rspot_id for rspot_id, _ in withdrawn)
     if grown := [str(id_) for id_ in sorted(known) if 0 < len(before[id_]) < len(merged[id_])]:
         warn(
             f"{len(grown)} Rspots ({', '.join(grown[:8])}) were annotated with another protein "
             "already, and now have both. Remove a wrong one with o2pdb annotate."
         )
-    _write(db, merged)
+    write_annotations(db, merged)
     return merged != before
 
 
@@ -141,15 +141,28 @@ def calibrate(db: Database, rspot_id: int, pi: float | None, mw_kda: float | Non
         )
 
 
+def _filled(annotations: Annotations) -> Annotations:
+    """Without empty values, and annotations that have no other."""
+    return {
+        rspot_id: {
+            number: filled
+            for number, fields in own.items()
+            if (filled := {name: value for name, value in fields.items() if value})
+        }
+        for rspot_id, own in annotations.items()
+    }
+
+
 def _shared(one: Fields, other: Fields) -> int:
     return len(one.items() & other.items())
 
 
-def _agree(one: Fields, other: Fields) -> bool:
+def agree(one: Fields, other: Fields) -> bool:
+    """Whether they name no different proteins."""
     return all(one[name] == other[name] for name in IDENTITY if name in one and name in other)
 
 
-def _read(db: Database, rspot_ids: list[int]) -> Annotations:
+def read_annotations(db: Database, rspot_ids: list[int]) -> Annotations:
     found: Annotations = {rspot_id: {} for rspot_id in rspot_ids}
     for rspot_id, number, name, value in db.rows(
         "select rspot_id, annotation_nbr, name, value from rspot_annotations "
@@ -160,18 +173,13 @@ def _read(db: Database, rspot_ids: list[int]) -> Annotations:
     return found
 
 
-def _write(db: Database, annotations: Annotations) -> None:
+def write_annotations(db: Database, annotations: Annotations) -> None:
     for table in ("annotation_fields", "annotations"):
         db.execute(
             f"delete from {table} where rspot_id in (select unnest(?::integer[]))",
             list(annotations),
         )
-    kept = [
-        (rspot_id, number, {name: value for name, value in fields.items() if value})
-        for rspot_id, own in annotations.items()
-        for number, fields in own.items()
-        if any(fields.values())
-    ]
+    kept = [(id_, *item) for id_, own in annotations.items() for item in own.items()]
     db.insert_rows(
         "annotations",
         ["rspot_id", "annotation_nbr", *_STANDARD],

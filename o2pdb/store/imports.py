@@ -33,8 +33,7 @@ def read_kept(db: Database, format: str, sample_id: int = 0, rsample_id: int = 0
 
 def read_entries(db: Database) -> dict[int, dict[str, Any]]:
     """By sample_id, what is kept of each accession entry."""
-    rows = db.rows("select sample_id, kept from imports where format = 'accession'")
-    return {sample_id: json.loads(kept) for sample_id, kept in rows if sample_id}
+    return {id_: kept for (_, id_, _), kept in read_slots(db, "accession").items() if id_}
 
 
 def read_slots(db: Database, format: str) -> dict[Slot, dict[str, Any]]:

@@ -4,6 +4,7 @@ import re
 
 _BLANKS = {"", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "null", "nd", "n.d."}
 _BLANKS |= {"-inf", "-", "--", "\u2013", "\u2014"}
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")  # after apostrophes too, so that a reader can drop one
 
 
 def key(name: str) -> str:
@@ -12,13 +13,13 @@ def key(name: str) -> str:
 
 
 def guarded(text: str) -> str:
-    """With an apostrophe before what a spreadsheet would run, even after apostrophes."""
-    return f"'{text}" if re.match(r"'*[=+\-@\t\r]", text) else text
+    """With an apostrophe before what a spreadsheet would run."""
+    return f"'{text}" if _FORMULA.match(text) else text
 
 
 def unguarded(text: str) -> str:
     """Without the apostrophe by which an export keeps text from being a formula."""
-    return text[1:] if text[:1] == "'" and re.match(r"'+[=+\-@\t\r]", text) else text
+    return text[1:] if text[:1] == "'" and _FORMULA.match(text) else text
 
 
 def is_blank(cell: str) -> bool:

@@ -14,7 +14,8 @@ from o2pdb.importers.tables.spots.roles import Roles
 from o2pdb.store import names
 from o2pdb.store.database import Database
 from o2pdb.store.imported import sources, witnesses
-from o2pdb.store.imported.identity import AS_ANNOTATIONS, stored_spots
+from o2pdb.store.imported.identity import AS_ANNOTATIONS
+from o2pdb.store.matrix import read_matrix
 from o2pdb.text.spot_names import plain_name
 from o2pdb.text.words import listed
 
@@ -73,5 +74,5 @@ def _frame(roles: Roles) -> pd.DataFrame:
 
 def _stored(db: Database) -> pd.DataFrame:
     called = {id_: plain_name(name) for name, id_ in names.rspots_by_name(db).items()}
-    values = stored_spots(db)[1].rename(index=called)
+    values = read_matrix(db, "quantity").frame().rename(index=called)
     return values[~values.index.duplicated()]

@@ -23,7 +23,7 @@ Naming = Literal["names", "ids", "rows"]  # what a table's labels are
 AS_ANNOTATIONS = ' If its columns of numbers are no samples, add --column "*=annotation".'
 
 
-def stored_spots(db: Database, samples: Sequence[str] = ()) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _stored_spots(db: Database, samples: Sequence[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """By rspot_id: x, y and the level in `samples` or in all; and every sample's quantities."""
     quantities = read_matrix(db, "quantity").frame()
     spots = db.frame("select rspot_id, x, y from rspots order by 1").set_index("rspot_id")
@@ -43,7 +43,7 @@ def identify(
     if naming == "ids":
         given = zip(map(spot_number, data.labels), named, strict=True)
         named = [number if number in called else id_ for number, id_ in given]
-    stored, quantities = stored_spots(db, kept)
+    stored, quantities = _stored_spots(db, kept)
     if stored.empty:
         return spot_ids.with_new_ids(db, named), data.labels
     own = pd.DataFrame(data.quantities, columns=data.samples)

@@ -92,9 +92,6 @@ def replace_annotations(db: Database, file: str, rows: Iterable[tuple[int, Field
         if fields and fields not in now.setdefault(rspot_id, []):
             now[rspot_id].append(fields)
     before, of_others = _annotations(db, file)
-    stored = (
-        set(db.rows("select rspot_id, name, value from rspot_annotations")) if before else set()
-    )
     changed = [each for each in {**before, **now} if before.get(each) != now.get(each)]
     if not changed:
         return False
@@ -112,7 +109,9 @@ def replace_annotations(db: Database, file: str, rows: Iterable[tuple[int, Field
         for each in changed
         for fields in before.get(each, ())
     ]
-    overruled = {(each, *item) for each, own in withdrawn for item in own.items()} - stored
+    overruled = {(each, *item) for each, own in withdrawn for item in own.items()}
+    if overruled:
+        overruled -= set(db.rows("select rspot_id, name, value from rspot_annotations"))
     added = [
         (each, {n: v for n, v in fields.items() if (each, n, v) not in overruled})
         for each in changed

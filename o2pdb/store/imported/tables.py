@@ -10,11 +10,12 @@ from o2pdb.errors import O2pdbError, warn
 from o2pdb.store import ledger
 from o2pdb.store.database import Database
 from o2pdb.store.imported import sources
-from o2pdb.store.imported.identity import AS_ANNOTATIONS, Naming, identify, stored_spots
+from o2pdb.store.imported.identity import AS_ANNOTATIONS, Naming, identify
 from o2pdb.store.imported.paired import PairedData, record_build, require_room, write_samples
 from o2pdb.store.imported.ratios import undo_ratios
 from o2pdb.store.imported.spot_ids import ids_by_name, stored_about
 from o2pdb.store.imported.witnesses import copy
+from o2pdb.store.matrix import read_matrix
 from o2pdb.text.words import listed
 
 _HELD = "select name from samples semi join rspot_members using (sample_id) order by sample_id"
@@ -84,7 +85,7 @@ def _require_same_file(db: Database, parts: Sequence[Part], earlier: list[str]) 
     names = {name.casefold() for part in parts for name in part.data.samples}
     if not earlier or names.intersection(map(str.casefold, earlier)):
         return
-    old = stored_spots(db)[1][earlier]
+    old = read_matrix(db, "quantity").frame()[earlier]
     if not any(copy(old, pd.DataFrame(part.data.quantities)) for part in parts):
         raise O2pdbError(
             f"{parts[0].data.source}: the database holds other data already from this file "
