@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from o2pdb.store.annotations import Fields, add_annotations
+from o2pdb.store.annotations import Fields, add_annotations, hand_over
 from o2pdb.store.database import Database
 from o2pdb.store.ledger import as_json
 
@@ -75,12 +75,7 @@ def read_quantities(db: Database) -> dict[str, dict[str, Any]]:
 
 def succeed(db: Database, file: str, earlier: str, fields: Collection[str]) -> None:
     """A table that takes over all of another's samples answers for these `fields` of it too."""
-    db.execute(
-        "update file_annotations set file = ? where file = ? and list_contains(?::varchar[], name)",
-        file,
-        earlier,
-        list(fields),
-    )
+    hand_over(db, file, "file = $1 and list_contains($2::varchar[], name)", earlier, list(fields))
 
 
 def samples_by_file(db: Database) -> dict[str, list[str]]:
@@ -97,9 +92,6 @@ def replace_annotations(db: Database, file: str, rows: Iterable[tuple[int, Field
         if fields and fields not in now.setdefault(rspot_id, []):
             now[rspot_id].append(fields)
     before, of_others = _annotations(db, file)
-    stored = (
-        set(db.rows("select rspot_id, name, value from rspot_annotations")) if before else set()
-    )
     changed = [each for each in {**before, **now} if before.get(each) != now.get(each)]
     if not changed:
         return False
@@ -117,7 +109,9 @@ def replace_annotations(db: Database, file: str, rows: Iterable[tuple[int, Field
         for each in changed
         for fields in before.get(each, ())
     ]
-    overruled = {(each, *item) for each, own in withdrawn for item in own.items()} - stored
+    overruled = {(each, *item) for each, own in withdrawn for item in own.items()}
+    if overruled:
+        overruled -= set(db.rows("select rspot_id, name, value from rspot_annotations"))
     added = [
         (each, {n: v for n, v in fields.items() if (each, n, v) not in overruled})
         for each in changed
