@@ -7,6 +7,7 @@ from o2pdb.analysis.design.selection import Selection
 from o2pdb.analysis.design.specimens import by_specimen
 from o2pdb.analysis.linear import Model, fit
 from o2pdb.analysis.scaling import row_means
+from o2pdb.analysis.significance import linear_test
 from o2pdb.store import normalization
 from o2pdb.store.database import Database
 
@@ -19,10 +20,9 @@ from quantities
 where (saturated_share > 0.02 or is_doubtful or is_masked) and sample_id in (select unnest(?))
 group by rspot_id
 """
-_STRONGER = 3.0  # times
+_STRONGER = 3.0  # times as much stain, gained or lost
 _REACH = 1.5  # times the usual distance to the nearest spot
 _NEIGHBOURS = 6
-_MOST_GAIN = 1.25  # a spot that follows another changes little more than that
 _CHANGED = 0.05  # the p-value under which a row shows a change
 
 
@@ -41,7 +41,7 @@ def cautions(db: Database, gels: Selection, model: Model, table: pd.DataFrame) -
 
 
 def _followers(db: Database, gels: Selection, model: Model, table: pd.DataFrame) -> pd.Series:
-    """By rspot_id, words for each change that a much stronger spot close by shows as well.
+    """By rspot_id, words for each change that a spot close by shows too, with much more stain.
 
     Some of that one's stain is then counted to it, and may be all that changes.
     """
@@ -62,20 +62,22 @@ def _followers(db: Database, gels: Selection, model: Model, table: pd.DataFrame)
     others = placed[nearest]
     involved = np.union1d(rows, others)
     logs = by_specimen(gels.of(everything.rows(involved))).matrix.logs()
-    effects = fit(logs, model).contrasted(model.contrasts)
-    levels = row_means(logs)
+    fitted = fit(logs, model)
     own, theirs = np.searchsorted(involved, rows), np.searchsorted(involved, others)
-    which = np.nan_to_num(np.abs(effects[own])).argmax(axis=1)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        gain = effects[own, which][:, None] / effects[theirs, which[:, None]]
-    lead = levels[theirs] - levels[own][:, None]
+    swings = _swings(fitted.effects @ model.tested.T, row_means(logs))
+    gain = np.column_stack([(swings[each] * swings[own]).sum(axis=1) for each in theirs.T])
     leads = (
         (distances <= _REACH * usual)
-        & (lead >= np.log2(_STRONGER))
-        & (gain > 0)
-        & (gain <= _MOST_GAIN)
+        & (gain > _STRONGER * (swings[own] ** 2).sum(axis=1, keepdims=True))
+        & (linear_test(fitted, fitted.variance, fitted.df).p_value[theirs] < _CHANGED)
     )
     leaders = others[np.arange(len(rows)), leads.argmax(axis=1)][leads.any(axis=1)]
     names = spots["label"].astype(object).fillna(spots["rspot_id"].astype(str)).to_numpy()
     words = [f"may only follow its stronger neighbour {names[each]}" for each in leaders]
     return pd.Series(words, everything.rspot_ids[rows[leads.any(axis=1)]], object)
+
+
+def _swings(effects: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    """The stain that the effect adds to each observation or takes from it, not its logarithm."""
+    amounts = np.exp2(levels[:, None] + effects - effects.mean(axis=1, keepdims=True))
+    return amounts - amounts.mean(axis=1, keepdims=True)

@@ -18,6 +18,14 @@ def test_a_weak_spot_that_changes_with_a_strong_one_beside_it(tmp_path):
     assert result["caution"].dropna().to_dict() == {2: "may only follow its stronger neighbour 1"}
 
 
+def test_a_neighbour_that_switches_on_is_strong_where_it_is_on(tmp_path):
+    table, sheet = simulate_table({"a": 4, "b": 4}, 100)
+    table.loc[[1, 2]] = np.repeat([[1e3, 4e5], [2e4, 4e4]], 4, axis=1) * (1 + np.arange(8) / 99)
+    table = table.assign(x=10 * ((table.index - 1) % 10), y=10 * ((table.index - 1) // 10))
+    cautions = by_rspot(imported(tmp_path, table, sheet, "none").compare("a", "b"))["caution"]
+    assert cautions[[1, 2]].dropna().to_dict() == {2: "may only follow its stronger neighbour 1"}
+
+
 def test_saturated_doubtful_and_masked_values_of_the_compared_samples(tmp_path):
     project = imported(tmp_path, *simulate_table({"a": 2, "b": 2, "c": 2}, 12))
     project.sql(
