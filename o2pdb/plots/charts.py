@@ -193,7 +193,8 @@ def heatmap(result: Result, selection: Selection) -> Plot:
     axes.set_yticks(range(len(top)), names[order], fontsize=7, parse_math=False)
     _sample_ticks(axes, selection)
     for name, columns in selection.conditions.items():
-        label = short(name, max(6, 50 // len(selection.conditions)))
+        room = max(6, 50 // len(selection.conditions))
+        label = "\n".join(short(part, room) for part in name.split(", ", 2))
         axes.text(columns.mean(), -0.8, label, ha="center", va="bottom")
         if columns.min() > 0:
             axes.axvline(columns.min() - 0.5, color="white", lw=2)
