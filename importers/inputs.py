@@ -13,9 +13,10 @@ from o2pdb.importers.scans.own_pictures import is_saved_view
 from o2pdb.importers.scans.pages import numbering_of
 from o2pdb.importers.scans.unread import OWN_PICTURE, SAVED_VIEW, Unread, why_unread
 from o2pdb.lcms import KIND
-from o2pdb.store.database import Database
+from o2pdb.store.database import Database, open_database
 from o2pdb.text.decoding import read_bytes
 from o2pdb.workspace.files import visible_files
+from o2pdb.workspace.folder import Folder
 
 _NOTES = {".txt", ".md", ".csv", ".xlsx", ".xml", ".inf", ".log", ".pdf", ".docx"}
 _GENERIC_SUFFIXES = (".dat", ".img", ".bin")
@@ -73,6 +74,17 @@ def require_inputs(root: Path, xml_counts: bool = True) -> None:
             f"({FORMAT_NAMES}) or LC-MS runs (mzML, mzXML or mzData), or "
             f"Open2Dprot's files in its folder xml. For other files, use o2pdb import.{unread}"
         )
+
+
+def has_runs(folder: Folder) -> bool:
+    """Whether the project's samples are LC-MS runs, imported or not."""
+    if KIND in map(input_kind, _candidates(folder.root)):
+        return True
+    if not folder.database.exists():
+        return False
+    with open_database(folder.database) as db:
+        query = "select count(*) from samples where kind = ? and not is_removed"
+        return bool(db.value(query, KIND))
 
 
 def xml_files(root: Path) -> list[Path]:

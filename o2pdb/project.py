@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -53,17 +53,20 @@ class Project:
         jobs: int | None = None,
         until: str | None = None,
         scheduler: str | None = None,
-        progress: bool = False,
+        progress: bool | Callable[[str, int, int], object] = False,
     ) -> pd.DataFrame:
         """Do whatever is missing or stale, and return the `status` afterwards.
 
         `reference` names the Rsample, `jobs` is how many samples to work on at once, and `until`
         is the last stage to do. `scheduler` is the address of a Dask cluster to do the work. A
         sample that fails is left out with a warning, and has the state "failed".
+
+        `progress` is True to print it, or a function that is called often with the stage, the steps
+        done and all its steps. An exception from that ends the run; what was finished is kept.
         """
         from o2pdb.importers.inputs import require_inputs
         from o2pdb.pipeline.executors.threads import default_jobs
-        from o2pdb.pipeline.progress import ConsoleProgress, Progress
+        from o2pdb.pipeline.progress import ConsoleProgress, Progress, ReportedProgress
         from o2pdb.pipeline.scheduler import run
         from o2pdb.pipeline.status import status_frame
         from o2pdb.store.database import open_database
@@ -76,7 +79,8 @@ class Project:
             require_inputs(self.path)
         with open_database(self.database, create=True) as db:
             study = survey(self._folder, db)
-            reporter = ConsoleProgress() if progress else Progress()
+            printed = ConsoleProgress() if progress else Progress()
+            reporter = ReportedProgress(progress) if callable(progress) else printed
             done = run(study, reference, until, jobs or default_jobs(), reporter, scheduler)
             status = status_frame(study)
         for message, samples in status.groupby("warnings", sort=False)["sample"]:
@@ -147,6 +151,22 @@ class Project:
 
         with opened(self._folder) as db:
             return select(db, conditions, normalize, filters).matrix.frame()
+
+    def describe(self, changes: Mapping[str, Mapping[str, object]] | None = None) -> pd.DataFrame:
+        """Return all that is said of the samples, after writing any `changes` to samples.csv.
+
+        They are cells by sample and column, such as {"gel-1": {"condition": "control"}}.
+        """
+        from o2pdb.editing.describing import describe
+
+        return describe(self._folder, changes)
+
+    def configure(self, section: str, **values: object) -> None:
+        """Write settings to a section of o2pdb.toml. None takes one out."""
+        from o2pdb.importers.inputs import has_runs
+        from o2pdb.workspace.configuring import configure
+
+        configure(self._folder, section, values, has_runs(self._folder))
 
     def define(
         self,
@@ -236,6 +256,7 @@ class Project:
             add-rspot(at)                   remove-rspot(rspot)
             merge-rspots(rspots)            split-rspot(rspot, into)
             annotate(rspot, fields)         collect(rspot, name), uncollect(rspot, name)
+            judge(rspot, verdict)
         """
         from o2pdb.editing.making import make_edit
 
@@ -269,6 +290,8 @@ class Project:
         interaction: str | None = None,
         trend: str | None = None,
         repeated: str | None = None,
+        max_q: float = 0.05,
+        min_fold: float = 1.0,
     ) -> pd.DataFrame:
         """Test each Rspot between conditions A and B, among more, or along a condition list.
 
@@ -276,6 +299,7 @@ class Project:
         of the sample sheet: `by` one whose values are the groups, `where={"sex": "f"}` a subset,
         `interaction` one by which the effect may differ, `trend` numbers to take a slope against,
         and `repeated` the source of several specimens, beside `paired`, `batch` and `covariate`.
+        `max_q` and `min_fold` say which rows the report and the plots mark, and change no row.
 
         The most significant Rspot comes first. `attrs["parameters"]["design"]` says what was done,
         and what `log2_fold_change` holds.
@@ -289,7 +313,9 @@ class Project:
             paired, _listed(batch), _listed(covariate), not ignore_dye, repeated
         )
         question = Question(by, {} if where is None else where, interaction, trend)
-        request = Request(conditions, test, normalize, adjustments, filters, by_protein, question)
+        request = Request(
+            conditions, test, normalize, adjustments, filters, by_protein, question, max_q, min_fold
+        )
         return analyse(self._folder, lambda db: compare(db, request))
 
     def pca(
@@ -367,13 +393,13 @@ class Project:
 
         return plot(self._folder, kind, subjects, None if out is None else Path(out))
 
-    def report(self, out: str | os.PathLike[str]) -> None:
-        """Write the report as one HTML file."""
+    def report(self, out: str | os.PathLike[str], *, comparison: str | None = None) -> None:
+        """Write the report as one HTML file: of the latest comparisons, or the one of this name."""
         from o2pdb.report.page import write_report
         from o2pdb.study.outputs import check_output
 
         check_output(self._folder, Path(out))
-        write_report(self._folder, Path(out), self.status)
+        write_report(self._folder, Path(out), self.status, comparison)
 
     def import_files(
         self,

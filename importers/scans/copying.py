@@ -18,7 +18,9 @@ from o2pdb.workspace.folder import Folder
 def _load(db: Database, folder: Folder, paths: Sequence[Path]) -> Iterator[Imported]:
     sources: dict[Path, Path] = {}
     for path in paths:
-        target = path if folder.root in path.absolute().parents else folder.root / "ppx" / path.name
+        parents = path.absolute().parents
+        is_in_place = folder.root == parents[0] or folder.root / "ppx" in parents
+        target = path if is_in_place else folder.root / "ppx" / path.name
         rival = target if target.exists() else sources.setdefault(target, path)
         if not filecmp.cmp(path, rival, shallow=False):
             raise O2pdbError(f"{path} and {rival} differ but have one name. Rename one of them.")

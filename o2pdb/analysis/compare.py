@@ -17,6 +17,7 @@ from o2pdb.analysis.design.selection import Selection, select, with_names
 from o2pdb.analysis.design.specimens import by_specimen, check_specimens
 from o2pdb.analysis.design.undeclared import warn_of_undeclared
 from o2pdb.analysis.differences import TESTS, differences
+from o2pdb.analysis.hits import SIGNIFICANT, limits
 from o2pdb.analysis.linear import Model
 from o2pdb.analysis.regional import warn_of_regional_difference
 from o2pdb.analysis.variation import variation
@@ -26,7 +27,6 @@ from o2pdb.store.database import Database
 from o2pdb.store.imported.arrays import by_protein
 from o2pdb.store.results import Result, stored_parameters
 
-SIGNIFICANT = 0.05  # the q-value that summaries and plots mark
 _BASELINE = re.compile(r"controls?|ctrl?|untreated|mock|wt|wild.?type|normal", re.IGNORECASE)
 
 
@@ -41,6 +41,8 @@ class Request:
     filters: Mapping[str, Any] | None = None
     by_protein: bool = False
     question: Question = PLAIN
+    max_q: float = SIGNIFICANT
+    min_fold: float = 1.0
 
     @classmethod
     def stored(cls, parameters: Mapping[str, Any]) -> "Request":
@@ -60,7 +62,7 @@ class Request:
 def compare(db: Database, request: Request) -> Result:
     """The table has a row per Rspot, the most significant first."""
     test, wanted = names.choose("test", request.test, TESTS), request.adjustments
-    gels = request.select(db)
+    marked, gels = limits(request.max_q, request.min_fold), request.select(db)
     question, conditions = gels.question, [name for name in gels.compared if name != ALL]
     can_adjust = _check(conditions, test, wanted, question)
     if request.by_protein:
@@ -82,7 +84,7 @@ def compare(db: Database, request: Request) -> Result:
     named = conditions if request.conditions else []
     filters = selection.parameters["filters"]
     settled = replace(request, conditions=named, test=test, filters=filters, question=question)
-    used = {"conditions": conditions, "test": test, "request": asdict(settled)}
+    used = {"conditions": conditions, "test": test, "request": asdict(settled), **marked}
     used |= selection.parameters | allowed_for | estimates | wording.effect_words(selection, effect)
     used["design"] = wording.comparison(selection, used, table["p_value"].notna().any())
     if parts := variation(gels, selection, fitted):
@@ -99,6 +101,11 @@ def specimens_of(gels: Selection, wanted: Adjustments) -> Selection:
     question = gels.question
     warn_of_undeclared(gels, [*columns, question.by, question.interaction, question.trend])
     return by_specimen(gels)
+
+
+def stored_request(db: Database, name: str) -> Request:
+    stored = stored_parameters(db, "compare")
+    return Request.stored(stored[names.choose("stored comparison", name, stored)])
 
 
 def usual_requests(db: Database) -> list[Request]:

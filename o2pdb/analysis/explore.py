@@ -1,5 +1,6 @@
 """Looking at the whole: principal components, clusters, and profiles like a given one."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -81,6 +82,17 @@ def similar(db: Database, selection: Selection, rspot: object) -> Result:
     deed = f"Pearson's correlation with the profile of spot {rspot_id} was computed"
     parameters["design"] = _design(deed, selection)
     return Result("similar", name, parameters, with_names(db, table))
+
+
+def heat(selection: Selection, rspot_ids: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+    """These Rspots' standardised values, and an order that puts like profiles together."""
+    from scipy.cluster.hierarchy import leaves_list
+
+    rows = pd.Index(selection.matrix.rspot_ids).get_indexer(rspot_ids)
+    if len(rows) < 2 or (rows < 0).any():
+        raise O2pdbError("A heat map takes two or more Rspots with a fold change. Compare again.")
+    scores = standardized(sample_logs(selection)[rows])
+    return scores, leaves_list(tree(scores))
 
 
 def shared_logs(selection: Selection) -> np.ndarray:

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from o2pdb.analysis.compare import SIGNIFICANT, specimens_of
+from o2pdb.analysis.compare import specimens_of
 from o2pdb.analysis.design import wording
 from o2pdb.analysis.design.effects import effect_of
 from o2pdb.analysis.design.model import Adjustments, build_model
 from o2pdb.analysis.design.selection import Selection
+from o2pdb.analysis.hits import SIGNIFICANT
 from o2pdb.analysis.linear import fit
 from o2pdb.analysis.moderation import moderate
 from o2pdb.analysis.variation import variation

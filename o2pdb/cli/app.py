@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from o2pdb._version import VERSION
 from o2pdb.errors import O2pdbError, O2pdbWarning
@@ -21,7 +22,28 @@ if TYPE_CHECKING:
 
 USER_ERROR, SAMPLES_FAILED, INTERRUPTED = 2, 1, 130
 
+_ORDER_OF_WORK = {
+    "Start here": "demo view",
+    "From scans to spots": "import run status",
+    "Describe the study": "exclude define undefine metadata",
+    "Find what changes": "normalize compare pca cluster similar power",
+    "Identify spots": "annotate calibrate ladder",
+    "Take results away": "report plot export sql publish validate",
+}
+
+
+class _Commands(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        for heading, names in _ORDER_OF_WORK.items():
+            lines = [
+                (f"{name:<9}", self.commands[name].get_short_help_str(90)) for name in names.split()
+            ]
+            with formatter.section(heading):
+                formatter.write_dl(lines)
+
+
 app = typer.Typer(
+    cls=_Commands,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -58,7 +80,9 @@ def _root(
 ) -> None:
     """From 2D gel scans to a DuckDB database of matched spots.
 
-    Try it on simulated gels: o2pdb demo demo-project
+    \b
+    Do the whole job in the browser: o2pdb view my-gels
+    Or try it on simulated gels:     o2pdb demo demo-project
     """
 
 

@@ -44,6 +44,9 @@ def plot(
 def report(
     project: ProjectPath,
     out: Annotated[Path, typer.Argument(metavar="OUT.html", help="The file to write.")],
+    comparison: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Show only this one, as compare named it.")
+    ] = None,
     csd: CsdOption = None,
 ) -> None:
     """Write one HTML file with quality, PCA, comparisons, the top spots and the methods.
@@ -54,5 +57,5 @@ def report(
     Example:
       o2pdb report my-gels report.html
     """
-    o2pdb.open(project, csd).report(out)
+    o2pdb.open(project, csd).report(out, comparison=comparison)
     say(f"Wrote {out}")

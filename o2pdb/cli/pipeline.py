@@ -68,6 +68,9 @@ def run(
         reference=reference, jobs=jobs, until=until, scheduler=scheduler, progress=True
     )
     _summarise(opened, samples)
+    _name_the_viewer(project, csd)
+    if (samples["state"] == "failed").any():
+        raise typer.Exit(SAMPLES_FAILED)
 
 
 @command("status")
@@ -89,8 +92,7 @@ def status(project: ProjectPath, style: FormatOption = Format.table, csd: CsdOpt
     if assumptions := samples.attrs["assumptions"]:
         typer.echo("\n" + "\n".join(assumptions))
     if samples["state"].isin(["missing", "stale"]).any():
-        option = f' --csd "{csd}"' if csd else ""
-        typer.echo(f'\nBring it up to date with: o2pdb run "{project}"{option}')
+        typer.echo(f"\nBring it up to date with: o2pdb run {_arguments(project, csd)}")
     else:
         typer.echo("\nEverything is up to date.")
 
@@ -119,6 +121,7 @@ def demo(
     typer.echo(f'See them with: o2pdb compare "{folder}" control treated')
     opened.report(opened.path / "report.html")
     typer.echo(f"Report: {opened.path / 'report.html'}")
+    _name_the_viewer(folder)
 
 
 def _summarise(project: o2pdb.Project, samples: pd.DataFrame) -> None:
@@ -141,8 +144,14 @@ def _summarise(project: o2pdb.Project, samples: pd.DataFrame) -> None:
     typer.echo(f"Database: {project.database}")
     if (pictures := Folder.at(project.database).pictures).is_dir():
         typer.echo(f"Pictures: {pictures}")
-    if failed.any():
-        raise typer.Exit(SAMPLES_FAILED)
+
+
+def _name_the_viewer(project: Path, csd: str | None = None) -> None:
+    typer.echo(f"Go on in the browser: o2pdb view {_arguments(project, csd)}")
+
+
+def _arguments(project: Path, csd: str | None) -> str:
+    return f'"{project}"' + f' --csd "{csd}"' * bool(csd)
 
 
 def _readable(samples: pd.DataFrame) -> pd.DataFrame:

@@ -100,6 +100,12 @@ def compare(
     by_protein: Annotated[
         bool, typer.Option("--by-protein", help="For arrays: test each protein's median feature.")
     ] = False,
+    max_q: Annotated[
+        float, typer.Option(metavar="Q", help="The summary, plots and report mark lower q-values.")
+    ] = 0.05,
+    min_fold: Annotated[
+        float, typer.Option(metavar="FOLD", help="And they mark only changes this large.")
+    ] = 1.0,
     filters: FilterOption = None,
     style: FormatOption = Format.table,
     csd: CsdOption = None,
@@ -135,6 +141,8 @@ def compare(
         covariate=covariate or (),
         ignore_dye=ignore_dye,
         by_protein=by_protein,
+        max_q=max_q,
+        min_fold=min_fold,
         filters=_filters(filters),
     )
     _show_top(result, _abridged(result), style)
@@ -276,12 +284,13 @@ def _change(value: float, is_bound: bool) -> str:
 
 
 def _summary(result: pd.DataFrame) -> str:
-    from o2pdb.analysis.compare import SIGNIFICANT
+    from o2pdb.analysis.hits import are_hits, criterion
 
-    is_called = result["q_value"] < SIGNIFICANT
+    used = result.attrs["parameters"]
+    is_called = are_hits(result, used)
     doubted = result["caution"][is_called].count()
     return (
-        f"{result.attrs['name']}: {is_called.sum()} Rspots with q < {SIGNIFICANT}"
+        f"{result.attrs['name']}: {is_called.sum()} Rspots with {criterion(used) or 'a p-value'}"
         f"{f' ({doubted} with a caution)' * bool(doubted)}, of {result['p_value'].count()} tested "
         f"and {len(result)} in all; {result['only_in'].count()} in one condition only."
     )

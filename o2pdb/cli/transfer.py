@@ -60,7 +60,7 @@ def import_files(
 @command("export")
 def export(
     project: ProjectPath,
-    name: Annotated[str, typer.Argument(metavar="FORMAT", help="See docs/formats.md.")],
+    name: Annotated[str, typer.Argument(metavar="FORMAT", help="One of those above.")],
     out: Annotated[Path, typer.Argument(metavar="OUT", help="The file or folder to write.")],
     sample: Annotated[
         str | None, typer.Option(metavar="NAME", help="For a format that holds one sample.")
@@ -81,6 +81,19 @@ def export(
     csd: CsdOption = None,
 ) -> None:
     """Write the project, or a part of it, in another format.
+
+    \b
+    Formats:
+      xlsx                 A workbook of quantities, samples and comparisons
+      csv, parquet         One view, by default expression
+      anndata              Samples × spots, as .h5ad
+      picklist             Places on one gel, for a spot cutter
+      miape-ge, miape-gi   MIAPE reports of the gels and of their analysis
+      gelml, omicsdi       The gels' protocols; an entry for a repository
+      mzdata, proxl        A sample's spectra; a search's cross-links
+      open2dprot           The project as Open2Dprot's XML files
+      open2dprot-txt       The same as tab-delimited text
+      accession, ssf, landmark, spf, csd   One kind of those files
 
     \b
     Examples:

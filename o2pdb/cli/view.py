@@ -17,7 +17,9 @@ def view(
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the URL.")] = False,
     csd: CsdOption = None,
 ) -> None:
-    """Check and correct the analysis in the browser. Stop with Ctrl+C.
+    """Do the whole job in the browser, from scans to a pick list.
+
+    The folder may be empty, or hold scans that were never run. Stop with Ctrl+C.
 
     \b
     Examples:

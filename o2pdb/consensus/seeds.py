@@ -17,6 +17,9 @@ from o2pdb.kernels.neighbours import close_pairs, nearest
 from o2pdb.matching.pspots import NONE
 from o2pdb.matching.rspots import Placed, closest, gather
 
+_USUAL_THRESHOLD = 5.0
+_CLEARNESS = 1.0  # a spot's curvature over its noise, per SD of width and per noise SD of height
+
 # Distances, in the SDs of a bell or of the typical spot.
 _SAME_SPOT = 1.8
 _TWIN = 1.3
@@ -60,10 +63,11 @@ def find_seeds(
 ) -> np.ndarray:
     """A first guess of each spot's bell."""
     if len(samples) == 1:  # one gel is its own consensus
-        return samples[0].bells
+        return _high_enough(samples[0].bells, fusion, sigma, threshold)
     seeds = without_twins(_on_fused_image(fusion, sigma, threshold), sigma)
-    seeds = seeds[_are_credible(seeds, fusion, samples, sigma)]
-    seeds = np.vstack([seeds, _missed(seeds, samples, sigma)])
+    seeds = seeds[_are_credible(seeds, fusion, samples, sigma, threshold)]
+    missed = _high_enough(_missed(seeds, samples, sigma), fusion, sigma, threshold)
+    seeds = np.vstack([seeds, missed])
     seeds = seeds[~_are_dirt(seeds, samples, sigma)]
     # What nearly all gels have masked is a marker or a front that was missed on the rest.
     masked = np.broadcast_to(fusion.masked, fusion.image.shape)
@@ -99,6 +103,15 @@ def _on_fused_image(fusion: Fusion, sigma: float, threshold: float) -> np.ndarra
     return np.column_stack([peaks, cores.points, *variances, (along - across) * cos * sin])
 
 
+def _high_enough(bells: np.ndarray, fusion: Fusion, sigma: float, threshold: float) -> np.ndarray:
+    """Of those that single gels found, a raised threshold drops the faint ones too."""
+    if threshold <= _USUAL_THRESHOLD:
+        return bells
+    return bells[
+        _CLEARNESS * sigma * bells[:, PEAK] > (threshold - _USUAL_THRESHOLD) * fusion.noise
+    ]
+
+
 def without_twins(seeds: np.ndarray, sigma: float) -> np.ndarray:
     """Of two that lie too close to be told apart, the higher stays."""
     pairs = close_pairs(np.ascontiguousarray(seeds[:, AT]), _TWIN * sigma)
@@ -107,14 +120,15 @@ def without_twins(seeds: np.ndarray, sigma: float) -> np.ndarray:
 
 
 def _are_credible(
-    seeds: np.ndarray, fusion: Fusion, samples: Sequence[Sightings], sigma: float
+    seeds: np.ndarray, fusion: Fusion, samples: Sequence[Sightings], sigma: float, threshold: float
 ) -> np.ndarray:
     own = np.vstack([each.bells for each in samples])
     own = own[nearest(np.ascontiguousarray(own[:, AT]), seeds[:, AT], _NEIGHBOURS)[1]]
     sizes = bell.sizes(own.reshape(-1, own.shape[2])).reshape(own.shape[:2])
     is_like = bell.sizes(seeds)[:, None] < _MOST_WIDER * np.maximum(sizes, sigma)
     is_seen = (is_like & (bell.radial(seeds[:, None], own[..., AT]) < _TWIN)).any(axis=1)
-    is_high = seeds[:, PEAK] > _LEAST_UNSEEN_PEAK * fusion.noise * np.sqrt(fusion.count)
+    least = _LEAST_UNSEEN_PEAK * min(threshold / _USUAL_THRESHOLD, 1) ** 2
+    is_high = seeds[:, PEAK] > least * fusion.noise * np.sqrt(fusion.count)
     columns, rows = np.rint(seeds[:, AT]).astype(int).T
     # The rim of the fused image is a step, which bends like a spot wherever a streak meets it.
     is_inside = blur(fusion.coverage > 0, sigma)[rows, columns] > _INSIDE

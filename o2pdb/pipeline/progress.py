@@ -17,6 +17,33 @@ class Progress:
     def compiling(self) -> None:
         """Numba has begun to compile a kernel."""
 
+    def pulse(self) -> None:
+        """Called often while a stage runs, so that raising here ends the run soon."""
+
+
+Listener = Callable[[str, int, int], object]  # of the stage, the steps done, and all its steps
+
+
+class ReportedProgress(Progress):
+    """Tells a function of the caller's."""
+
+    def __init__(self, listener: Listener) -> None:
+        self._listener, self._stage, self._done, self._steps = listener, "", 0, 0
+
+    @contextmanager
+    def stage(self, name: str, steps: int) -> Iterator[Callable[[], None]]:
+        self._stage, self._done, self._steps = name, 0, steps
+        self.pulse()
+        yield self._advance
+
+    def pulse(self) -> None:
+        if self._stage:
+            self._listener(self._stage, self._done, self._steps)
+
+    def _advance(self) -> None:
+        self._done += 1
+        self.pulse()
+
 
 class ConsoleProgress(Progress):
     """A bar while a stage runs, if there is a terminal, and a line when it ends."""

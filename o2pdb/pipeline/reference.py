@@ -73,6 +73,8 @@ def _most_typical(study: Study, usable: list[Sample], executor: Executor) -> Sam
         if usable[0].name in named:
             return usable[0]
     usable = [sample for sample in usable if study.guide(sample) == sample] or usable
+    excluded = {each for (each,) in study.db.rows("select sample_id from excluded_samples")}
+    usable = [sample for sample in usable if sample.id not in excluded] or usable
     counts = dict(study.db.rows("select sample_id, count(*) from spots group by sample_id"))
     usable = [sample for sample in usable if sample.id in counts] or usable
     by_count = sorted(usable, key=lambda sample: -counts.get(sample.id, 0))

@@ -73,7 +73,7 @@ def run(
         keep_old_numbers(study)
     register(study)
     done = 0
-    pool = cluster(address, study.folder.root) if address else threads(jobs, progress.compiling)
+    pool = cluster(address, study.folder.root) if address else threads(jobs, progress)
     with ExitStack() as stack:
         # Started by the first job, so that a run with nothing to do imports little.
         workers = cache(lambda: stack.enter_context(pool))

@@ -1,6 +1,6 @@
 """Figures of numbers: volcano, PCA, distributions, profile and heat map."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,10 @@ from matplotlib.path import Path
 from matplotlib.ticker import EngFormatter
 from matplotlib.transforms import Affine2D
 
-from o2pdb.analysis import explore, ward
-from o2pdb.analysis.compare import SIGNIFICANT
+from o2pdb.analysis import explore
 from o2pdb.analysis.design.selection import Selection
 from o2pdb.analysis.design.specimens import specimen_of
-from o2pdb.errors import O2pdbError
+from o2pdb.analysis.hits import are_hits, criterion, hits_first
 from o2pdb.plots.masks import MASKED
 from o2pdb.plots.style import BLUE, GREEN, GREY, ORANGE, Plot, label_points, looks, new_plot, short
 from o2pdb.store.results import Result
@@ -42,19 +41,19 @@ def rspot_names(table: pd.DataFrame) -> list[str]:
     ]
 
 
-def verdicts(result: Result) -> list[tuple[str, str, str, pd.DataFrame]]:
-    """The significant rows of a comparison by direction: words, colour, marker and rows."""
-    called = result.table[result.table["q_value"] < SIGNIFICANT]
+def hits_by_direction(result: Result) -> list[tuple[str, str, str, pd.DataFrame]]:
+    """The hits of a comparison by direction: words, colour, marker and rows."""
+    called = result.table[are_hits(result.table, result.parameters)]
     if not result.parameters["directions"]:
-        return [(f"q < {SIGNIFICANT}", ORANGE, "^", called)]
+        return [(criterion(result.parameters), ORANGE, "^", called)]
     up, down = (short(words, 40) for words in result.parameters["directions"])
     change = called["log2_fold_change"]
     return [(up, ORANGE, "^", called[change > 0]), (down, BLUE, "v", called[change < 0])]
 
 
-def leading(table: pd.DataFrame, count: int) -> pd.DataFrame:
-    """The first significant rows of a comparison or, if there are none, fewer of the first."""
-    called = table[table["q_value"] < SIGNIFICANT]
+def leading(table: pd.DataFrame, used: Mapping[str, Any], count: int) -> pd.DataFrame:
+    """The first hits of a comparison or, if there are none, fewer of its first rows."""
+    called = table[are_hits(table, used)]
     return called.head(count) if len(called) else table.head(count // 2)
 
 
@@ -74,9 +73,9 @@ def volcano(result: Result) -> Plot:
         axes.scatter(x, y, **look)
 
     table = result.table[~np.isnan(points(result.table)).any(axis=1)]
-    rest = table[~(table["q_value"] < SIGNIFICANT)]
+    rest = table[~are_hits(table, used)]
     mark(rest, s=7, color=GREY, alpha=0.6, linewidths=0, rasterized=True)
-    for words, colour, marker, rows in verdicts(result):
+    for words, colour, marker, rows in hits_by_direction(result):
         if len(rows):
             label = f"{words} ({len(rows)})"
             mark(rows, s=16, color=colour, marker=marker, lw=0, label=label)
@@ -92,7 +91,7 @@ def volcano(result: Result) -> Plot:
                 mark(rows, s=400, marker=arrow, fc="none", ec="black", lw=0.6, label=label)
                 label = ""
         axes.margins(0.07)
-    top = leading(table, _LABELLED)
+    top = leading(table, used, _LABELLED)
     (axes.axvline if has_p else axes.axhline)(0, color=GREY, lw=0.5, zorder=0)
     label_points(axes, points(top), rspot_names(top))
     axes.set_xlabel(change if has_p else "mean log2 quantity (there are no p-values)")
@@ -176,14 +175,8 @@ def profile(
 
 def heatmap(result: Result, selection: Selection) -> Plot:
     """The top Rspots of a comparison in each sample, with like profiles together."""
-    from scipy.cluster.hierarchy import leaves_list
-
-    top = result.table.dropna(subset="log2_fold_change").head(_HEATMAP_ROWS)
-    rows = pd.Index(selection.matrix.rspot_ids).get_indexer(top["rspot_id"])
-    if len(top) < 2 or (rows < 0).any():
-        raise O2pdbError("A heat map takes two or more Rspots with a fold change. Compare again.")
-    scores = explore.standardized(explore.sample_logs(selection)[rows])
-    order = leaves_list(ward.tree(scores))
+    top = hits_first(result).dropna(subset="log2_fold_change").head(_HEATMAP_ROWS)
+    scores, order = explore.heat(selection, top["rspot_id"].tolist())
     figure, axes = new_plot(5.6, 1.8 + 0.12 * len(top))
     colours = colormaps["RdBu_r"].with_extremes(bad=GREY)
     image = axes.imshow(

@@ -11,6 +11,7 @@ from o2pdb.analysis.compare import Request, compare, usual_requests
 from o2pdb.analysis.design.groups import resolve_conditions
 from o2pdb.analysis.design.question import PLAIN
 from o2pdb.analysis.design.selection import Selection, select, with_names
+from o2pdb.analysis.hits import with_verdicts
 from o2pdb.errors import O2pdbError
 from o2pdb.plots import charts, gels, style
 from o2pdb.plots.masks import masked_samples
@@ -90,6 +91,10 @@ def _rspot(db: Database, subjects: Subjects) -> tuple[int, str, Selection]:
 
 
 def _comparison(db: Database, subjects: Subjects) -> Result:
+    return with_verdicts(db, _named_comparison(db, subjects))
+
+
+def _named_comparison(db: Database, subjects: Subjects) -> Result:
     """The result given; or the latest comparison, of these conditions if any, made again."""
     if result := _given(subjects, "q_value"):
         return result

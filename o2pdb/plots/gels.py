@@ -9,13 +9,13 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Polygon, Rectangle
 
-from o2pdb.analysis.compare import SIGNIFICANT
 from o2pdb.analysis.design.selection import Selection
+from o2pdb.analysis.hits import are_hits
 from o2pdb.errors import O2pdbError
 from o2pdb.imaging.scan import GelImage
 from o2pdb.lcms import KIND
 from o2pdb.matching.overlays import warp_for_pictures
-from o2pdb.plots.charts import leading, legend_below, rspot_names, verdicts
+from o2pdb.plots.charts import hits_by_direction, leading, legend_below, rspot_names
 from o2pdb.plots.masks import MASKED, add_mask_to_legend, draw_mask
 from o2pdb.plots.scans import Scans, Tile, darkest
 from o2pdb.plots.style import BLUE, GREEN, GREY, ORANGE, Plot, label_points, new_plot, short
@@ -55,12 +55,13 @@ def rspot_map(db: Database, scans: Scans, result: Result | None) -> Plot:
         colour = GREY if result else BLUE
         axes.scatter(places["x"], places["y"], s=3 if image else 6, color=colour, lw=0)
     if result:
-        for words, colour, marker, rows in verdicts(result):
+        for words, colour, marker, rows in hits_by_direction(result):
             if len(marked := rows.merge(places)):
                 look: dict[str, Any] = {"marker": marker, "fc": "none", "ec": colour, "lw": 0.9}
                 axes.scatter(marked["x"], marked["y"], 45, label=f"{words} ({len(rows)})", **look)
-        top = leading(result.table.dropna(subset="log2_fold_change").merge(places), _LABELLED)
-        if not (top["q_value"] < SIGNIFICANT).any():
+        placed = result.table.dropna(subset="log2_fold_change").merge(places)
+        top = leading(placed, result.parameters, _LABELLED)
+        if not are_hits(top, result.parameters).any():
             label = "ranked first, but not significant"
             axes.scatter(top["x"], top["y"], 45, fc="none", ec=BLUE, lw=0.9, label=label)
         label_points(axes, top[["x", "y"]].to_numpy(), rspot_names(top))

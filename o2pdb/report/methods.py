@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from o2pdb.analysis import filters
-from o2pdb.analysis.compare import SIGNIFICANT
+from o2pdb.analysis.hits import REJECTED, are_hits, criterion
 from o2pdb.editing.catalogue import KINDS
 from o2pdb.editing.kinds import masks
 from o2pdb.editing.log import read_edits
@@ -148,9 +148,17 @@ def comparison_methods(result: Result) -> str:
         )
     sentences.append(
         f"P-values of {table['p_value'].count()} spots were adjusted by the method of Benjamini "
-        f"and Hochberg, and q < {SIGNIFICANT} was taken as significant."
+        f"and Hochberg, and {criterion(used)} was taken as significant."
     )
+    if rejected := count_rejected(result):
+        sentences.append(f"Of such spots, {rejected} were then rejected on inspection.")
     return " ".join(sentences)
+
+
+def count_rejected(result: Result) -> int:
+    """Those that would else be hits."""
+    rejected = result.table[result.table["verdict"] == REJECTED].drop(columns="verdict")
+    return int(are_hits(rejected, result.parameters).sum())
 
 
 def _stage_sentence(stage: str, is_imported: bool, variants: list[tuple[Any, ...]]) -> str:

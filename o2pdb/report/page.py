@@ -12,9 +12,10 @@ from matplotlib.figure import Figure
 
 from o2pdb._version import VERSION
 from o2pdb.analysis import explore
-from o2pdb.analysis.compare import SIGNIFICANT, Request, compare, usual_requests
+from o2pdb.analysis.compare import Request, compare, stored_request, usual_requests
 from o2pdb.analysis.design.selection import Selection, require_rspots, select
 from o2pdb.analysis.design.wording import normalization_words
+from o2pdb.analysis.hits import are_hits, criterion, hits_first, with_verdicts
 from o2pdb.errors import O2pdbError, collect_warnings, warn
 from o2pdb.pipeline.assumed import mask_words
 from o2pdb.plots import charts, gels, style
@@ -37,14 +38,17 @@ _GELS_PER_CONDITION = 8  # in a mosaic
 _MASKS_PICTURED = 8
 
 
-def write_report(folder: Folder, out: Path, status: Callable[[], pd.DataFrame]) -> None:
+def write_report(
+    folder: Folder, out: Path, status: Callable[[], pd.DataFrame], comparison: str | None
+) -> None:
     if out.suffix.lower() not in (".html", ".htm"):
         raise O2pdbError(f"{out}: the report's name must end in .html.")
     with collect_warnings() as warnings:
         samples = status()
         with opened(folder) as db, style.styled():
             require_rspots(db)
-            content = _content(db, Scans(db, folder), samples)
+            requests = [stored_request(db, comparison)] if comparison else usual_requests(db)
+            content = _content(db, Scans(db, folder), samples, requests)
     notes = list(dict.fromkeys(warnings))
     html = render("report.html", title=folder.root.resolve().name, notes=notes, **content)
     with replacing(out) as partial:
@@ -53,10 +57,11 @@ def write_report(folder: Folder, out: Path, status: Callable[[], pd.DataFrame]) 
         warn(note)
 
 
-def _content(db: Database, scans: Scans, status: pd.DataFrame) -> dict[str, Any]:
+def _content(
+    db: Database, scans: Scans, status: pd.DataFrame, requests: list[Request]
+) -> dict[str, Any]:
     if len(behind := status.loc[status["state"].isin(["missing", "stale"]), "sample"]):
         warn(f"{len(behind)} samples are not up to date ({behind.iloc[0]} ...). Use o2pdb run.")
-    requests = usual_requests(db)
     if len(requests) > _MOST_COMPARISONS:
         warn(f"Only the latest {_MOST_COMPARISONS} of {len(requests)} comparisons are shown.")
     sections = [_attempt(_comparison, db, scans, each) for each in requests[:_MOST_COMPARISONS]]
@@ -82,7 +87,6 @@ def _content(db: Database, scans: Scans, status: pd.DataFrame) -> dict[str, Any]
         "spread": everything and _picture(charts.distributions(everything)),
         "map": plain_map and _picture(gels.rspot_map(db, scans, None)),
         "comparisons": comparisons,
-        "significant": SIGNIFICANT,
         "methods": methods.pipeline_methods(db),
     }
 
@@ -112,9 +116,9 @@ def _attempt(work: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def _comparison(db: Database, scans: Scans, request: Request) -> dict[str, Any]:
-    result = compare(db, request)
-    selection, table = selection_of(db, result), result.table
-    table = table.assign(name=charts.rspot_names(table))
+    result = with_verdicts(db, compare(db, request))
+    selection, table = selection_of(db, result), hits_first(result)
+    table = table.assign(name=charts.rspot_names(table), is_hit=are_hits(table, result.parameters))
     ranked, on_off = table.dropna(subset="log2_fold_change"), table.dropna(subset="only_in")
     untested = table[table["p_value"].isna()]
     pictured = pd.concat([ranked.head(_PICTURED), on_off.head(_PICTURED_ON_OFF)])
@@ -123,8 +127,10 @@ def _comparison(db: Database, scans: Scans, request: Request) -> dict[str, Any]:
         "used": result.parameters,
         "tested": table["p_value"].count(),
         "untested": Counter(note.partition(";")[0] for note in untested["note"]),
-        "called": int((table["q_value"] < SIGNIFICANT).sum()),
-        "doubted": table["caution"][table["q_value"] < SIGNIFICANT].count(),
+        "called": int(table["is_hit"].sum()),
+        "criterion": criterion(result.parameters),
+        "rejected": methods.count_rejected(result),
+        "doubted": table["caution"][table["is_hit"]].count(),
         "on_off_count": len(on_off),
         "has_bounds": table["is_bound"].any(),
         "top": records(ranked.head(_TABLE_ROWS)),

@@ -12,7 +12,7 @@ from o2pdb.text.dates import possible_dates
 from o2pdb.text.decoding import read_bytes, read_text
 from o2pdb.workspace.files import replacing
 from o2pdb.workspace.folder import Folder
-from o2pdb.workspace.settings import folded, read_sections
+from o2pdb.workspace.settings import Sections, folded, read_sections, settings_path
 
 Metadata = dict[str, Any]  # by the items' names, which no two sections share
 
@@ -94,18 +94,22 @@ SECTIONS = {
 }
 
 
-def read_metadata(folder: Folder, format: str) -> Metadata:
-    """The metadata, if it has all that `format` must have. Warns of what it should have."""
-    path = _path(folder)
+def metadata_in(sections: Sections, path: Path) -> Metadata:
     values: Metadata = {}
-    for section, table in _tables(path).items():
+    for section, table in _tables(sections, path).items():
         items = {item.name: item for item in SECTIONS[section]}
         for name, value in table.items():
             if name not in items:
                 raise O2pdbError(f"{path}, [{section}]: there is no '{name}'. {_hint(name, items)}")
             if value not in ("", []):
                 values[name] = _checked(items[name], value, f"{path}, [{section}]")
-    values = {name: value for name, value in values.items() if value}
+    return {name: value for name, value in values.items() if value}
+
+
+def read_metadata(folder: Folder, format: str) -> Metadata:
+    """The metadata, if it has all that `format` must have. Warns of what it should have."""
+    path = settings_path(folder)
+    values = metadata_in(read_sections(path), path)
     mandatory, recommended = (
         _lacking(values, format, need) for need in ("mandatory", "recommended")
     )
@@ -124,8 +128,9 @@ def read_metadata(folder: Folder, format: str) -> Metadata:
 def write_template(folder: Folder) -> tuple[Path, list[str]]:
     """Append the sections that o2pdb.toml lacks. Returns the file and their names."""
     folder.require()
-    path = _path(folder)
-    present = {name for name, table in _tables(path).items() if table or name != "study"}
+    path = settings_path(folder)
+    tables = _tables(read_sections(path), path)
+    present = {name for name, table in tables.items() if table or name != "study"}
     text, added = read_text(path) if path.exists() else "", []
     for section in SECTIONS:
         longer = f"{text.rstrip()}\n\n{section_text(section, {})}".lstrip()
@@ -152,12 +157,8 @@ def section_text(section: str, values: Mapping[str, str]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _path(folder: Folder) -> Path:
-    return folder.find("o2pdb", ".toml") or folder.root / "o2pdb.toml"
-
-
-def _tables(path: Path) -> dict[str, dict[str, Any]]:
-    study = read_sections(path).get("study", {}) if path.exists() else {}
+def _tables(sections: Sections, path: Path) -> Sections:
+    study = sections.get("study", {})
     tables = {"study": {name: v for name, v in study.items() if not isinstance(v, dict)}}
     for name in study.keys() - tables["study"].keys():
         if (section := f"study.{name}") not in SECTIONS:

@@ -1,5 +1,6 @@
 """o2pdb.toml: the parameters of a project."""
 
+import os
 import re
 import tomllib
 from collections.abc import Mapping
@@ -35,9 +36,20 @@ class Settings:
     methods: Mapping[str, Choice]  # by stage
 
 
+Sections = dict[str, dict[str, Any]]
+
+
+def settings_path(folder: Folder) -> Path:
+    """It need not exist."""
+    return folder.find("o2pdb", ".toml") or folder.root / "o2pdb.toml"
+
+
 def read_settings(folder: Folder, is_lcms: bool = False) -> Settings:
-    path = folder.find("o2pdb", ".toml")
-    sections = read_sections(path) if path else {}
+    path = settings_path(folder)
+    return settings_in(read_sections(path), path, is_lcms)
+
+
+def settings_in(sections: Sections, path: Path, is_lcms: bool) -> Settings:
     return Settings(
         _attributes(sections.get("accession", {}), f"{path}, [accession]"),
         {
@@ -47,8 +59,11 @@ def read_settings(folder: Folder, is_lcms: bool = False) -> Settings:
     )
 
 
-def read_sections(path: Path) -> dict[str, dict[str, Any]]:
-    document = _parsed(path)
+def read_sections(path: Path) -> Sections:
+    return sections_in(tomllib.loads(valid_toml(path)), path) if os.path.lexists(path) else {}
+
+
+def sections_in(document: dict[str, Any], path: Path) -> Sections:
     sections = {}
     for name, section in folded(document, path).items():
         if not isinstance(section, dict):
@@ -59,12 +74,12 @@ def read_sections(path: Path) -> dict[str, dict[str, Any]]:
     return sections
 
 
-def _parsed(path: Path) -> dict[str, Any]:
+def valid_toml(path: Path) -> str:
     """Only a line that TOML refuses is mended, so a valid file means what the standard says."""
     lines, mended = read_text(path).replace("\xa0", " ").split("\n"), set[int]()
     while True:
         try:
-            return tomllib.loads("\n".join([*lines, ""]))
+            tomllib.loads(text := "\n".join([*lines, ""]))
         except RecursionError:
             raise O2pdbError(f"{path}: its brackets are nested too deep. Remove them.") from None
         except ValueError as error:
@@ -77,6 +92,12 @@ def _parsed(path: Path) -> dict[str, Any]:
                 ) from error
             lines[row] = line
             mended.add(row)
+        else:
+            return text
+
+
+def plain_name(name: str) -> str:
+    return name.strip().casefold().replace("-", "_")
 
 
 def _without_slip(line: str) -> str | None:
@@ -90,8 +111,7 @@ def _without_slip(line: str) -> str | None:
 def folded(table: dict[str, Any], path: Path) -> dict[str, Any]:
     by_plain = {}
     for name, value in table.items():
-        plain = name.strip().casefold().replace("-", "_")
-        if plain in by_plain:
+        if (plain := plain_name(name)) in by_plain:
             raise O2pdbError(f"{path}: '{name}' is set twice. Keep one.")
         by_plain[plain] = value
     return by_plain

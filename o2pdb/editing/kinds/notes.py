@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from o2pdb.analysis.hits import VERDICTS
 from o2pdb.editing.kind import Stored
 from o2pdb.editing.log import Edit
 from o2pdb.errors import O2pdbError
@@ -42,7 +43,12 @@ class Annotate(Stored):
         annotations.annotate(db, edit.parameters["rspot_id"], state["fields"], 1)
 
 
-class Collect(Stored):
+class _OfLists(Stored):
+    def subject(self, edit: Edit) -> object:
+        return "lists", edit.parameters["rspot_id"]
+
+
+class Collect(_OfLists):
     name = "collect"
     is_listed = True  # afterwards
 
@@ -61,13 +67,6 @@ class Collect(Stored):
 
     def put(self, db: Database, edit: Edit, state: Mapping[str, Any]) -> None:
         _put_in_list(db, edit.parameters["name"], edit.parameters["rspot_id"], state["is_listed"])
-        if db.value("select normalization_list from csd_state"):
-            from o2pdb.analysis.normalization import renormalize
-
-            renormalize(db, strict=True)
-
-    def subject(self, edit: Edit) -> object:
-        return Collect.name, edit.parameters["rspot_id"]
 
 
 class Uncollect(Collect):
@@ -75,7 +74,27 @@ class Uncollect(Collect):
     is_listed = False
 
 
-KINDS = {kind.name: kind for kind in (Annotate(), Collect(), Uncollect())}
+class Judge(_OfLists):
+    """Each verdict is a list, and an Rspot is in at most one of them."""
+
+    name = "judge"
+
+    def make(self, db: Database, folder: Folder, rspot: object, verdict: str | None) -> Edit:
+        (rspot_id,) = names.rspot_ids(db, [rspot])
+        verdict = verdict and names.choose("verdict", verdict, VERDICTS)
+        called = _called(db, rspot_id)
+        return Edit(
+            f"{verdict.capitalize()} {called}" if verdict else f"Took back the verdict on {called}",
+            {"rspot_id": rspot_id, "lists": [verdict] * bool(verdict)},
+            previous={"lists": [name for name in VERDICTS if rspot_id in _listed(db, name)]},
+        )
+
+    def put(self, db: Database, edit: Edit, state: Mapping[str, Any]) -> None:
+        for name in VERDICTS:
+            _put_in_list(db, name, edit.parameters["rspot_id"], name in state["lists"])
+
+
+KINDS = {kind.name: kind for kind in (Annotate(), Collect(), Uncollect(), Judge())}
 
 
 def _called(db: Database, rspot_id: int) -> str:
@@ -116,3 +135,7 @@ def _put_in_list(db: Database, name: str, rspot_id: int, is_listed: bool) -> Non
             found[0][0],
             rspot_id,
         )
+    if definitions.is_reference(db, name):
+        from o2pdb.analysis.normalization import renormalize
+
+        renormalize(db, strict=True)

@@ -5,29 +5,38 @@ That spares each worker the imports and the compiling, and needs no `__main__` g
 
 import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from typing import Any
 
 from o2pdb.pipeline.executors.bounded import BoundedExecutor
 from o2pdb.pipeline.executors.tuning import one_blas_thread
+from o2pdb.pipeline.progress import Progress
 
 _MOST_BY_DEFAULT = 8  # each holds a few copies of an image
 
 
 class _Threads(BoundedExecutor, ThreadPoolExecutor):
-    def __init__(self, jobs: int) -> None:
+    def __init__(self, jobs: int, progress: Progress) -> None:
         super().__init__(jobs, thread_name_prefix="o2pdb")
-        self._jobs = jobs
+        self._jobs, self._progress = jobs, progress
+
+    def submit(self, *job: Any, **options: Any) -> Future[Any]:
+        self.watch()
+        return super().submit(*job, **options)
+
+    def watch(self) -> None:
+        self._progress.pulse()
 
     def count_workers(self) -> int:
         return self._jobs
 
 
 @contextmanager
-def threads(jobs: int, on_compile: Callable[[], None]) -> Iterator[Executor]:
+def threads(jobs: int, progress: Progress) -> Iterator[Executor]:
     """Leaving it does not wait for jobs under way, so that Ctrl-C ends a run at once."""
-    with one_blas_thread(), _on_compiling(on_compile):
-        executor = _Threads(jobs)
+    with one_blas_thread(), _on_compiling(progress.compiling):
+        executor = _Threads(jobs, progress)
         try:
             yield executor
         finally:

@@ -4,11 +4,12 @@ from concurrent.futures import Executor
 import pytest
 
 from o2pdb.pipeline.executors.threads import threads
+from o2pdb.pipeline.progress import Progress
 
 
 @pytest.fixture
 def executor():
-    with threads(2, on_compile=lambda: None) as executor:
+    with threads(2, Progress()) as executor:
         assert isinstance(executor, Executor)
         yield executor
 
@@ -38,7 +39,7 @@ def test_the_error_of_a_job_reaches_the_caller(executor):
 
 def test_leaving_it_waits_for_no_job_and_drops_those_not_begun():
     has_begun, may_end = threading.Event(), threading.Event()
-    with threads(1, on_compile=lambda: None) as executor:
+    with threads(1, Progress()) as executor:
         running = executor.submit(lambda: (has_begun.set(), may_end.wait(60)))
         waiting = executor.submit(abs, 1)
         has_begun.wait(60)
