@@ -20,7 +20,7 @@ from o2pdb.analysis.differences import TESTS, differences
 from o2pdb.analysis.linear import Model
 from o2pdb.analysis.regional import warn_of_regional_difference
 from o2pdb.analysis.variation import variation
-from o2pdb.errors import O2pdbError, warn
+from o2pdb.errors import O2pdbError, collect_warnings, warn
 from o2pdb.store import names
 from o2pdb.store.database import Database
 from o2pdb.store.imported.arrays import by_protein
@@ -58,7 +58,18 @@ class Request:
 
 
 def compare(db: Database, request: Request) -> Result:
-    """The table has a row per Rspot, the most significant first."""
+    """The table has a row per Rspot, the most significant first. Warnings are kept with it."""
+    doubts: list[str] = []
+    try:
+        with collect_warnings() as doubts:
+            result = _compare(db, request)
+    finally:
+        for doubt in doubts:
+            warn(doubt)
+    return replace(result, parameters=result.parameters | {"warnings": doubts})
+
+
+def _compare(db: Database, request: Request) -> Result:
     test, wanted = names.choose("test", request.test, TESTS), request.adjustments
     gels = request.select(db)
     question, conditions = gels.question, [name for name in gels.compared if name != ALL]

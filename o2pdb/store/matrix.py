@@ -10,6 +10,8 @@ import pandas as pd
 
 from o2pdb.store.database import Database
 
+_LONGEST_LOOKUP = 1 << 22
+
 
 @dataclass(frozen=True)
 class Matrix:
@@ -57,7 +59,8 @@ class Matrix:
 
 
 def log2_or_nan(values: np.ndarray) -> np.ndarray:
-    return np.log2(values, out=np.full(values.shape, np.nan), where=values > 0)
+    logs = np.where(values > 0, values, np.nan).astype(float, copy=False)
+    return np.log2(logs, out=logs)
 
 
 def read_matrix(db: Database, column: str) -> Matrix:
@@ -69,18 +72,19 @@ def read_matrix(db: Database, column: str) -> Matrix:
         "where not is_removed order by sample_id"
     )
     long = db.arrays(
-        f"select rspot_id, sample_id, coalesce({column}, 'nan') as value, is_present "
-        "from measurements"
+        f"select rspot_id, sample_id, coalesce({column}, 'nan') as value, "
+        "if(is_present, 1, -1)::tinyint as state from measurements"
     )
     spread = _spreader(long, rspot_ids, samples["sample_id"])
+    states = spread(long["state"], 0)
     return Matrix(
         rspot_ids,
         samples["sample_id"],
         samples["name"],
         samples["is_out"],
         spread(long["value"], np.nan),
-        spread(long["is_present"], False),
-        spread(~long["is_present"], False),
+        states > 0,
+        states < 0,
         db.value("select exists (from quantities where is_present is not null)"),
     )
 
@@ -100,13 +104,23 @@ def _spreader(
     long: dict[str, np.ndarray], rspot_ids: np.ndarray, sample_ids: np.ndarray
 ) -> Callable[[np.ndarray, float], np.ndarray]:
     """A function that turns a column of `long` into a matrix, given what fills the gaps."""
-    # What was not asked for gets the index -1, and so lands in a spare last row or column.
-    rows = pd.Index(rspot_ids).get_indexer(long["rspot_id"])
-    columns = pd.Index(sample_ids).get_indexer(long["sample_id"])
+    shape = len(rspot_ids) + 1, len(sample_ids) + 1
+    cells = _places(long["rspot_id"], rspot_ids, shape[1])
+    cells += _places(long["sample_id"], sample_ids, 1)
 
     def spread(values: np.ndarray, gap: float) -> np.ndarray:
-        wide = np.full((len(rspot_ids) + 1, len(sample_ids) + 1), gap, values.dtype)
-        wide[rows, columns] = values
+        wide = np.full(shape, gap, values.dtype)
+        wide.ravel()[cells] = values
         return wide[:-1, :-1]
 
     return spread
+
+
+def _places(ids: np.ndarray, wanted: np.ndarray, stride: int) -> np.ndarray:
+    """Each id's place among the `wanted`, times `stride`. Others land in a spare last place."""
+    end = int(wanted.max(initial=0)) + 1
+    if end > _LONGEST_LOOKUP:  # a table may number its spots as it likes
+        return stride * (pd.Index(wanted).get_indexer(ids) % (len(wanted) + 1))
+    lookup = np.full(end + 1, stride * len(wanted))
+    lookup[wanted] = stride * np.arange(len(wanted))
+    return lookup.take(ids, mode="clip")

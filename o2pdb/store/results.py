@@ -36,11 +36,10 @@ def store_result(db: Database, result: Result, made_from: str) -> None:
     cells, used = _cells(db, result.table), result.parameters
     with db.transaction():
         analysis_id = db.value("select coalesce(max(analysis_id), 0) + 1 from analyses")
-        earlier = "select analysis_id from analyses where kind = $1 and name = $2"
-        for table in ("analysis_values", "analyses"):
-            db.execute(
-                f"delete from {table} where analysis_id in ({earlier})", result.kind, result.name
-            )
+        earlier = "select analysis_id from analyses where kind = ? and name = ?"
+        if (old := db.value(earlier, result.kind, result.name)) is not None:
+            for table in ("analysis_values", "analyses"):
+                db.execute(f"delete from {table} where analysis_id = ?", old)
         db.execute(
             "insert into analyses values (?, ?, ?, ?, ?, ?, ?, ?, ?)",
             analysis_id,

@@ -60,13 +60,12 @@ def compared_groups(
         members = {ALL: [name for name in subset if name not in standards]}
     _check_members(members, usable, set(subset))
     kept = set(subset)
+    if question.by and not given:
+        _warn_of_blanks(question.by, sheet.known(question.by), kept - standards)
     if question.trend:
-        kept &= sheet.known(question.trend, is_naming=True).keys()
-        blank = set(subset) - kept
-        if lacking := [name for own in members.values() for name in own if name in blank]:
-            warn(
-                f"{listed(lacking, 8, '')}: no '{question.trend}' in the sample sheet, so left out."
-            )
+        known = sheet.known(question.trend, is_naming=True)
+        _warn_of_blanks(question.trend, known, kept & {s for own in members.values() for s in own})
+        kept &= known.keys()
     return {name: [sample for sample in own if sample in kept] for name, own in members.items()}
 
 
@@ -89,6 +88,11 @@ def cells_of(sheet: Sheet, groups: Groups, question: Question) -> Groups:
             name: found for name, own, among in parts if (found := [s for s in own if s in among])
         }
     return cells
+
+
+def _warn_of_blanks(column: str, known: Mapping[str, str], samples: set[str]) -> None:
+    if lacking := sorted(samples - known.keys()):
+        warn(f"{listed(lacking, 8, '')}: no '{column}' in the sample sheet, so left out.")
 
 
 def _subset(sheet: Sheet, question: Question, samples: list[str]) -> list[str]:

@@ -5,13 +5,17 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from o2pdb.analysis.correlation import common_correlation
 from o2pdb.analysis.design.effects import Effect
 from o2pdb.analysis.design.selection import Selection
+from o2pdb.analysis.design.sheet import CONDITION
 from o2pdb.analysis.linear import Fit, Model, fit
 from o2pdb.errors import O2pdbError, warn
 from o2pdb.text.words import listed
+
+_LEAST_WITHIN = 0.9  # the share of a trend's spread that must lie within the conditions
 
 
 @dataclass(frozen=True)
@@ -59,11 +63,13 @@ def build_model(
                 used["batches"].append(dye)
         elif wanted.dye:
             used["dye"] = "the same in all samples"
-    if not wanted.repeated:
+    if question.trend:
+        _warn_of_pooling(terms)
+    source = wanted.repeated and sheet.column(wanted.repeated)
+    if not source or not (model := _with_sources(selection, terms, source)):
         return terms.model(), used
-    column = sheet.column(wanted.repeated)
-    model = _with_sources(selection, terms, column)
-    return model, used | {"repeated": column, "correlation": model.correlation}
+    found = {"sources": int(model.blocks.max()) + 1, "correlation": model.correlation}
+    return model, used | {"repeated": source} | found
 
 
 @dataclass(frozen=True)
@@ -140,14 +146,15 @@ def _dye_verdict(with_dye: _Terms, can_adjust: bool) -> str:
     return "allowed for"
 
 
-def _with_sources(selection: Selection, terms: _Terms, column: str) -> Model:
+def _with_sources(selection: Selection, terms: _Terms, column: str) -> Model | None:
     """Specimens of one source are correlated, by as much in every spot."""
     levels = selection.sheet.levels(column, selection.gels.tolist(), is_naming=True)
     model = terms.model(selection.same_in_specimens(levels, column))
     within = residual_df(replace(model, correlation=None))
     if np.bincount(model.blocks).max() == 1:
         warn(f"No two specimens have the same '{column}', so --repeated changes nothing.")
-        return model
+        return None
+    _warn_of_shared_numbers(selection, column, model.blocks)
     if within == residual_df(model):
         raise O2pdbError(
             f"The variation from one {column} to another cannot be seen here: the groups, pairs or "
@@ -161,6 +168,37 @@ def _with_sources(selection: Selection, terms: _Terms, column: str) -> Model:
             "--repeated, and give those that share one the same 'specimen' or use --paired."
         )
     return replace(model, correlation=correlation)
+
+
+def _conditions(selection: Selection) -> np.ndarray:
+    """Each specimen's, as a number, whatever the groups of the question are."""
+    known = selection.sheet.values.get(CONDITION, {})
+    of_gels = pd.factorize(pd.Series([known.get(name, "") for name in selection.gels]))[0]
+    return of_gels[np.unique(selection.column_of, return_index=True)[1]]
+
+
+def _warn_of_pooling(terms: _Terms) -> None:
+    """Where conditions differ in the trend's numbers, their own effect passes for a slope."""
+    with_conditions = replace(terms, factors=(*terms.factors, _conditions(terms.selection)))
+    if terms.selection.question.interaction or not with_conditions.is_separable:
+        return
+    before, after = (_blank_fit(each.model()).information for each in (terms, with_conditions))
+    if after.item() < _LEAST_WITHIN * before.item():
+        warn(
+            f"The conditions differ in '{terms.selection.question.trend}' and are pooled, so a "
+            "difference between them shows as a trend. To allow for them, add --batch condition."
+        )
+
+
+def _warn_of_shared_numbers(selection: Selection, column: str, sources: np.ndarray) -> None:
+    """Labs often number the animals of each group from 1."""
+    counts = pd.crosstab(sources, _conditions(selection)).to_numpy()
+    if ((counts > 1).sum(axis=1) > 1).any():
+        warn(
+            f"The same '{column}' stands in several conditions, and is taken as one source. If its "
+            "numbers only start again in each group, the p-values are far too small: give each a "
+            "name of its own."
+        )
 
 
 def _check_pairs(selection: Selection, column: str, of_gels: np.ndarray) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from o2pdb.analysis.design.sheet import Sheet
+from o2pdb.analysis.design.sheet import CONDITION, Sheet
 from o2pdb.errors import O2pdbError
 from o2pdb.store import names
 
@@ -26,7 +26,7 @@ class Question:
             None if name is None else sheet.column(name)
             for name in (self.by, self.interaction, self.trend)
         )
-        if interaction is not None and interaction in (by, trend):
+        if interaction is not None and interaction in (by, trend or by or CONDITION):
             raise O2pdbError(
                 f"An effect of '{interaction}' cannot differ by '{interaction}' itself. Give "
                 "--interaction another column."
@@ -37,6 +37,8 @@ class Question:
             where.setdefault(sheet.column(name), []).extend(
                 map(names.tidy, [given] if is_one else given)
             )
+        for name in (name for name, own in where.items() if not own):
+            raise O2pdbError(f"The subset names no value of '{name}'. Give one or more.")
         return Question(by, dict(sorted(where.items())), interaction, trend)
 
     def options(self) -> list[str]:

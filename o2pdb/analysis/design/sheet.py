@@ -16,6 +16,7 @@ from o2pdb.workspace.dige import is_own_standard
 
 CONDITION = "condition"
 _WITH_UNIT = re.compile(r"([^\W\d_]*) ?([-+\u2212]?[\d.,]+(?:[eE][-+]?\d+)?) ?(\D*)")
+_HYPHENATED = re.compile(r"[^\W\d_]+-")
 
 
 class Sheet:
@@ -80,16 +81,24 @@ class Sheet:
         """With their unit, if all are written with the same one, as in "24 h" or "day 3"."""
         texts = self.texts(column, samples)
         parts = [_WITH_UNIT.fullmatch(text) for text in texts]
-        units = {part[1] + part[3] for part in parts if part and part[2].strip("0.,")}
-        plain = [part[2] if part else "x" for part in parts]
-        try:
-            if len(units) <= 1:
-                return read_numbers(plain, "\t", lambda: proofs(plain)), "".join(units).strip()
-        except NotANumber:
-            pass
+        counted = [part for part in parts if part and part[2].strip("-0.,")]
+        units = {(part[1] + part[3]).casefold().removesuffix("s") for part in counted}
+        plain = [part[2] for part in parts if part]
+        if odd := [text for text, part in zip(texts, parts, strict=True) if not part]:
+            problem = f"'{odd[0]}' is no number"
+        elif len(units) > 1:
+            problem = f"it has several units, as in {listed(sorted(set(texts)), 6)}"
+        elif counted and all(_HYPHENATED.match(part[0]) for part in counted):
+            problem = f"in '{counted[0][0]}' the hyphen may be a minus sign or not"
+        else:
+            try:
+                unit = min((part[1] + part[3] for part in counted), key=len, default="")
+                return read_numbers(plain, "\t", lambda: proofs(plain)), unit.strip()
+            except NotANumber as error:
+                problem = f"'{texts[error.row]}' is no number, or can be read in two ways"
         raise O2pdbError(
-            f"'{column}' must hold a plain number for every sample, in one unit, but has "
-            f"{', '.join(sorted(set(texts))[-8:])}. Correct it or, for categories, {advice}."
+            f"'{column}' must hold a plain number for every sample, but {problem}. Correct it or, "
+            f"for categories, {advice}."
         )
 
 
@@ -99,8 +108,11 @@ def level_key(text: str) -> str:
 
 
 def _natural(text: str) -> list[tuple[float, str]]:
-    """So that 2 comes before 10."""
+    """So that 2 comes before 10, and - before +."""
     if is_number(text) and re.fullmatch(r"-?\d+([.,]\d+)?", text):
         return [(float(text.replace(",", ".")), "")]
-    parts = re.findall(r"\d+(?:\.\d+)?|\D+", text.casefold())
-    return [(float(part), "") if part[0].isdecimal() else (np.inf, part) for part in parts]
+    parts = re.findall(r"\d+(?:[.,]\d+)?|\D+", text.casefold().replace("+", "~"))
+    return [
+        (float(part.replace(",", ".")), "") if part[0].isdecimal() else (np.inf, part)
+        for part in parts
+    ]

@@ -113,5 +113,6 @@ def _test(used: Mapping[str, Any]) -> str:
         words += f"; {prior_df:.1f} prior degrees of freedom"
     terms = [f"pairs by {paired}"] * bool(paired) + used["batches"] + used["covariates"]
     if column := used.get("repeated"):
-        terms.append(f"repeated measures of each {column} (correlation {used['correlation']:.2f})")
+        found = f"{used['sources']} in all; correlation {used['correlation']:.2f}"
+        terms.append(f"repeated measures of each {column} ({found})")
     return f"{words}), allowing for {joined(terms)}" if terms else f"{words})"

@@ -45,6 +45,12 @@ def study(tmp_path_factory):
     table.loc[3] *= is_chosen
     sheet = sheet.assign(time=sheet["day"].astype(str) + " d", lab="x", arm=sheet["condition"])
     sheet["late"] = sheet["day"].where(sheet["day"] > 0)
+    number = sheet["animal"].str[1:].astype(int)
+    sheet["cage"], sheet["weight"] = number // 2, number + 9 * (number % 2)
+    sheet["hyphened"] = "day-" + sheet["day"].astype(str)
+    sheet["grouped"] = sheet["day"].map({0: "0", 7: "10", 14: "1,000"})
+    sheet["drug"] = sheet["condition"].map({"control": "-", "treated": "+"})
+    sheet["amount"] = sheet["day"].map({0: "0,25 uM", 7: "0,5 uM", 14: "2 uM"})
     return imported(tmp_path_factory.mktemp("study"), table, sheet, "none")
 
 
@@ -67,8 +73,22 @@ def test_each_effect_is_what_its_sentence_says(study):
         "0 d",
         "14 d",
     )
-    with pytest.warns(O2pdbWarning, match="no 'late' in the sample sheet, so left out"):
-        assert study.compare(trend="late")["n"].max() == 16
+    for column, order in (("drug", ["-", "+"]), ("amount", ["0,25 uM", "0,5 uM", "2 uM"])):
+        assert study.compare(by=column).attrs["parameters"]["conditions"] == order
+
+
+@pytest.mark.parametrize(
+    ("groups", "options", "said", "specimens"),
+    [
+        ((), {"trend": "late"}, "no 'late' in the sample sheet, so left out", 16),
+        ((), {"by": "late"}, "no 'late' in the sample sheet, so left out", 16),
+        ((), {"trend": "weight"}, "differ in 'weight' and are pooled", 24),
+        (BOTH, {"repeated": "cage"}, "numbers only start again", 24),
+    ],
+)
+def test_what_could_mislead_is_told(study, groups, options, said, specimens):
+    with pytest.warns(O2pdbWarning, match=said):
+        assert study.compare(*groups, **options)["n"].max() == specimens
 
 
 @pytest.mark.parametrize(
@@ -92,6 +112,10 @@ def test_each_effect_is_what_its_sentence_says(study):
         (BOTH, {"repeated": "arm"}, "two or more in each group"),
         (BOTH, {"repeated": "run"}, "differ in 'run'"),
         (BOTH, {"repeated": "animal", "test": "welch"}, "Use moderated"),
+        (BOTH, {"where": {"sex": []}}, "no value of 'sex'"),
+        (BOTH, {"interaction": "condition"}, "by 'condition' itself"),
+        ((), {"trend": "hyphened"}, "may be a minus sign"),
+        ((), {"trend": "grouped"}, "'1,000' is no number, or can be read in two ways"),
         ((), {"trend": "sex"}, "plain number.*--by"),
         ((), {"trend": "day", "where": {"day": 7}}, "no trend"),
         ((), {"trend": "day", "batch": "time"}, "confounded with 'day'"),

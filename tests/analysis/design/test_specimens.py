@@ -91,6 +91,7 @@ def test_a_specimen_has_one_condition_unless_it_is_the_pair(tmp_path):
 
 
 NUMBERED = ["a1", "a2", "a3", "a4", "b1", "b2", "b3", "b4"]
+REPEATS = [f"{g}{n}_rep{r}" for g in "ab" for n in (1, 2) for r in (1, 2)]
 
 
 @pytest.mark.parametrize(
@@ -100,9 +101,20 @@ NUMBERED = ["a1", "a2", "a3", "a4", "b1", "b2", "b3", "b4"]
         (NUMBERED, {"Tier": list("ppqqrrss")}, "the same 'Tier'"),
         (NUMBERED, {"patient": list("ppqqppqq")}, "the same 'patient'"),
         (NUMBERED, {"tech. rep.": [1, 2] * 4}, "suggests technical replicates"),
-        ([f"{g}{n}_rep{r}" for g in "ab" for n in (1, 2) for r in (1, 2)], {}, "a1_rep1, a1_rep2"),
+        (REPEATS, {}, "a1_rep1, a1_rep2"),
         ([f"{g}-{n}{r}" for g in "ab" for n in (1, 2) for r in "ab"], {}, "names a-1a, a-1b"),
         ([f"{g}{n}.{r}" for g in "ab" for n in (1, 2) for r in (1, 2)], {}, "names a1.1, a1.2"),
+        (REPEATS, {"specimen": ["p", "p", *[""] * 6]}, "a2_rep1, a2_rep2"),
+        (REPEATS, {"specimen": [*"ppqqrrs", ""]}, "b2_rep1, b2_rep2"),
+        (REPEATS, {"weight": [20, 20, 21, 21, 20, 20, 23, 23]}, "a1_rep1, a1_rep2"),
+        (REPEATS, {"replicate": [1, 1, 2, 2] * 2}, "a1_rep1, a1_rep2"),
+        ([f"{name}_Cy3" for name in REPEATS], {}, "names a1_rep1_Cy3"),
+        ([f"{g}1_rep{r}" for g in "ab" for r in range(4)], {}, "names a1_rep0"),
+        (NUMBERED, {"mouse": [*"ppqqrrs", ""]}, "the same 'mouse'"),
+        (NUMBERED, {"specimen": ["m 1", "m1", *"qqrrss"]}, "'m 1', 'm1' count as different"),
+        (NUMBERED, {"specimen": list("ppqqrrss"), "day": [0, 7] * 4}, "differ in 'day'"),
+        (NUMBERED, {"patient_sex": list("fm") * 4, "extraction": ["TCA"] * 8}, None),
+        (REPEATS, {"specimen": list("pqrstuvw")}, None),
         ([f"{g}_rep{r}" for g in "ab" for r in range(4)], {}, None),
         (
             [f"{g}_day{n}_{r}" for g in "ab" for n in (1, 2) for r in (1, 2)],
@@ -116,5 +128,6 @@ def test_replicates_that_were_not_declared(tmp_path, names, columns, said):
     table = simulate_table({"a": 8}, 12)[0].set_axis(names, axis=1)
     project = imported(tmp_path, table, sheet_of(names, **columns))
     with warnings.catch_warnings(record=True, action="always") as caught:
-        project.compare("a", "b")
+        kept = project.compare("a", "b").attrs["parameters"]["warnings"]
+    assert kept == [str(each.message) for each in caught]
     assert [said in str(each.message) for each in caught] == [True] * bool(said)
