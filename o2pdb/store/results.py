@@ -31,6 +31,16 @@ def data_hash(db: Database, result: Result) -> str:
     return " ".join([of_data, *(own for own in of_lists.split() if own.startswith(starts))])
 
 
+def is_latest(db: Database, result: Result, made_from: str) -> bool:
+    """Whether the very same was the last of its kind to be stored."""
+    latest = db.rows(
+        "select name, parameters, data_hash, software_version from analyses where kind = ? "
+        "order by analysis_id desc limit 1",
+        result.kind,
+    )
+    return latest == [(result.name, as_json(result.parameters), made_from, VERSION)]
+
+
 def store_result(db: Database, result: Result, made_from: str) -> None:
     """Add a result in place of any of its kind and name. `made_from` is the `data_hash`."""
     cells, used = _cells(db, result.table), result.parameters

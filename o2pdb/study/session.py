@@ -10,7 +10,7 @@ from o2pdb.importers.tables.sheets.own_sheet import sheet_changes
 from o2pdb.store import design
 from o2pdb.store.database import Database, open_database
 from o2pdb.store.query import warn_if_behind
-from o2pdb.store.results import Result, data_hash, store_result
+from o2pdb.store.results import Result, data_hash, is_latest, store_result
 from o2pdb.study.freshness import warn_of_changed_files
 from o2pdb.workspace.folder import Folder
 
@@ -69,9 +69,11 @@ def analyse(folder: Folder, analysis: Callable[[Database], Result]) -> pd.DataFr
     with opened(folder) as db:
         result = analysis(db)
         made_from = data_hash(db, result)
+        is_stored = is_latest(db, result, made_from)
     try:
-        with open_database(folder.database, write=True, wait=_STORE_WAIT_SECONDS) as db:
-            store_result(db, result, made_from)
+        if not is_stored:
+            with open_database(folder.database, write=True, wait=_STORE_WAIT_SECONDS) as db:
+                store_result(db, result, made_from)
     except O2pdbError as error:
         warn(f"The result is not stored. {error}")
     result.table.attrs |= {"name": result.name, "parameters": result.parameters}
