@@ -31,16 +31,25 @@ def data_hash(db: Database, result: Result) -> str:
     return " ".join([of_data, *(own for own in of_lists.split() if own.startswith(starts))])
 
 
+def is_latest(db: Database, result: Result, made_from: str) -> bool:
+    """Whether the very same was the last of its kind to be stored."""
+    latest = db.rows(
+        "select name, parameters, data_hash, software_version from analyses where kind = ? "
+        "order by analysis_id desc limit 1",
+        result.kind,
+    )
+    return latest == [(result.name, as_json(result.parameters), made_from, VERSION)]
+
+
 def store_result(db: Database, result: Result, made_from: str) -> None:
     """Add a result in place of any of its kind and name. `made_from` is the `data_hash`."""
     cells, used = _cells(db, result.table), result.parameters
     with db.transaction():
         analysis_id = db.value("select coalesce(max(analysis_id), 0) + 1 from analyses")
-        earlier = "select analysis_id from analyses where kind = $1 and name = $2"
-        for table in ("analysis_values", "analyses"):
-            db.execute(
-                f"delete from {table} where analysis_id in ({earlier})", result.kind, result.name
-            )
+        earlier = "select analysis_id from analyses where kind = ? and name = ?"
+        if (old := db.value(earlier, result.kind, result.name)) is not None:
+            for table in ("analysis_values", "analyses"):
+                db.execute(f"delete from {table} where analysis_id = ?", old)
         db.execute(
             "insert into analyses values (?, ?, ?, ?, ?, ?, ?, ?, ?)",
             analysis_id,
