@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pandas as pd
+
 from o2pdb.exporters.tables.tabular import write_csv
 from o2pdb.exporters.tables.views import select_all
 from o2pdb.store.database import Database
@@ -10,7 +12,10 @@ from o2pdb.workspace.folder import Folder
 
 
 def export(db: Database, folder: Folder, out: Path, *, view: str = "expression") -> None:
-    frame = db.frame(select_all(db, view))
+    save_csv(db.frame(select_all(db, view)), out)
+
+
+def save_csv(frame: pd.DataFrame, out: Path) -> None:
     is_ascii = all(
         str(text).isascii()
         for name, column in frame.items()

@@ -41,6 +41,14 @@ def find(
     executor: Executor,
 ) -> tuple[Fusion, np.ndarray, list[np.ndarray]]:
     """The fused image, the seeds, and where each member's own spots lie on the canvas."""
+    fusion, samples, own_spots = evidence(db, geometry, channels, executor)
+    return fusion, find_seeds(fusion, samples, geometry.layout.canvas.sigma, threshold), own_spots
+
+
+def evidence(
+    db: Database, geometry: Geometry, channels: Sequence[Channel], executor: Executor
+) -> tuple[Fusion, list[Sightings], list[np.ndarray]]:
+    """The same before any threshold, with each member's sightings in place of the seeds."""
     canvas, gels = geometry.layout.canvas, by_gel(channels)
     placements = {
         each.sample_id: geometry.layout.placements[each.sample_id] for each in chain(*gels)
@@ -61,7 +69,7 @@ def find(
         else _listed(at, canvas)
         for member, at in zip(geometry.members, own_spots, strict=True)
     ]
-    return fusion, find_seeds(fusion, samples, canvas.sigma, threshold), own_spots
+    return fusion, samples, own_spots
 
 
 def only_where_changed(

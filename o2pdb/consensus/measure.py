@@ -1,6 +1,6 @@
 """Measuring the pattern on one gel."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -37,28 +37,45 @@ def measure(
     Each template lies `steps` from its usual place. Volumes are in the scan's pixels, and NaN
     outside the scan and under its mask.
     """
-    gels = on_one_ground([placement.laid(image, canvas) for image, placement in channels])
+    fits = fitted(channels, canvas, pattern, steps)
     return [
-        _measured(gel, *channel, canvas, pattern, steps)
-        for gel, channel in zip(gels, channels, strict=True)
+        _measured(*fit, *channel, canvas, pattern, steps)
+        for fit, channel in zip(fits, channels, strict=True)
     ]
+
+
+def fitted(
+    channels: Sequence[tuple[GelImage, Placement]],
+    canvas: Canvas,
+    pattern: Pattern,
+    steps: np.ndarray,
+) -> Iterator[tuple[Laid, JointFit]]:
+    gels = on_one_ground([placement.laid(image, canvas) for image, placement in channels])
+    for gel, (_, placement) in zip(gels, channels, strict=True):
+        yield gel, JointFit(gel, pattern.templates.moved(steps), placement.noise, canvas.sigma)
+
+
+def steps_of(pattern: Pattern, moved: pd.DataFrame) -> np.ndarray:
+    """For each template, from one sample's rows of `moved_parts`."""
+    steps = np.zeros((len(pattern.fitted), 2))
+    steps[pattern.owners[moved["part_nbr"].to_numpy(int) - 1]] = moved[["dx", "dy"]]
+    return steps
 
 
 def _measured(
     gel: Laid,
+    fit: JointFit,
     image: GelImage,
     placement: Placement,
     canvas: Canvas,
     pattern: Pattern,
     steps: np.ndarray,
 ) -> pd.DataFrame:
-    templates = pattern.templates.moved(steps)
-    fit = JointFit(gel, templates, placement.noise, canvas.sigma)
     volumes, owners = fit.volumes(), pattern.owners
     shares = np.ones(len(owners))
     for piece, stain in pattern.pieces(lambda n: np.maximum(fit.stain_of(n), 1e-30)):
         shares[piece] = stain.sum() / np.maximum(fit.stain_of(owners[piece]), 1e-30).sum()
-    errors, shapes = fit.standard_errors(), templates.shapes
+    errors, shapes = fit.standard_errors(), pattern.templates.shapes.moved(steps)
     saturated = np.zeros(len(shapes))
     if gel.clipped is not None:
         saturated = shapes.dot(gel.clipped) / shapes.sums

@@ -1,10 +1,10 @@
 """The viewer's HTTP server. It answers only this computer, and only the page that it served."""
 
+import io
 import json
 import secrets
 import socketserver
 import sys
-import traceback
 import webbrowser
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -15,14 +15,18 @@ from importlib.resources.abc import Traversable
 from pathlib import PurePosixPath
 from queue import Empty, SimpleQueue
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 from o2pdb.errors import O2pdbError
+from o2pdb.viewer import uploads
 from o2pdb.viewer.api import Api, Starter, in_background
+from o2pdb.viewer.running import accident
+from o2pdb.viewer.tables import Answer
 from o2pdb.workspace.folder import Folder
 
 _HOST = "127.0.0.1"
 _MOST_BODY_BYTES = 1 << 20
+_UPLOAD = "upload/"
 # Windows' registry may call a script plain text, which browsers refuse to run.
 _TYPES = {
     ".html": "text/html; charset=utf-8",
@@ -103,29 +107,35 @@ class _Handler(BaseHTTPRequestHandler):
             self._send(200, kind, file.read_bytes())
 
     def do_POST(self) -> None:
-        length = self.headers.get("Content-Length", "")
-        fits = length.isdecimal() and len(length) < 9 and int(length) <= _MOST_BODY_BYTES
-        body = self.rfile.read(int(length)) if fits else b""
+        given = self.headers.get("Content-Length", "")
+        length = int(given) if given.isdecimal() and len(given) < 19 else -1
+        body = self.rfile.read(length) if 0 <= length <= _MOST_BODY_BYTES else None
         if (name := self._admitted()) is None:
             return
         try:
-            request = json.loads(body)
-        except (ValueError, RecursionError):
-            request = None
-        if not isinstance(request, dict):
-            self._refuse(400, "The request must be a JSON object of at most 1 MB.")
-            return
-        try:
-            answer = self.server.api.answer(name, request)
+            answer = self._answer(name, length, body)
             reply = answer if isinstance(answer, bytes) else _as_json(answer)
         except (O2pdbError, OSError) as error:
             self._refuse(400, str(error))
         except Exception as error:  # the page must hear of it, or it would wait for ever
-            traceback.print_exc()
-            self._refuse(500, f"o2pdb failed ({error!r}). The terminal has the details.")
+            self._refuse(500, accident(error))
         else:
             kind = "application/octet-stream" if isinstance(answer, bytes) else "application/json"
             self._send(200, kind, reply)
+
+    def _answer(self, name: str, length: int, body: bytes | None) -> Answer | bytes:
+        """A long body is still to be read."""
+        if name.startswith(_UPLOAD) and length >= 0:
+            source = self.rfile if body is None else io.BytesIO(body)
+            file = unquote(name.removeprefix(_UPLOAD))
+            return uploads.receive(self.server.api.folder, file, length, source)
+        try:
+            request = json.loads(body or b"")
+        except (ValueError, RecursionError):
+            request = None
+        if not isinstance(request, dict):
+            raise O2pdbError("The request must be a JSON object of at most 1 MB.")
+        return self.server.api.answer(name, request)
 
     def _admitted(self) -> str | None:
         """The path after the token, or None if the request was refused."""

@@ -92,12 +92,9 @@ def _quantify(
     rejected: list[int],
 ) -> Tables:
     """Measure the first of `images`. If `is_ratio`, the last is its standard."""
-    import numpy as np
+    from o2pdb.consensus.measure import add_up, as_ratios, measure, steps_of
 
-    from o2pdb.consensus.measure import add_up, as_ratios, measure
-
-    steps = np.zeros((len(pattern.fitted), 2))
-    steps[pattern.owners[moved["part_nbr"].to_numpy(int) - 1]] = moved[["dx", "dy"]]
+    steps = steps_of(pattern, moved)
     channels = [(source.load(), placement) for source, placement in images]
     sums = [add_up(parts, rspot_ids) for parts in measure(channels, canvas, pattern, steps)]
     quantities = as_ratios(sums[0], sums[-1]) if is_ratio else sums[0]

@@ -1,15 +1,27 @@
 // Starts the page. Each module below attaches itself to its part of it.
 
-import { showComparison } from "./panels/compare.js";
-import { $, press, tell } from "./common/dom.js";
-import { followRun } from "./panels/edits.js";
+import { $, tell } from "./common/dom.js";
+import { followRun, run } from "./common/running.js";
+import { go } from "./common/screens.js";
+import { Refusal } from "./common/server.js";
+import { catchUp, on, state } from "./common/state.js";
+import "./gel/corrections.js";
+import "./panels/counted.js";
+import "./panels/history.js";
 import "./panels/review.js";
 import "./panels/rspots.js";
-import { Refusal } from "./common/server.js";
 import "./panels/spot.js";
 import "./panels/sql.js";
-import { catchUp, on, state } from "./common/state.js";
-import "./gel/tools.js";
+import "./steps/adding.js";
+import "./steps/alignment.js";
+import "./steps/attention.js";
+import "./steps/export.js";
+import "./steps/gels.js";
+import "./steps/plots.js";
+import "./steps/results.js";
+import "./steps/run.js";
+import "./steps/sensitivity.js";
+import "./steps/sheet.js";
 
 function report(event, error) {
   if (error instanceof Refusal) event.preventDefault();
@@ -18,33 +30,21 @@ function report(event, error) {
 }
 addEventListener("error", (event) => report(event, event.error));
 addEventListener("unhandledrejection", (event) => report(event, event.reason));
-
-for (const button of $("tabs").children) {
-  button.onclick = () => {
-    press($("tabs"), button);
-    for (const section of document.querySelectorAll("aside section"))
-      section.hidden = section.id !== button.dataset.tab;
-    document.body.classList.toggle("wide-side", button.dataset.tab === "sql");
-    return showComparison();
-  };
-}
 addEventListener("pointerdown", ({ target }) => {
-  for (const menu of document.querySelectorAll("details[open]")) menu.open = menu.contains(target);
+  for (const menu of document.querySelectorAll("#toolbar details[open]"))
+    menu.open = menu.contains(target);
 });
 addEventListener("focus", catchUp);
 
 on("project", () => {
   document.title = `${state.project.name} · o2pdb`;
-  $("name").textContent = state.project.name;
-  $("counts").textContent =
-    `${state.samples.size} sample${state.samples.size === 1 ? "" : "s"} · ${state.rspots.size} Rspots`;
+  $("name").textContent = $("name").title = state.project.name;
 });
 
-followRun().then(() => {
-  if (document.body.matches(".no-positions")) {
-    $("tabs")
-      .querySelector(`[data-tab=${state.project.conditions.length > 1 ? "compare" : "rspots"}]`)
-      .click();
-  }
-  document.body.dataset.ready = "";
-});
+await followRun();
+const hasResults = state.rspots.size && state.project.latest;
+await go(location.hash.slice(1) || (hasResults ? "results" : "gels"));
+// A folder that was never run has nothing to show until its scans have been read.
+const isUnread = ({ state: how, stage }) => how === "missing" && stage === "accession";
+if (!state.rspots.size && state.review.samples.some(isUnread)) await run({ until: "segment" });
+document.body.dataset.ready = "";

@@ -57,7 +57,7 @@ export function axes(canvas, { x: xRange, y: yRange, xTitle, yTitle, names }) {
 }
 
 /** Cut from the front, as names tend to differ at their ends. */
-function shortened(pen, text, room) {
+export function shortened(pen, text, room) {
   let cut = text;
   const ending = text.match(/[-_ ](\p{L}[^-_ ]+)$/u)?.[1];
   if (ending && pen.measureText(text).width > room) cut = `…${ending}`;

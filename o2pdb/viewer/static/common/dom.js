@@ -1,5 +1,7 @@
 // Building the page. Text only ever enters it as text nodes, so that no name can be markup.
 
+import { plain } from "./wording.js";
+
 export const $ = (id) => document.getElementById(id);
 
 export function make(tag, properties = {}, ...children) {
@@ -9,6 +11,11 @@ export function make(tag, properties = {}, ...children) {
 }
 
 export const note = (text) => make("p", { className: "note" }, text);
+
+export const banner = (text, kind = "warning") =>
+  make("p", { className: `banner ${kind}` }, plain(text));
+
+export const badge = (text, kind = "") => make("span", { className: `badge ${kind}` }, text);
 
 export function swatch(colour) {
   const element = make("i", { className: "swatch" });
@@ -34,8 +41,8 @@ export function shown(value) {
 }
 
 /** A passing message; or a lasting one, which stays until it is clicked. */
-export function tell(text, isLasting = false) {
-  const messages = $("messages");
+export function tell(given, isLasting = false) {
+  const [messages, text] = [$("messages"), plain(given)];
   for (const each of [...messages.children]) {
     if (each.textContent === text || !(isLasting || each.className)) each.remove();
   }

@@ -6,7 +6,8 @@ export class Refusal extends Error {}
 export async function post(name, request = {}) {
   let response;
   try {
-    response = await fetch(name, { method: "POST", body: JSON.stringify(request) });
+    const body = request instanceof Blob ? request : JSON.stringify(request);
+    response = await fetch(name, { method: "POST", body });
   } catch {
     throw new Refusal("The viewer has stopped. Start it again with o2pdb view.");
   }
@@ -15,6 +16,18 @@ export async function post(name, request = {}) {
 }
 
 export const ask = async (name, request) => (await post(name, request)).json();
+
+/** An answer that is a line of JSON and then bytes. */
+export async function askWithBytes(name, request) {
+  const bytes = new Uint8Array(await (await post(name, request)).arrayBuffer());
+  const end = bytes.indexOf(10);
+  return [JSON.parse(new TextDecoder().decode(bytes.subarray(0, end))), bytes.subarray(end + 1)];
+}
+
+export function unpacked(base64, Kind = Float32Array) {
+  const text = atob(base64);
+  return new Kind(new Uint8Array(text.length).map((_, index) => text.charCodeAt(index)).buffer);
+}
 
 /** The rows of a table as objects. */
 export const records = ({ columns, rows }) =>

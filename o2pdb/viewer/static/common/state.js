@@ -25,21 +25,26 @@ export const CODES = {
 };
 
 export const state = {
+  screen: null,
   project: null,
+  review: null, // how each sample stands
+  sheet: new Map(), // by sample and column, what is said of it
+  lastRun: null,
   samples: new Map(), // by id
   rspots: new Map(), // by id
   layers: [], // of the left and the right sample
   rsample: null, // its layer, whether or not it is shown
   rspotId: null, // the selected Rspot
   spot: null, // { sampleId, number } of a selected spot that is in no Rspot
-  changed: new Map(), // by Rspot, the direction of a significant change
+  changed: new Map(), // by Rspot, the direction of a hit: 1, -1, or 0 for none
+  comparison: null, // the one under Results
 };
 
 const listeners = {};
 const underWay = new Set();
 let lastAnswer = null;
 
-/** Topics: project, layers, selection, and look for all that needs only a redraw. */
+/** Topics: project, screen, layers, selection, comparison, hits, and look for all that needs only a redraw. */
 export function on(topic, listener) {
   listeners[topic] ??= [];
   listeners[topic].push(listener);
@@ -59,7 +64,9 @@ export async function settled() {
 /** `isNew` says that spots and Rspots may have changed, and not only what is said of them. */
 export async function loadProject(isNew) {
   const project = await ask("project");
-  isNew ||= project.results_at !== state.project.results_at;
+  const differs = (name) => project[name] !== state.project[name];
+  isNew ||= differs("results_at");
+  if (isNew || ["files", "data_version", "is_current"].some(differs)) await loadReview();
   lastAnswer = JSON.stringify(project);
   const byId = (table, id) => new Map(records(table).map((row) => [row[id], row]));
   state.project = { ...project, listed: records(project.listed), edits: records(project.edits) };
@@ -70,9 +77,34 @@ export async function loadProject(isNew) {
   await emit("project", { isNew });
 }
 
+async function loadReview() {
+  const review = await ask("review");
+  const { columns, rows } = review.sheet;
+  const cells = (row) => new Map(columns.map((name, index) => [name, row[index] ?? ""]).slice(1));
+  state.review = { ...review, samples: records(review.samples) };
+  state.sheet = new Map(rows.map((row) => [row[0], cells(row)]));
+}
+
+/** Files or settings may have changed too, which the database alone does not know. */
+export const isBehind = () =>
+  !state.project.is_current ||
+  state.review.samples.some((row) => ["stale", "missing"].includes(row.state));
+
+export const sampleNamed = (name) => [...state.samples.values()].find((each) => each.name === name);
+
+/** A sample's name, with what must never be overlooked. */
+export const gelName = ({ id, name, is_excluded: isExcluded }) =>
+  name +
+  (id === state.project.rsample_id && state.project.has_own_pairs ? " (reference)" : "") +
+  (isExcluded ? " (excluded)" : "");
+
+/** What this project's samples are called. */
+export const noun = () => (state.project.has_scans || !state.samples.size ? "gel" : "sample");
+
 /** Follow what another program has done to the project, such as a run in the terminal. */
 export async function catchUp() {
-  const project = lastAnswer && (await ask("project").catch(() => null)); // it may still be at work
+  if (!lastAnswer || document.querySelector("dialog[open]")) return;
+  const project = await ask("project").catch(() => null); // it may still be at work
   if (project && JSON.stringify(project) !== lastAnswer) await loadProject(false);
 }
 

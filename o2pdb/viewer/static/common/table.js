@@ -5,8 +5,11 @@ import { on, select, state } from "./state.js";
 
 const ROWS_AT_ONCE = 200;
 
-/** `columns` holds [key, heading, decimals]. `pick` replaces what a click on a row does. */
-export function table(rows, columns, { pick, format = shown } = {}) {
+/**
+ * `columns` holds [key, heading, decimals]. `pick` replaces what a click on a row does,
+ * `decorate` gets each line with its row, and `sorting` is that of the table that this replaces.
+ */
+export function table(rows, columns, { pick, format = shown, sorting, decorate } = {}) {
   const [body, order] = [make("tbody"), [...rows]];
   const isNumber = columns.map(([key]) => rows.some((row) => typeof row[key] === "number"));
   const cell = (tag, index, text) =>
@@ -27,6 +30,7 @@ export function table(rows, columns, { pick, format = shown } = {}) {
       if (row.rspot_id != null) element.dataset.rspot = row.rspot_id;
       element.classList.toggle("chosen", row.rspot_id === state.rspotId);
     }
+    decorate?.(element, row);
     return element;
   };
   const more = make(
@@ -36,32 +40,38 @@ export function table(rows, columns, { pick, format = shown } = {}) {
   );
   const fill = (count) => {
     body.append(...order.slice(body.children.length, count).map(line));
-    more.hidden = count >= order.length;
+    more.hidden = body.children.length === order.length;
   };
-  const heads = columns.map(([key, heading], index) => {
-    const head = cell("th", index, heading ?? key);
-    head.onclick = () => {
-      const sign = head.getAttribute("aria-sort") === "ascending" ? -1 : 1;
-      for (const each of heads) each.removeAttribute("aria-sort");
-      head.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-      order.sort((a, b) => (a[key] == null) - (b[key] == null) || sign * compare(a[key], b[key]));
-      body.replaceChildren();
-      fill(ROWS_AT_ONCE);
-    };
+  const sort = (index, isRising) => {
+    const [key] = columns[index];
+    for (const each of heads) each.ariaSort = null;
+    heads[index].ariaSort = isRising ? "ascending" : "descending";
+    order.sort(
+      (a, b) =>
+        (a[key] == null) - (b[key] == null) || (isRising ? 1 : -1) * compare(a[key], b[key]),
+    );
+    element.sorting = [index, isRising];
+    body.replaceChildren();
+    fill(ROWS_AT_ONCE);
+  };
+  const heads = columns.map(([, heading], index) => {
+    const head = cell("th", index, heading);
+    head.onclick = () => sort(index, head.ariaSort !== "ascending");
     return head;
   });
-  fill(ROWS_AT_ONCE);
   const element = make(
     "div",
-    {},
+    { order },
     make("table", {}, make("thead", {}, make("tr", {}, heads)), body),
     more,
   );
+  if (sorting?.[0] < columns.length) sort(...sorting);
+  else fill(ROWS_AT_ONCE);
   element.revealSelection = () => {
     const index = order.findIndex((row) => row.rspot_id === state.rspotId);
-    if (index < 0 || index > 25 * ROWS_AT_ONCE) return;
+    if (index < 0 || index > 20 * ROWS_AT_ONCE) return;
     fill(Math.max(body.children.length, index + 20));
-    body.children[index].scrollIntoView({ block: "center" });
+    body.children[index].scrollIntoView({ block: "nearest" });
   };
   return element;
 }

@@ -17,9 +17,11 @@ export function pairing(layer) {
 
 const paired = () => state.layers.findLast((each) => !each.isRsample);
 
-export const isFiltered = () => Boolean(filter.hidden.size || filter.set != null || filter.range);
+export const isFiltered = () =>
+  state.screen === "pairs" && Boolean(filter.hidden.size || filter.set != null || filter.range);
 
 export function passes(code, pair) {
+  if (!isFiltered()) return true;
   if (filter.hidden.has(code)) return false;
   if (filter.set != null && pair?.landmark_nbr !== filter.set) return false;
   if (!filter.range) return true;

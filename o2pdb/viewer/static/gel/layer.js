@@ -1,6 +1,6 @@
 // One sample's spots, pairs and landmarks, and how it lies on the Rsample.
 
-import { ask, records } from "../common/server.js";
+import { ask, records, unpacked } from "../common/server.js";
 import { state } from "../common/state.js";
 
 const CHAIN_STEPS = [
@@ -13,6 +13,7 @@ const CHAIN_STEPS = [
   [0, 1],
   [1, 1],
 ];
+export const FUSED = 0; // the id of the fused image
 const MOST_CORNERS = 24;
 const BEST_FIRST = ["SP", "CP", "PP", "AP", "EP", "US"];
 
@@ -38,10 +39,14 @@ export async function loadLayer(id) {
   }
   return {
     id,
-    name: state.samples.get(id).name,
-    isLcms: state.samples.get(id).is_lcms,
+    name: state.samples.get(id)?.name ?? "All gels, fused",
+    isLcms: state.samples.get(id)?.is_lcms,
     isRsample: id === state.project.rsample_id,
     spots,
+    spotSize: spots
+      .map((spot) => spot.sx)
+      .filter(Boolean)
+      .sort((a, b) => a - b)[spots.length >> 1],
     spotByNumber: new Map(spots.map((spot) => [spot.spot_nbr, spot])),
     members: new Map(members.map((member) => [member.rspot_id, member])),
     outlines: sharedOutlines(data.outlines),
@@ -62,9 +67,7 @@ export async function loadLayer(id) {
 /** The Rspots' closed lines, each with its box and x and y in turn; null if none are stored. */
 function sharedOutlines(stored) {
   if (!stored) return null;
-  const text = atob(stored.points);
-  const bytes = new Uint8Array(text.length).map((_, index) => text.charCodeAt(index));
-  let rest = new Float32Array(bytes.buffer);
+  let rest = unpacked(stored.points);
   return stored.rspot_ids.map((id, line) => {
     const points = rest.subarray(0, 2 * stored.counts[line]);
     rest = rest.subarray(points.length);
@@ -74,7 +77,7 @@ function sharedOutlines(stored) {
       box[axis] = Math.min(box[axis], value);
       box[axis + 2] = Math.max(box[axis + 2], value);
     });
-    return { id, points, box };
+    return { id, points, box, isEdited: stored.edited.includes(id) };
   });
 }
 

@@ -6,7 +6,7 @@ import { COLOURS, state } from "../common/state.js";
 const LEAST_NAMED = 24; // CSS pixels across a region; the names of specks would hide the gel
 const WAITING = { mask: "to be masked", unmask: "to be unmasked" };
 
-function traced(lines, toScreen) {
+export function traced(lines, toScreen) {
   const path = new Path2D();
   for (const [first, ...rest] of lines) {
     path.moveTo(...toScreen(first));
@@ -18,7 +18,7 @@ function traced(lines, toScreen) {
 
 /** Those of the pane's sample; or of both samples, when they are warped onto the Rsample. */
 export function drawMasks(pen, pane) {
-  const isWarped = document.body.dataset.mode !== "side";
+  const { isWarped } = pane;
   for (const layer of new Set(isWarped ? state.layers : [pane.layer])) {
     const toScreen = (at) => pane.toScreen(isWarped ? layer.toRsample(at) : at);
     for (const { lines, is_left_out: isLeftOut } of layer.mask)

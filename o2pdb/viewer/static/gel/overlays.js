@@ -4,7 +4,7 @@ import { ticks } from "../common/charts.js";
 import { label } from "../common/dom.js";
 import { isFiltered, pairing, passes } from "./filters.js";
 import { drawBands, drawMasks } from "./masks.js";
-import { drawSharedOutlines, encloses, outlinedAt, thinLine } from "./outlines.js";
+import { drawNumbers, drawSharedOutlines, encloses, outlineAt, thinLine } from "./outlines.js";
 import { CODES, COLOURS, shortName, state } from "../common/state.js";
 
 const MOST_LABELS = 700; // more would only hide the gel
@@ -17,6 +17,12 @@ const WAITING = {
   "merge-rspots": "merged",
   "split-rspot": "split",
 };
+
+const CHANGES = new Map([
+  [1, ["▲", COLOURS.up]],
+  [-1, ["▼", COLOURS.down]],
+  [0, ["◆", COLOURS.up]],
+]);
 
 export function ring(pen, [x, y], radius, colour) {
   for (const [strokeStyle, lineWidth] of [
@@ -36,7 +42,7 @@ export function frame(pen, pane, box, words) {
   Object.assign(pen, { strokeStyle: "#17324a", lineWidth: 1 }).setLineDash([6, 4]);
   pen.strokeRect(x1, y1, x2 - x1, y2 - y1);
   pen.setLineDash([]);
-  label(pen, words, [x1 + 4, y1 + 12], "#17324a");
+  label(pen, words, [Math.min(x1, x2) + 4, Math.min(y1, y2) + 12], "#17324a");
 }
 
 /** The landmarks that a pane shows, and on which side of them it is. */
@@ -48,7 +54,7 @@ export function landmarksOf(pane) {
 /** The spot at `point`; with `orMember`, first the Rspot whose outline it is in. */
 export function thingAt(pane, point, orMember = true) {
   const { spots, members } = pane.layer;
-  const outlined = orMember && outlinedAt(pane.layer, point);
+  const outlined = orMember && members.get(outlineAt(pane.layer, point)?.id);
   if (outlined) return outlined;
   const spotless = orMember ? [...members.values()].filter(({ code }) => code === "EP") : [];
   const close = pane.nearest([...spots, ...spotless], point, 8);
@@ -97,25 +103,20 @@ export function drawOverlays(pen, pane, show) {
     label(pen, "Zoom in to see the pairing labels", [10, size[1] - 10], "#17324a");
   }
   if (show.boxes && layer.window?.[2] && !pane.frame.note)
-    frame(pen, pane, layer.window, "computing window");
+    frame(pen, pane, layer.window, "analysed area");
   if (show.boxes && layer.wedge[2]) frame(pen, pane, layer.wedge, "wedge");
   drawLandmarks(pen, pane, show);
   if (layer.isLcms) drawRulers(pen, pane);
   const flags = [];
   for (const [id, member] of layer.members) {
-    const change = show.changes && state.changed.get(id);
+    const change = show.changes && CHANGES.get(state.changed.get(id));
     const protein = show.annotations && state.rspots.get(id)?.protein;
     const at = (change || protein) && pane.toScreen(member.at);
     if (!at || !isVisible(at)) continue;
-    if (change)
-      label(
-        pen,
-        change > 0 ? "▲" : "▼",
-        [at[0] - 5, at[1] - 6],
-        change > 0 ? COLOURS.up : COLOURS.down,
-      );
+    if (change) label(pen, change[0], [at[0] - 5, at[1] - 6], change[1]);
     if (protein) flags[id === state.rspotId ? "unshift" : "push"]([at, protein.slice(0, 40)]);
   }
+  if (show.numbers) drawNumbers(pen, pane, show.changes && state.changed.size > 0);
   drawFlags(pen, flags);
   drawWaiting(pen, pane);
   const loose = state.spot?.sampleId === layer.id && layer.spotByNumber.get(state.spot.number);
@@ -128,7 +129,7 @@ export function drawOverlays(pen, pane, show) {
 
 /** Those of the pane's sample; or of both samples, when they are warped onto the Rsample. */
 function drawDoubts(pen, pane) {
-  const isWarped = document.body.dataset.mode !== "side";
+  const { isWarped } = pane;
   for (const layer of new Set(isWarped ? state.layers : [pane.layer])) {
     for (const line of layer.doubts) {
       const corners = line.map((at) => pane.toScreen(isWarped ? layer.toRsample(at) : at));
@@ -182,6 +183,7 @@ function drawWaiting(pen, pane) {
   for (const { kind, sample_id: sampleId, r, s, at = [], into = [] } of state.project.waiting) {
     const isOwn = sampleId === pairing(layer).layer?.id;
     if (isOwn) mark(layer.isRsample ? r : s, WAITING[kind]);
+    if (layer.outlines && kind !== "remove-rspot") continue; // the new outlines show
     if (!into.length) for (const point of at) mark(layer.fromRsample(point), WAITING[kind]);
     for (const [index, point] of into.entries()) {
       mark(layer.fromRsample(point), index ? "" : WAITING[kind]);
@@ -191,8 +193,7 @@ function drawWaiting(pen, pane) {
 
 function drawOutlines(pen, pane, marks) {
   const [paths, loosePaths, scale] = [{}, {}, pane.scale];
-  const [left, top] = pane.toScreen([0, 0]);
-  const [across, down] = pane.frame.step.map((step) => pane.zoom / step);
+  const { tracer } = pane;
   for (const {
     thing,
     code,
@@ -206,11 +207,10 @@ function drawOutlines(pen, pane, marks) {
       // A spot that is a few pixels wide needs few corners.
       const stride = Math.sqrt(thing.area) * scale[0] < 10 && thing.outline.length > 15 ? 3 : 1;
       const { outline } = thing;
-      path.moveTo(left + outline[0][0] * across, top + outline[0][1] * down);
-      for (let index = stride; index < outline.length; index += stride) {
-        path.lineTo(left + outline[index][0] * across, top + outline[index][1] * down);
-      }
-      path.lineTo(left + outline[0][0] * across, top + outline[0][1] * down);
+      tracer(path, "moveTo", ...outline[0]);
+      for (let index = stride; index < outline.length; index += stride)
+        tracer(path, "lineTo", ...outline[index]);
+      tracer(path, "lineTo", ...outline[0]);
     } else if (code === "EP") {
       path.moveTo(x - 3, y);
       path.lineTo(x + 3, y);
@@ -276,7 +276,7 @@ function drawLandmarks(pen, pane, show) {
       pen.ellipse(x, y, ...pane.scale.map((scale) => scale * mark.radius), 0, 0, 2 * Math.PI);
       pen.stroke();
     }
-    if (!show.landmarks) continue;
+    if (!(show.landmarks || (show.given && mark.isGiven))) continue;
     const size = mark.isGiven ? 7 : 4.5;
     pen.beginPath();
     pen.moveTo(x - size, y);
@@ -291,6 +291,6 @@ function drawLandmarks(pen, pane, show) {
     });
     pen.fill();
     pen.stroke();
-    label(pen, mark.number, [x + size + 1, y + 12], "#222");
+    if (show.landmarks) label(pen, mark.number, [x + size + 1, y + 12], "#222");
   }
 }

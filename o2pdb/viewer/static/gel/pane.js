@@ -1,6 +1,7 @@
 // One view on a sample: where it looks, and what the mouse does in it.
 
 import { distance } from "./layer.js";
+import { turned, turnedBack } from "./orientation.js";
 
 const CLICK_SLOP = 4; // CSS pixels
 const MOST_ZOOM = 40;
@@ -10,6 +11,8 @@ export class Pane {
   frame = null; // the picture whose pixels `centre` and `zoom` refer to
   centre = [0, 0];
   zoom = 1;
+  isWarped = false; // it shows both samples on the Rsample
+  turn = [1, 0, 0, 1]; // which shows it upright
 
   /** `hands` has moved(pane), clicked(pane, point), and grabbed(pane, point), which may take a drag. */
   constructor(canvas, hands) {
@@ -26,24 +29,47 @@ export class Pane {
   /** The top edge keeps its place, so that a spot stays under the mouse when its panel opens. */
   measure() {
     const size = [this.canvas.clientWidth, this.canvas.clientHeight];
-    if (size[1] && this.size[1])
-      this.centre = [this.centre[0], this.centre[1] + (size[1] - this.size[1]) / 2 / this.zoom];
+    if (size[1] && this.size[1]) this.shift([0, (size[1] - this.size[1]) / 2]);
     this.size = size;
   }
 
-  toScreen([x, y]) {
-    const { origin, step } = this.frame;
-    return [
-      ((x - origin[0]) / step[0] - this.centre[0]) * this.zoom + this.size[0] / 2,
-      ((y - origin[1]) / step[1] - this.centre[1]) * this.zoom + this.size[1] / 2,
-    ];
+  /** Look elsewhere by a step in CSS pixels. */
+  shift(step) {
+    const own = turnedBack(this.turn, step);
+    this.centre = this.centre.map((value, axis) => value + own[axis] / this.zoom);
+  }
+
+  toScreen(point) {
+    const [column, row] = this.frame.toPixel(point);
+    const [x, y] = turned(this.turn, [column - this.centre[0], row - this.centre[1]]);
+    return [x * this.zoom + this.size[0] / 2, y * this.zoom + this.size[1] / 2];
   }
 
   fromScreen(point) {
-    const pixel = point.map(
-      (value, axis) => (value - this.size[axis] / 2) / this.zoom + this.centre[axis],
+    const own = turnedBack(
+      this.turn,
+      point.map((value, axis) => value - this.size[axis] / 2),
     );
-    return this.frame.fromPixel(pixel);
+    return this.frame.fromPixel(own.map((value, axis) => value / this.zoom + this.centre[axis]));
+  }
+
+  /** `toScreen` for thousands of points: add a corner to a path, by "moveTo" or "lineTo". */
+  get tracer() {
+    const [[left, top], ...ends] = [
+      [0, 0],
+      [1, 0],
+      [0, 1],
+    ].map((at) => this.toScreen(at));
+    const [[a, c], [b, d]] = ends.map(([x, y]) => [x - left, y - top]);
+    return (path, verb, x, y) => path[verb](left + a * x + b * y, top + c * x + d * y);
+  }
+
+  /** What shows of the sample, as x1, y1, x2 and y2. */
+  get view() {
+    const [one, other] = [[0, 0], this.size].map((corner) => this.fromScreen(corner));
+    return [Math.min, Math.max].flatMap((pick) =>
+      one.map((value, axis) => pick(value, other[axis])),
+    );
   }
 
   /** CSS pixels to a unit of the sample's x and y. */
@@ -51,9 +77,9 @@ export class Pane {
     return this.frame.step.map((step) => this.zoom / Math.abs(step));
   }
 
-  fit() {
-    const { frame, layer } = this;
-    const box = layer.window?.[2] && !frame.note ? layer.window : null;
+  /** Fill the pane with a box of the sample: by default what is analysed, and for null all. */
+  fit(box = this.layer.window?.[2] && !this.frame.note ? this.layer.window : null) {
+    const { frame } = this;
     const [first, last] = box
       ? [box.slice(0, 2), box.slice(2)].map((corner) => frame.toPixel(corner))
       : [
@@ -61,8 +87,11 @@ export class Pane {
           [frame.width - 1, frame.height - 1],
         ];
     this.centre = first.map((value, axis) => (value + last[axis]) / 2);
-    this.zoom =
-      0.96 * Math.min(...first.map((value, axis) => this.size[axis] / (last[axis] - value + 1)));
+    const sides = turned(
+      this.turn,
+      first.map((value, axis) => Math.abs(last[axis] - value) + 1),
+    );
+    this.zoom = 0.96 * Math.min(...sides.map((side, axis) => this.size[axis] / Math.abs(side)));
   }
 
   /** Look at the place that `other` looks at, with spots of the same size. */
@@ -87,10 +116,7 @@ export class Pane {
   zoomBy(factor, about = this.size.map((side) => side / 2)) {
     const least = 100 / Math.max(this.frame.width, this.frame.height);
     const zoom = Math.max(least, Math.min(MOST_ZOOM, this.zoom * factor));
-    const shift = 1 / this.zoom - 1 / zoom;
-    this.centre = this.centre.map(
-      (value, axis) => value + (about[axis] - this.size[axis] / 2) * shift,
-    );
+    this.shift(about.map((value, axis) => (value - this.size[axis] / 2) * (1 - this.zoom / zoom)));
     this.zoom = zoom;
     this.hands.moved(this);
   }
@@ -126,7 +152,8 @@ export class Pane {
       hasMoved ||= distance(start, now) > CLICK_SLOP;
       if (!hasMoved) return;
       if (drag) return drag.move(this.fromScreen(now));
-      this.centre = centre.map((value, axis) => value - (now[axis] - start[axis]) / this.zoom);
+      this.centre = centre;
+      this.shift(start.map((value, axis) => value - now[axis]));
       hands.moved(this);
     };
     canvas.onlostpointercapture = () => (canvas.onpointermove = canvas.onpointerup = null);

@@ -1,6 +1,6 @@
 // A sample's pixels, shaded with the chosen contrast at each size that a zoom needs.
 
-import { post } from "../common/server.js";
+import { askWithBytes } from "../common/server.js";
 
 // The share of red, green and blue that each ink absorbs. Blue and orange together are black.
 // Orange is drawn as what it absorbs, to be subtracted: multiplying would make equal spots green.
@@ -30,12 +30,9 @@ export function shade(bytes, width, height, ink = INKS.black, contrast = USUAL_C
 }
 
 export class Picture {
-  static async load(sampleId, warped) {
-    const response = await post("picture", { sample_id: sampleId, warped });
-    const bytes = new Uint8Array(await response.arrayBuffer());
-    const end = bytes.indexOf(10);
-    const head = JSON.parse(new TextDecoder().decode(bytes.subarray(0, end)));
-    return new Picture(head, bytes.subarray(end + 1));
+  /** With a longest `side` it is a thumbnail. */
+  static async load(sampleId, warped, side = null) {
+    return new Picture(...(await askWithBytes("picture", { sample_id: sampleId, warped, side })));
   }
 
   constructor(head, bytes) {
@@ -51,8 +48,30 @@ export class Picture {
     return [this.origin[0] + column * this.step[0], this.origin[1] + row * this.step[1]];
   }
 
+  /** Bend it so that the pixel `from` lies at `to`, as a landmark will; once only, from as it came. */
+  pull(from, to, reach) {
+    const { width, height } = this;
+    this.unbent ??= this.levels[0].bytes;
+    const bytes = this.unbent.slice();
+    const span = (middle, side) => [
+      Math.max(0, Math.ceil(middle - reach)),
+      Math.min(side, middle + reach),
+    ];
+    const [[left, right], [top, bottom]] = [span(to[0], width), span(to[1], height)];
+    for (let row = top; row < bottom; row++) {
+      for (let column = left; column < right; column++) {
+        const far = Math.min(1, Math.sqrt((column - to[0]) ** 2 + (row - to[1]) ** 2) / reach);
+        const share = (1 - far) ** 4 * (4 * far + 1);
+        const x = Math.round(column + share * (from[0] - to[0]));
+        const y = Math.round(row + share * (from[1] - to[1]));
+        bytes[row * width + column] = x >= 0 && x < width ? (this.unbent[y * width + x] ?? 0) : 0;
+      }
+    }
+    this.levels = [{ bytes, width, height }];
+  }
+
   /** Draw with the centre of the first pixel at `corner`, and `zoom` CSS pixels to a pixel. */
-  draw(pen, corner, zoom, ink, contrast) {
+  draw(pen, corner, zoom, [a, b, c, d], ink, contrast) {
     const wanted = Math.floor(0.3 - Math.log2(zoom * devicePixelRatio));
     const depth = Math.max(
       0,
@@ -67,9 +86,11 @@ export class Picture {
         canvas: shade(level.bytes, level.width, level.height, ink, contrast),
       });
     }
-    const [left, top] = corner.map((value) => value - zoom / 2);
     const scale = zoom * 2 ** depth;
-    pen.drawImage(level.canvas, left, top, level.width * scale, level.height * scale);
+    pen.save();
+    pen.transform(a, c, b, d, ...corner);
+    pen.drawImage(level.canvas, -zoom / 2, -zoom / 2, level.width * scale, level.height * scale);
+    pen.restore();
   }
 }
 

@@ -2,22 +2,34 @@
 
 import { $, make } from "../common/dom.js";
 import { USUAL_CONTRAST } from "./picture.js";
-import { emit, on } from "../common/state.js";
+import { emit, on, state } from "../common/state.js";
 
 const OVERLAYS = {
   outlines: "Spot outlines",
-  spots: "Each sample's own spots, by pairing code",
-  absent: "Crosses on Rspots that are not seen here",
+  numbers: "Spot numbers",
+  changes: "Hits of the comparison",
+  annotations: "Proteins",
+  absent: "Crosses on spots that are not seen here",
   mask: "Mask, and what it was taken for",
   bands: "Marker bands",
-  doubts: "Doubtful regions",
+  doubts: "Regions of doubtful alignment",
+  boxes: "Analysed area and wedge",
+};
+const OF_PAIRING = {
+  spots: "Each sample's own spots, by pairing code",
   labels: "Pairing labels",
   vectors: "Pairing vectors",
   landmarks: "Landmarks",
   radii: "Landmark radii",
-  annotations: "Annotations",
-  changes: "Significant changes",
-  boxes: "Computing window and wedge",
+};
+const AT_FIRST = {
+  gel: "mask bands boxes",
+  alignment: "outlines mask doubts given",
+  spots: "outlines numbers annotations mask doubts",
+  results: "numbers changes annotations mask",
+  export: "mask",
+  pairs: "outlines spots mask bands doubts annotations boxes",
+  sql: "outlines annotations mask",
 };
 // Each slider moves a root of its value, to give faint spots most of the way.
 const SLIDERS = [
@@ -26,33 +38,42 @@ const SLIDERS = [
   { name: "gamma", words: "Gamma", min: 0.3, max: 2, power: 1 },
 ];
 
-// Outlines would hide the colours of an overlay, so that keeps a choice of its own.
-const warped = { mask: true, doubts: true, annotations: true, changes: true };
-const plain = { ...warped, outlines: true, bands: true, boxes: true };
-let current = plain;
+const chosen = new Map(); // by screen, and by whether its samples are warped
+let current = {};
 
-export const showFor = (isWarped) => (isWarped ? warped : plain);
+export function showFor(isWarped) {
+  const key = `${state.screen} ${isWarped}`;
+  // Outlines would hide the colours of an overlay.
+  const isOn = (name) => !(isWarped && ["outlines", "spots", "bands", "boxes"].includes(name));
+  const names = AT_FIRST[state.screen]?.split(" ") ?? [];
+  if (!chosen.has(key))
+    chosen.set(key, Object.fromEntries(names.map((name) => [name, isOn(name)])));
+  return chosen.get(key);
+}
+
 export const contrasts = [{ ...USUAL_CONTRAST }, { ...USUAL_CONTRAST }];
 
 export function setOverlays(choices) {
-  Object.assign(plain, choices);
+  Object.assign(current, choices);
   listOverlays();
   emit("look");
 }
 
 function listOverlays() {
-  const boxes = Object.entries(OVERLAYS).map(([name, words]) => {
-    const box = make("input", { type: "checkbox", checked: Boolean(current[name]) });
-    box.onchange = () => {
-      current[name] = box.checked;
-      emit("look");
-    };
-    return make("label", {}, box, words);
-  });
+  const boxes = Object.entries({ ...OVERLAYS, ...(state.screen === "pairs" && OF_PAIRING) }).map(
+    ([name, words]) => {
+      const box = make("input", { type: "checkbox", checked: Boolean(current[name]) });
+      box.onchange = () => {
+        current[name] = box.checked;
+        emit("look");
+      };
+      return make("label", {}, box, words);
+    },
+  );
   $("show").replaceChildren(...boxes);
 }
 
-function listSliders() {
+function listSliders(isSingle) {
   const sliders = (contrast) =>
     SLIDERS.map(({ name, words, min, max, power }) => {
       const slider = make("input", { type: "range", min, max, step: 0.005 });
@@ -65,20 +86,22 @@ function listSliders() {
     });
   const reset = () => {
     for (const contrast of contrasts) Object.assign(contrast, USUAL_CONTRAST);
-    listSliders();
+    listSliders(isSingle);
     emit("look");
   };
   $("contrast").replaceChildren(
-    ...["Left", "Right"].flatMap((side, index) => [
-      make("h2", {}, `${side} sample`),
-      ...sliders(contrasts[index]),
-    ]),
+    ...(isSingle
+      ? sliders(contrasts[0])
+      : ["Left", "Right"].flatMap((side, index) => [
+          make("h3", {}, `${side} sample`),
+          ...sliders(contrasts[index]),
+        ])),
     make("button", { onclick: reset }, "Reset"),
   );
 }
 
-on("layers", ({ isWarped }) => {
+on("layers", ({ isWarped, mode }) => {
   current = showFor(isWarped);
   listOverlays();
+  listSliders(mode === "single");
 });
-listSliders();

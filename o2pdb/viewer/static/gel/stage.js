@@ -1,18 +1,28 @@
-// The two panes: which samples they show, side by side or warped onto the Rsample.
+// The two panes: which samples they show, alone, side by side or warped onto the Rsample.
 
 import { $, download, fillOptions, label, make, press, surface, tell } from "../common/dom.js";
-import { loadLayer } from "./layer.js";
+import { emit, gelName, on, select, state, turns } from "../common/state.js";
+import { FUSED, loadLayer } from "./layer.js";
+import { turnOf } from "./orientation.js";
 import { drawOverlays, showsOwnSpots, thingAt } from "./overlays.js";
 import { Pane } from "./pane.js";
 import { INKS, Picture } from "./picture.js";
 import { contrasts, showFor } from "./settings.js";
-import { emit, on, select, state, turns } from "../common/state.js";
 
 const FLICKER_MS = 450;
+const MOST_KEPT = 8; // layers and pictures, beside those that show
 const REVEALED_SPOT = 26; // CSS pixels across a typical spot
 
 /** The tool that is in use, if any: { clicked, grabbed, draw }. */
 export const hand = { tool: null };
+/** By screen, a function that draws on a pane what only that screen shows. */
+export const extras = {};
+export const pictures = [];
+
+const modes = { alignment: "overlay", pairs: "side" }; // other screens show one sample
+const alone = {}; // by screen, that sample's id
+const modeNow = () => modes[state.screen] ?? "single";
+const isOff = () => $("stage").offsetParent === null;
 
 const pickers = [$("left"), $("right")];
 export const panes = ["left-gel", "right-gel"].map(
@@ -26,24 +36,60 @@ export const panes = ["left-gel", "right-gel"].map(
 );
 const kept = new Map(); // promises of the layers and pictures in use
 const begin = turns();
-let [mode, pictures, phase, isDrawDue] = ["side", [], 0, false];
+let [mode, fittedOn, phase, isDrawDue] = ["single", null, 0, false];
 let drawnEdits = ""; // the edits that the kept layers show
 
 const shownPanes = () => panes.filter((pane) => pane.frame && !pane.canvas.hidden);
 
-export function showSample(id, side = 1) {
-  if (!state.samples.get(id)?.has_positions || Number(pickers[1 - side].value) === id) return;
-  pickers[side].value = id;
-  return load();
+/** On a screen that shows two samples, it becomes the second. */
+export function showSample(id, screen = state.screen) {
+  if (!state.samples.get(id)?.has_positions) return;
+  if (!modes[screen]) alone[screen] = id;
+  else if (Number(pickers[0].value) !== id) pickers[1].value = id;
+  return screen === state.screen && load();
 }
 
 export function setMode(wanted) {
-  if (wanted === mode) return;
-  press($("modes"), $("modes").querySelector(`[data-mode=${wanted}]`));
-  return load(wanted);
+  if (wanted === modeNow()) return;
+  modes[state.screen] = wanted;
+  return load();
 }
 
-async function load(wanted = $("modes").querySelector("[aria-pressed=true]").dataset.mode) {
+/** Fill the pane with a box of the second sample. */
+export function lookAt([x1, y1, x2, y2]) {
+  const [pane, layer] = [shownPanes().at(-1), state.layers[1]];
+  const corners = [
+    [x1, y1],
+    [x2, y2],
+  ].map((at) => (pane.isWarped ? layer.toRsample(at) : at));
+  pane.fit(corners.flat());
+  pane.zoomBy(Math.min(0.6, 6 / pane.zoom));
+}
+
+function listSamples() {
+  const { rsample_id: rsampleId, has_fused_image: hasFused } = state.project;
+  const placed = [...state.samples.values()].filter((sample) => sample.has_positions);
+  document.body.classList.toggle("no-positions", !placed.length);
+  const options = placed.map((sample) => [sample.id, gelName(sample)]);
+  pickers[0].disabled = state.screen === "alignment";
+  fillOptions(pickers[0], options, (!pickers[0].disabled && pickers[0].value) || rsampleId);
+  const other = placed.find(({ id }) => id !== Number(pickers[0].value));
+  const isSame = pickers[0].disabled && pickers[1].value === pickers[0].value;
+  fillOptions(pickers[1], options, (!isSame && pickers[1].value) || other?.id);
+  const fused =
+    hasFused && !["gel", "export"].includes(state.screen) ? [[FUSED, "All gels, fused"]] : [];
+  fillOptions(
+    $("only"),
+    [...fused, ...options],
+    alone[state.screen] ?? (fused.length ? FUSED : rsampleId),
+  );
+}
+
+async function load() {
+  listSamples();
+  if (isOff()) return;
+  const wanted = modeNow();
+  press($("modes"), $("modes").querySelector(`[data-mode=${wanted}]`));
   const [isLatest, used] = [begin(), new Set()];
   const once = (key, fetch) => {
     used.add(key);
@@ -58,11 +104,12 @@ async function load(wanted = $("modes").querySelector("[aria-pressed=true]").dat
     return kept.get(key);
   };
   const layerOf = (id) => once(`layer ${id}`, () => loadLayer(id));
-  const [ids, isWarped] = [pickers.map((picker) => Number(picker.value)), wanted !== "side"];
+  const ids = pickers.map((picker) => Number((wanted === "single" ? $("only") : picker).value));
+  const isWarped = !["side", "single"].includes(wanted);
   $("stage").ariaBusy = true;
   $("stage").classList.toggle(
     "outdated",
-    ids.some((id, side) => id !== state.layers[side]?.id),
+    fittedOn !== state.screen || ids.some((id, side) => id !== state.layers[side]?.id),
   );
   const [layers, loaded, rsample] = await Promise.all([
     Promise.all(ids.map(layerOf)),
@@ -76,26 +123,30 @@ async function load(wanted = $("modes").querySelector("[aria-pressed=true]").dat
     redraw();
     throw error;
   });
-  if (!isLatest()) return;
-  for (const key of kept.keys()) if (!used.has(key)) kept.delete(key);
+  if (!isLatest() || isOff()) return;
+  for (const key of [...kept.keys()].slice(0, -MOST_KEPT)) if (!used.has(key)) kept.delete(key);
 
   panes[0].measure();
-  const before = panes[0].frame && { ...panes[0] };
-  [mode, pictures, state.layers, state.rsample] = [wanted, loaded, layers, rsample];
+  // Gels that are not aligned yet have no place in common.
+  const isKept =
+    fittedOn === state.screen && (state.screen !== "gel" || state.layers[0].id === ids[0]);
+  const before = isKept && panes[0].frame && { ...panes[0] };
+  [mode, fittedOn, state.layers, state.rsample] = [wanted, state.screen, layers, rsample];
+  pictures.splice(0, 2, ...loaded);
   document.body.dataset.mode = mode;
   $("stage").classList.remove("outdated");
-  panes[1].canvas.hidden = isWarped;
+  panes[1].canvas.hidden = mode !== "side";
   panes.forEach((pane, side) => {
-    Object.assign(pane, { layer: isWarped ? rsample : layers[side], frame: pictures[side] });
+    const layer = isWarped ? rsample : layers[side];
+    Object.assign(pane, { layer, isWarped, frame: pictures[side], turn: turnOf(layer.name) });
     pane.size = [pane.canvas.clientWidth, pane.canvas.clientHeight];
-    const { conditions } = state.samples.get(ids[side]);
-    const words = [conditions, `${layers[side].spots.length} spots`, pictures[side].note];
+    const words = [state.samples.get(ids[side])?.conditions, pictures[side].note];
     pickers[side].nextElementSibling.textContent = words.filter(Boolean).join(" · ");
   });
   if (before) panes[0].follow(before);
-  else panes[0].fit();
+  else panes[0].fit(state.screen === "gel" ? null : undefined);
   moved(panes[0]);
-  await emit("layers", { isWarped });
+  await emit("layers", { isWarped, mode });
   $("stage").ariaBusy = false;
 }
 
@@ -106,6 +157,7 @@ function moved(leader) {
 
 function clicked(pane, point) {
   if (hand.tool) return hand.tool.clicked?.(pane, point);
+  if ($("selected").hidden) return;
   const thing = thingAt(pane, point);
   const spot =
     thing && thing.rspot_id == null ? { sampleId: pane.layer.id, number: thing.spot_nbr } : null;
@@ -118,7 +170,9 @@ function redraw() {
   requestAnimationFrame(() => {
     isDrawDue = false;
     panes.forEach(draw);
-    const hasCodes = shownPanes().some((pane) => showsOwnSpots(pane.layer, showFor(false)));
+    const hasCodes =
+      state.screen === "pairs" &&
+      shownPanes().some((pane) => showsOwnSpots(pane.layer, showFor(pane.isWarped)));
     $("legend").classList.toggle("unused", !hasCodes);
   });
 }
@@ -126,21 +180,30 @@ function redraw() {
 function draw(pane, side) {
   if (pane.canvas.hidden) return;
   const { pen, width, height } = surface(pane.canvas);
-  pen.fillStyle = mode === "side" ? "#eef1f4" : "#fff";
+  pen.fillStyle = pane.isWarped ? "#fff" : "#eef1f4";
   pen.fillRect(0, 0, width, height);
   if (!pane.frame) return;
   const paint = (own, ink) =>
-    pictures[own].draw(pen, pane.toScreen(pane.frame.origin), pane.zoom, ink, contrasts[own]);
+    pictures[own].draw(
+      pen,
+      pane.toScreen(pane.frame.origin),
+      pane.zoom,
+      pane.turn,
+      ink,
+      contrasts[own],
+    );
   if (mode === "overlay") {
     paint(0, INKS.blue);
     pen.globalCompositeOperation = "difference";
     paint(1, INKS.orange);
     pen.globalCompositeOperation = "source-over";
   } else {
-    paint(mode === "side" ? side : phase, INKS.black);
+    paint(mode === "flicker" ? phase : side, INKS.black);
   }
-  drawOverlays(pen, pane, showFor(mode !== "side"));
+  drawOverlays(pen, pane, showFor(pane.isWarped));
+  extras[state.screen]?.(pen, pane);
   hand.tool?.draw?.(pen, pane);
+  if (mode === "single" && pane.frame.note) label(pen, pane.frame.note, [10, 18], "#14293d");
   if (mode === "flicker") {
     pen.font = "600 15px system-ui, sans-serif";
     label(pen, state.layers[phase].name, [12, 24], "#1c2733");
@@ -150,14 +213,8 @@ function draw(pane, side) {
 function reveal() {
   const pane = shownPanes().find((each) => each.layer.members.has(state.rspotId));
   if (!pane) return;
-  const sizes = pane.layer.spots
-    .map((spot) => spot.sx)
-    .filter(Boolean)
-    .sort((a, b) => a - b);
-  const across =
-    sizes.length && !pane.layer.isLcms
-      ? (4 * sizes[sizes.length >> 1]) / Math.abs(pane.frame.step[0])
-      : 10;
+  const { spotSize, isLcms } = pane.layer;
+  const across = spotSize && !isLcms ? (4 * spotSize) / Math.abs(pane.frame.step[0]) : 10;
   pane.centre = pane.frame.toPixel(pane.layer.members.get(state.rspotId).at);
   pane.zoom = Math.max(pane.zoom, Math.min(8, REVEALED_SPOT / across));
   moved(pane);
@@ -168,7 +225,7 @@ function uncover() {
   const pane = shownPanes().find((each) => each.layer.members.has(state.rspotId));
   const below = pane && pane.toScreen(pane.layer.members.get(state.rspotId).at)[1] - pane.size[1];
   if (!pane || below < 0 || below > $("spot").offsetHeight) return;
-  pane.centre = [pane.centre[0], pane.centre[1] + (below + pane.size[1] / 4) / pane.zoom];
+  pane.shift([0, below + pane.size[1] / 4]);
   moved(pane);
 }
 
@@ -191,6 +248,7 @@ function savePicture() {
   Object.assign(pen, { fillStyle: "#000", font: `${band / 2}px system-ui, sans-serif` });
   const names = state.layers.map((layer) => layer.name);
   const titles = {
+    single: names,
     side: names,
     overlay: [`${names[0]} in blue, ${names[1]} in orange`],
     flicker: [],
@@ -199,22 +257,19 @@ function savePicture() {
     pen.drawImage(source, side * (source.width + gap), band);
     pen.fillText(titles[side] ?? "", side * (source.width + gap) + gap, 0.68 * band);
   });
-  sheet.toBlob((blob) => download(marked(blob), `${names.join(" and ")}.png`));
+  sheet.toBlob((blob) => download(marked(blob), `${[...new Set(names)].join(" and ")}.png`));
 }
 
 on("project", ({ isNew }) => {
-  const { rsample_id: rsampleId } = state.project;
-  const placed = [...state.samples.values()].filter((sample) => sample.has_positions);
-  document.body.classList.toggle("no-positions", !placed.length);
-  if (!placed.length) return;
-  const options = placed.map(({ id, name }) => [id, id === rsampleId ? `${name} (Rsample)` : name]);
-  fillOptions(pickers[0], options, pickers[0].value || rsampleId);
-  const other = placed.find(({ id }) => id !== Number(pickers[0].value));
-  fillOptions(pickers[1], options, pickers[1].value || other?.id);
   const isRedrawn = drawnEdits !== String(state.project.drawn_edits);
   drawnEdits = String(state.project.drawn_edits);
+  // An edit changes no scan, but a landmark bends its overlay.
   for (const key of kept.keys())
-    if (isNew || (isRedrawn && key.startsWith("layer"))) kept.delete(key);
+    if (isNew || (isRedrawn && !key.endsWith("false"))) kept.delete(key);
+  return load();
+});
+on("screen", () => {
+  fittedOn = null;
   return load();
 });
 on("selection", async (how) => {
@@ -227,17 +282,21 @@ on("selection", async (how) => {
 on("look", redraw);
 
 for (const picker of pickers) picker.onchange = () => load();
+$("only").onchange = () => {
+  alone[state.screen] = Number($("only").value);
+  return load();
+};
 for (const button of $("modes").children) button.onclick = () => setMode(button.dataset.mode);
 $("zoom-in").onclick = () => shownPanes()[0]?.zoomBy(1.5);
 $("zoom-out").onclick = () => shownPanes()[0]?.zoomBy(1 / 1.5);
 $("fit").onclick = () => {
   if (!panes[0].frame) return;
-  panes[0].fit();
+  panes[0].fit(state.screen === "gel" ? null : undefined);
   moved(panes[0]);
 };
 $("save").onclick = savePicture;
 setInterval(() => {
-  if (mode !== "flicker") return;
+  if (mode !== "flicker" || isOff()) return;
   phase = 1 - phase;
   redraw();
 }, FLICKER_MS);

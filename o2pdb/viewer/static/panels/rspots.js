@@ -1,8 +1,11 @@
 // Finding Rspots: the table of all or of a list, and the search box.
 
-import { $, fillOptions, onSubmit, tell } from "../common/dom.js";
+import { change } from "../common/changes.js";
+import { askFor } from "../common/forms.js";
+import { $, note, fillOptions, onSubmit, tell } from "../common/dom.js";
 import { on, rspotName, select, state } from "../common/state.js";
 import { table } from "../common/table.js";
+import { counted } from "../common/wording.js";
 
 function show() {
   const listed = state.project.listed.filter((row) => row.rspot_list === $("list").value);
@@ -19,12 +22,13 @@ function show() {
         ["y", "y", 1],
       ];
   const columns = [
-    ["name", "Rspot"],
+    ["name", "Spot"],
     ...places,
     ["pi", "pI"],
     ["mw_kda", "kDa"],
     ["protein", "Protein"],
   ];
+  $("drop-list").hidden = !$("list").value;
   $("rspot-table").replaceChildren(
     table(
       rows,
@@ -42,16 +46,25 @@ onSubmit($("find"), () => {
   const found = exact.length
     ? exact
     : all.filter((row) => [row.label, row.protein, row.uniprot_id].some(holds));
-  if (!found.length) return tell(`No Rspot or protein is called “${$("wanted").value}”.`);
+  if (!found.length) return tell(`No spot or protein is called “${$("wanted").value}”.`);
   const next = (found.findIndex((row) => row.rspot_id === state.rspotId) + 1) % found.length;
   if (found.length > 1) tell(`${next + 1} of ${found.length}. Press Enter for the next.`);
   return select(found[next].rspot_id);
 });
 $("list").onchange = show;
+$("drop-list").onclick = () => {
+  const name = $("list").value;
+  const submit = () => change("unlist", { name });
+  return askFor(`Delete the list “${name}”?`, note("Its spots stay."), { verb: "Delete", submit });
+};
+on("selection", () => $("rspot-table").firstChild?.revealSelection());
 
 on("project", () => {
   const names = [...new Set(state.project.listed.map((row) => row.rspot_list))];
-  fillOptions($("list"), [["", "All Rspots"], ...names.map((name) => [name, `List: ${name}`])]);
+  fillOptions($("list"), [
+    ["", `All ${counted(state.rspots.size, "spot")}`],
+    ...names.map((name) => [name, `List: ${name}`]),
+  ]);
   $("lists").replaceChildren(...names.map((name) => new Option(name)));
   show();
 });

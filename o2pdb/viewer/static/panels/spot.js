@@ -2,43 +2,53 @@
 
 import { dot, drawProfile } from "../common/charts.js";
 import { $, label, make, note, onSubmit, shown } from "../common/dom.js";
-import { edit } from "./edits.js";
+import { edit } from "../common/changes.js";
 import { pairing } from "../gel/filters.js";
 import { tintTile } from "../gel/masks.js";
 import { shade } from "../gel/picture.js";
-import { ask, records } from "../common/server.js";
+import { ask, records, unpacked } from "../common/server.js";
 import { showSample } from "../gel/stage.js";
 import { COLOURS, on, rspotName, shortName, state, turns } from "../common/state.js";
 import { table } from "../common/table.js";
+import { sentence } from "../common/wording.js";
 
 const TILE = 168; // canvas pixels
 const MASKED = "not measured (masked)";
 const begin = turns();
+let shownId = null;
 let groups = new Map(); // the rows of the selected Rspot, by condition or else by sample
 
 async function show() {
   const [isLatest, id] = [begin(), state.rspotId];
+  if ($("selected").hidden) return;
   $("spot").hidden = id == null;
   $("no-spot").hidden = id != null;
   if (id == null) return showLooseSpot();
-  const answer = await ask("rspot", { rspot: id });
+  const answer = await ask("rspot", { rspot: rspotName(id) });
   if (!isLatest()) return;
   const values = records(answer.values);
   const hasConditions = values.some((row) => row.condition);
   groups = new Map();
   for (const row of values) {
-    const name = hasConditions ? (row.condition ?? "no condition") : row.sample;
+    const name = hasConditions ? (row.condition ?? "no group") : row.sample;
     groups.set(name, [...(groups.get(name) ?? []), row]);
   }
+  // Under Results they are those of the question, which may be parts of the conditions.
+  const asked = state.screen === "results" && state.comparison?.samples;
+  const rowsOf = (names) =>
+    names.map((name) => values.find((row) => row.sample === name)).filter(Boolean);
+  if (asked) groups = new Map(Object.entries(asked).map(([name, own]) => [name, rowsOf(own)]));
   const [presence] = records(answer.presence);
   showNumbers(id, [...new Map(values.map((row) => [row.sample, row])).values()], presence);
   showNotes(id, records(answer.annotations));
+  $("inspect").hidden = !state.project.has_fused_image;
   drawProfile($("profile"), groups);
-  $("mosaic").replaceChildren();
-  if (!state.layers.length) return;
-  const { tiles, warnings } = await ask("mosaic", { rspot: id });
+  if (shownId !== id) $("mosaic").replaceChildren();
+  shownId = id;
+  if (document.body.matches(".no-positions")) return;
+  const { tiles, warnings } = await ask("mosaic", { rspot: rspotName(id) });
   if (isLatest())
-    showMosaic(hasConditions ? groups : new Map([["All samples", values]]), tiles, warnings);
+    showMosaic(hasConditions || asked ? groups : new Map([["", values]]), tiles, warnings);
 }
 
 function showLooseSpot() {
@@ -46,16 +56,20 @@ function showLooseSpot() {
     (each) => each && each.id === state.spot?.sampleId,
   );
   const spot = layer?.spotByNumber.get(state.spot.number);
-  const help = state.layers.length
+  const help = !document.body.matches(".no-positions")
     ? [
         "Click a spot, or a row of a table, to see it in every sample.",
         "Drag to pan, and scroll to zoom.",
       ]
-    : ["Click a row of a table, or a point of the volcano plot."];
+    : ["Click a row of a table, or a point of a plot."];
   const lines = spot
-    ? [described(layer, spot), ...pairsOf(layer, spot), "It is in no Rspot. Correct can add one."]
+    ? [
+        described(layer, spot),
+        ...pairsOf(layer, spot),
+        "It is in no Rspot. You can add one under Spots.",
+      ]
     : help;
-  $("no-spot").textContent = lines.join(spot ? " · " : " ");
+  $("no-spot").firstChild.textContent = lines.join(spot ? " · " : " ");
 }
 
 function described(layer, spot) {
@@ -85,15 +99,32 @@ function seenOn({ n_present: present, n_measured: measured }) {
   return `seen ${where} ${present} of ${measured} ${what}${measured === 1 ? "" : "s"}`;
 }
 
+function changeOf(id) {
+  const row =
+    state.screen === "results" && state.comparison?.rows.find((each) => each.rspot_id === id);
+  if (!row) return [];
+  const facts = [
+    row.words,
+    row.p_value != null && `p = ${shown(row.p_value)}, q = ${shown(row.q_value)}`,
+    row.only_in && `only in ${row.only_in}`,
+  ];
+  const doubts = [row.caution, row.p_value == null && state.comparison.is_replicated && row.note];
+  return [
+    make("p", {}, facts.filter(Boolean).join(" · ")),
+    ...doubts.filter(Boolean).map((text) => make("p", { className: "warning" }, sentence(text))),
+  ];
+}
+
 function showNumbers(id, values, presence) {
   const { protein, pi, mw_kda: weight } = state.rspots.get(id);
+  const isPairing = state.screen === "pairs";
   const title = [
-    `Rspot ${rspotName(id)}`,
+    `${isPairing ? "Rspot" : "Spot"} ${rspotName(id)}`,
     protein,
     pi && `pI ${shown(pi)}`,
     weight && `${shown(weight)} kDa`,
   ];
-  const own = state.layers.flatMap((layer) => {
+  const own = (isPairing ? state.layers : []).flatMap((layer) => {
     const spots = layer.spots.filter((each) => each.rspot_id === id); // several, if it was merged
     return (spots.length ? spots : [null]).map((spot) => [layer, spot]);
   });
@@ -107,7 +138,7 @@ function showNumbers(id, values, presence) {
   ]);
   const columns = [
     ["sample", "Sample"],
-    ["code", "Code"],
+    ...(isPairing ? [["code", "Code"]] : []),
     ["normalized", "Normalised"],
     ["doubt", ""],
     ["quality", "Quality"],
@@ -132,6 +163,7 @@ function showNumbers(id, values, presence) {
   $("numbers").replaceChildren(
     make("h1", {}, title.filter(Boolean).join(" · ")),
     ...(presence?.n_measured ? [make("p", { id: "seen" }, seenOn(presence))] : []),
+    ...changeOf(id),
     ...warning("The alignment is in doubt here on", (row) => row.is_doubtful),
     ...warning("Not measured (masked) on", (row) => row.is_masked),
     table(rows, filled, { format, pick: (row) => showSample(row.sample_id) }),
@@ -141,7 +173,7 @@ function showNumbers(id, values, presence) {
 }
 
 function showMosaic(byCondition, tiles, warnings) {
-  const bytesOf = (text) => Uint8Array.from(atob(text), (byte) => byte.charCodeAt(0));
+  const bytesOf = (text) => unpacked(text, Uint8Array);
   const figure = (row) => {
     const { side, pixels, masked, outline } = tiles[row.sample_id];
     const canvas = make("canvas", { width: TILE, height: TILE });
@@ -163,14 +195,15 @@ function showMosaic(byCondition, tiles, warnings) {
       label(pen, "masked", [TILE / 4, TILE / 2 - 5], COLOURS.maskWords);
     }
     const properties = {
-      title: `${row.sample}: ${row.is_masked ? MASKED : shown(row.normalized)}`,
+      className: row.is_excluded ? "excluded" : "",
+      title: `${row.sample}${row.is_excluded ? " (excluded)" : ""}: ${row.is_masked ? MASKED : shown(row.normalized)}`,
       onclick: () => showSample(row.sample_id),
     };
     return make("figure", properties, canvas, make("figcaption", {}, shortName(row.sample)));
   };
   const blocks = [...byCondition].map(([name, rows]) => {
     const figures = rows.filter((row) => tiles[row.sample_id]).map(figure);
-    return make("div", {}, make("h2", {}, name), make("div", { className: "tiles" }, figures));
+    return make("div", {}, make("h3", {}, name), make("div", { className: "tiles" }, figures));
   });
   $("mosaic").classList.toggle("many", Object.keys(tiles).length > 3);
   $("mosaic").style.setProperty(
@@ -180,7 +213,8 @@ function showMosaic(byCondition, tiles, warnings) {
   $("mosaic").replaceChildren(...blocks, ...warnings.map(note));
 }
 
-function showNotes(rspot, annotations) {
+function showNotes(id, annotations) {
+  const rspot = rspotName(id);
   const removable = (text, remove) =>
     make(
       "p",
@@ -197,7 +231,7 @@ function showNotes(rspot, annotations) {
     ),
   );
   const lists = state.project.listed
-    .filter((row) => row.rspot_id === rspot)
+    .filter((row) => row.rspot_id === id)
     .map((row) => row.rspot_list);
   $("in-lists").replaceChildren(
     ...lists.map((name) => removable(name, () => edit("uncollect", { rspot, name }))),
@@ -206,13 +240,15 @@ function showNotes(rspot, annotations) {
 
 onSubmit($("annotate"), async () => {
   await edit("annotate", {
-    rspot: state.rspotId,
+    rspot: rspotName(state.rspotId),
     fields: { [$("field").value]: $("value").value },
   });
   $("value").value = "";
 });
-onSubmit($("collect"), () => edit("collect", { rspot: state.rspotId, name: $("list-name").value }));
+onSubmit($("collect"), () =>
+  edit("collect", { rspot: rspotName(state.rspotId), name: $("list-name").value }),
+);
 addEventListener("resize", () => state.rspotId != null && drawProfile($("profile"), groups));
 on("selection", show);
-on("layers", show);
-on("project", () => document.body.matches(".no-positions") && show());
+for (const topic of ["screen", "project", "comparison"]) on(topic, show);
+on("layers", () => state.screen === "pairs" && show());

@@ -1,11 +1,10 @@
 """The pixels that the page shows, as bytes of darkness to which it applies the contrast."""
 
-import base64
 import json
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -17,9 +16,12 @@ from o2pdb.pipeline.shown import marked
 from o2pdb.plots.scans import Scans, Tile, darkest
 from o2pdb.store import names
 from o2pdb.store.database import Database
+from o2pdb.study.canvas import read_layout, read_pattern
 from o2pdb.study.images import ImageSource, read_readings
 from o2pdb.study.masks import read_masks
-from o2pdb.viewer import warps
+from o2pdb.viewer.gel import warps
+from o2pdb.viewer.gel.masks import regions
+from o2pdb.viewer.tables import packed
 from o2pdb.workspace.files import hash_file
 from o2pdb.workspace.folder import Folder
 
@@ -28,7 +30,13 @@ _CACHE_BYTES = 600 << 20
 _MOST_TILES = 60  # each costs the reading or drawing of a whole image
 _VIRTUAL_REACH = 16  # pixels from the middle of a tile to its edge
 
-_Kept = TypeVar("_Kept", "_Picture", GelImage)
+
+class _Image(Protocol):
+    @property
+    def density(self) -> np.ndarray: ...
+
+
+_Kept = TypeVar("_Kept", bound=_Image)
 
 
 @dataclass(frozen=True)
@@ -52,16 +60,21 @@ class Pictures:
         self.folder = folder
         self._cache: dict[object, Any] = {}
 
-    def picture(self, db: Database, sample_id: int, warped: bool = False) -> bytes:
+    def picture(
+        self, db: Database, sample_id: int, warped: bool = False, side: int | None = None
+    ) -> bytes:
         """A line of JSON that places the picture, then a byte per pixel.
 
-        If `warped`, it lies on the Rsample's pixels and has no background.
+        If `warped`, it lies on the Rsample's pixels and has no background. With a longest `side`
+        it is a thumbnail, and brings its mask.
         """
         picture = self._warped(db, sample_id) if warped else self._whole(db, sample_id)
+        picture = picture.shrunk(max(int(side), 1)) if side else picture
         height, width = picture.density.shape
-        head = {"width": width, "height": height, "note": picture.note}
+        head: dict[str, Any] = {"width": width, "height": height, "note": picture.note}
+        head["mask"] = regions(db, sample_id) if side else []
         head |= {"origin": picture.origin.tolist(), "step": picture.step.tolist()}
-        return json.dumps(head).encode() + b"\n" + _as_bytes(picture.density)
+        return json.dumps(head).encode() + b"\n" + _as_bytes(picture.density).tobytes()
 
     def mosaic(self, db: Database, rspot: object) -> dict[str, Any]:
         """The Rspot's surroundings in each sample, all on one grey scale."""
@@ -89,10 +102,8 @@ class Pictures:
             "tiles": {
                 int(id_): {
                     "side": len(tile.density),
-                    "pixels": _as_text(
-                        _as_bytes(np.nan_to_num(tile.density).clip(0, black) / black)
-                    ),
-                    "masked": _as_text(tile.masked.tobytes()) if tile.masked.any() else None,
+                    "pixels": packed(_as_bytes(np.nan_to_num(tile.density) / black), "u1"),
+                    "masked": packed(tile.masked, "u1") if tile.masked.any() else None,
                     "outline": [line.round(4).tolist() for line in tile.outline],
                 }
                 for id_, tile in tiles.items()
@@ -121,7 +132,11 @@ class Pictures:
     def _whole(self, db: Database, sample_id: int) -> _Picture:
         picture = self.kept(
             ("whole", self.version(db, sample_id)),
-            lambda: self._scan(db, sample_id) or _virtual(db, sample_id),
+            lambda: (
+                _fused(db)
+                if sample_id == warps.FUSED
+                else self._scan(db, sample_id) or _virtual(db, sample_id)
+            ),
         )
         if picture is None:
             raise O2pdbError("This sample has neither a scan nor spots with positions.")
@@ -215,6 +230,13 @@ class _KeptScans(Scans):
         return replace(kept, density=filters.enlarge(kept.density, factor, self._shapes[sample_id]))
 
 
+def _fused(db: Database) -> _Picture | None:
+    if not (layout := read_layout(db, [])):
+        return None
+    flat = read_pattern(db, layout.canvas)[0].flat
+    return _Picture(_stretched(flat, flat, 0.3), np.zeros(2), np.ones(2))
+
+
 def _virtual(db: Database, sample_id: int) -> _Picture | None:
     from o2pdb.study.virtual_image import virtual_image
 
@@ -250,10 +272,6 @@ def _stretched(
     return scaled
 
 
-def _as_text(data: bytes) -> str:
-    return base64.b64encode(data).decode()
-
-
-def _as_bytes(density: np.ndarray) -> bytes:
+def _as_bytes(density: np.ndarray) -> np.ndarray:
     """The square root, so that 256 levels leave room to bring out faint spots."""
-    return (np.sqrt(np.clip(density, 0, 1)) * np.float32(255)).astype(np.uint8).tobytes()
+    return (np.sqrt(np.clip(density, 0, 1)) * np.float32(255)).astype(np.uint8)

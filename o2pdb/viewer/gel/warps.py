@@ -11,7 +11,9 @@ from o2pdb.matching.spline import Warp
 from o2pdb.store.database import Database
 from o2pdb.store.spots import read_direct_matches
 from o2pdb.study.canvas import Mapper, read_layout
+from o2pdb.viewer.gel.waiting import coming_layout, waiting_landmarks
 
+FUSED = 0  # stands for the fused image, where a sample_id is asked for
 _NODES = 33  # along each side of a grid
 _MESH_NODES = 81  # a mesh bends more than a warp through the matches
 _SIDE = 1000  # to which both axes are scaled for the fit
@@ -19,8 +21,8 @@ _MARGIN = 0.15  # of a grid beyond the matches, as a share of their extent
 
 
 def to_sample(db: Database, rsample_id: int, sample_id: int) -> Mapper | None:
-    """By the meshes that were measured by, or else through the matches."""
-    if (layout := read_layout(db, [rsample_id, sample_id])) and layout.holds(rsample_id, sample_id):
+    """By the meshes that were measured by, or else through the matches or new landmarks."""
+    if layout := coming_layout(db, rsample_id, sample_id):
         return layout.mapper(rsample_id, sample_id)
     ends = _matches(db, rsample_id, sample_id)
     return _warp(*ends) if ends else None
@@ -31,14 +33,17 @@ def grids(db: Database, rsample_id: int | None, sample_id: int) -> dict[str, Any
     if rsample_id is None or sample_id == rsample_id:
         return None
     ids = rsample_id, sample_id
-    if (layout := read_layout(db, ids)) and layout.holds(*ids):
+    if sample_id == FUSED and (layout := read_layout(db, ids)) and layout.holds(rsample_id):
+        mesh = layout.placements[rsample_id].mesh
+        ways: tuple[tuple[Mapper, np.ndarray], ...] = (mesh.back, mesh.points), (mesh, mesh.sources)
+    elif layout := coming_layout(db, *ids):
         r_points, s_points = (layout.placements[each].mesh.points for each in ids)
-        return {
-            "to_sample": _grid(layout.mapper(*ids), r_points, 0, _MESH_NODES),
-            "to_rsample": _grid(layout.mapper(*ids[::-1]), s_points, 0, _MESH_NODES),
-        }
-    ends = _matches(db, *ids)
-    return _fitted_grids(np.array(ends).tobytes()) if ends else None
+        ways = (layout.mapper(*ids), r_points), (layout.mapper(*ids[::-1]), s_points)
+    else:
+        ends = _matches(db, *ids)
+        return _fitted_grids(np.array(ends).tobytes()) if ends else None
+    there, back = (_grid(*way, 0, _MESH_NODES) for way in ways)
+    return {"to_sample": there, "to_rsample": back}
 
 
 def _matches(db: Database, rsample_id: int, sample_id: int) -> list[np.ndarray] | None:
@@ -51,8 +56,12 @@ def _matches(db: Database, rsample_id: int, sample_id: int) -> list[np.ndarray] 
     )
     if rows.empty:
         rows = read_direct_matches(db, rsample_id, sample_id)
-    points = thinned(rows).to_numpy(float)
-    return np.hsplit(points, 2) if len(points) >= 3 else None
+    points = np.vstack(
+        [thinned(rows).to_numpy(float), waiting_landmarks(db, rsample_id, sample_id)]
+    )
+    if 0 < len(points) < 3:  # too few for more than a shift
+        points = points.mean(axis=0) + np.tile([[0, 0], [_SIDE, 0], [0, _SIDE]], 2)
+    return np.hsplit(points, 2) if len(points) else None
 
 
 def _warp(sources: np.ndarray, targets: np.ndarray) -> Mapper:

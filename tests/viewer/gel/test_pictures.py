@@ -2,7 +2,7 @@ import base64
 
 import numpy as np
 
-from o2pdb.viewer import pictures
+from o2pdb.viewer.gel import pictures
 
 
 def test_a_mosaic_of_more_than_fits_in_memory_reads_each_scan_once(analysed, serve, monkeypatch):

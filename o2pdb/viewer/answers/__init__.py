@@ -1,0 +1,1 @@
+"""What the page is told of the project: its gels, their groups, its spots and its results."""

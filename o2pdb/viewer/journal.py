@@ -1,0 +1,101 @@
+"""The page changes a project only through `Project`, and notes each call as a command."""
+
+import json
+import re
+import shlex
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from o2pdb.project import Project
+from o2pdb.workspace.folder import Folder
+
+Call = tuple[str, list[Any], dict[str, Any]]  # the method, its arguments and its keywords
+
+_ONLY_THE_LAST = ("compare", "normalize")  # of several in a row
+_OPTIONS = {"filters": "filter", "markers": "marker", "columns": "column"}
+_NO_COMMAND = {
+    "describe": "samples.csv was changed",
+    "configure": "o2pdb.toml was changed",
+    "edit": "a correction was stored, which every run applies",
+    "undo": "a correction was undone",
+}
+
+
+class Journal:
+    def __init__(self, folder: Folder) -> None:
+        self.folder, self.project = folder, Project(folder.root, folder.csd)
+        self._path = folder.pictures / "viewer-commands.json"
+        self._calls: list[Call] = []
+        with suppress(OSError, ValueError, TypeError):  # it may be deleted like all of tmp/
+            self._calls = [(a, b, c) for a, b, c in json.loads(self._path.read_bytes())]
+
+    def call(self, method: str, /, *arguments: Any, **keywords: Any) -> Any:
+        result = getattr(self.project, method)(*arguments, **keywords)
+        given = {name: self._shown(own) for name, own in keywords.items() if not callable(own)}
+        if self._calls and self._calls[-1][0] == method and method in _ONLY_THE_LAST:
+            self._calls.pop()
+        self._calls.append((method, list(map(self._shown, arguments)), given))
+        with suppress(OSError):
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            self._path.write_text(json.dumps(self._calls), encoding="ascii")
+        return result
+
+    def commands(self) -> dict[str, list[str]]:
+        root, csd = str(self.folder.root), self.folder.csd
+        project = [root, *["--csd", csd] * (csd != "csd")]
+        terminal = [_in_terminal(project, *call) for call in self._calls]
+        opening = ["import o2pdb", "", f"project = {self.project!r}"]
+        return {
+            "terminal": [a for a, b in zip(terminal, ["", *terminal], strict=False) if a != b],
+            "python": [*opening, *(_in_python(*call) for call in self._calls)],
+        }
+
+    def _shown(self, value: Any) -> Any:
+        """A download was written to a scratch folder, which is no use to repeat."""
+        if not isinstance(value, Path):
+            return value
+        return str(value) if self.folder.root in value.parents else value.name
+
+
+def _in_python(method: str, arguments: list[Any], keywords: dict[str, Any]) -> str:
+    words = [*map(repr, arguments), *(f"{name}={value!r}" for name, value in keywords.items())]
+    return f"project.{method}({', '.join(words)})"
+
+
+def _in_terminal(
+    project: list[str], method: str, arguments: list[Any], keywords: dict[str, Any]
+) -> str:
+    if method in _NO_COMMAND:
+        return f"# {_NO_COMMAND[method]}"
+    options = dict(keywords)
+    if method == "plot":
+        arguments = [arguments[0], options.pop("out"), *arguments[1:]]
+    plain = [str(each) for own in arguments for each in (own if isinstance(own, list) else [own])]
+    named = [word for name, value in options.items() for word in _option(name, value)]
+    # After --, a name that begins with a hyphen is no option.
+    words = [*named, "--", *plain] if any(each[:1] == "-" for each in plain) else [*plain, *named]
+    return " ".join(map(_quoted, ["o2pdb", method.removesuffix("_files"), *project, *words]))
+
+
+def _option(name: str, value: Any) -> Iterator[str]:
+    flag = f"--{_OPTIONS.get(name, name).replace('_', '-')}"
+    if isinstance(value, Mapping):
+        value = [f"{key}={each}" for key, own in value.items() for each in _listed(own)]
+    for each in _listed(value):
+        if each is True:
+            yield flag
+        elif each is not None and each is not False:
+            yield from (flag, ",".join(map(str, _listed(each))))
+
+
+def _listed(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _quoted(word: str) -> str:
+    if sys.platform != "win32":
+        return shlex.quote(word)
+    return word if re.fullmatch(r"[\w.:\\-]+", word) else '"' + word.replace('"', '""') + '"'

@@ -1,0 +1,236 @@
+// The step Export: everything that can be taken away, as downloads.
+
+import { busy, change } from "../common/changes.js";
+import { $, banner, download, fillOptions, label, make, tell } from "../common/dom.js";
+import { askFor, field, fields, menu } from "../common/forms.js";
+import { whileOn } from "../common/screens.js";
+import { Refusal, askWithBytes } from "../common/server.js";
+import { COLOURS, emit, gelName, isBehind, on, rspotName, state } from "../common/state.js";
+import { counted } from "../common/wording.js";
+import { gather, offer, use } from "../gel/hand.js";
+import { ring } from "../gel/overlays.js";
+import { extras, showSample } from "../gel/stage.js";
+import { describeStudy } from "./metadata.js";
+import { compare, request, stored } from "./results.js";
+
+const HITS = "hits"; // in the menu of what to pick; a list is "list:" and its name
+const STANDARDS = [
+  ["miape-ge", "MIAPE-GE", "miape-ge.xml"],
+  ["miape-gi", "MIAPE-GI", "miape-gi.xml"],
+  ["gelml", "GelML", "gelml.xml"],
+  ["omicsdi", "OmicsDI", "omicsdi.xml"],
+  ["open2dprot", "Open2Dprot XML", "open2dprot"],
+  ["open2dprot-txt", "Open2Dprot text", "open2dprot-txt"],
+];
+let markers = []; // on the gel that is to be cut
+
+/** `prepare` gives the request, or nothing if the user has thought better of it. */
+function onClick(button, prepare) {
+  button.onclick = async () => {
+    const words = button.textContent;
+    $("export-said").replaceChildren();
+    try {
+      const asked = await prepare();
+      if (!asked) return;
+      Object.assign(button, { disabled: true, textContent: "Preparing …" });
+      await stored();
+      const name = `${state.project.name} ${asked.name}`;
+      const [head, bytes] = await busy(askWithBytes("download", { ...asked, name }));
+      download(new Blob([bytes]), head.name);
+      tell(`Downloaded ${head.name}.`);
+      $("export-said").replaceChildren(...head.warnings.map((text) => banner(text)));
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      $("export-said").replaceChildren(banner(error.message, "bad"));
+    } finally {
+      Object.assign(button, { disabled: false, textContent: words });
+      $("export-said").scrollIntoView({ block: "nearest" });
+    }
+  };
+  return button;
+}
+
+const button = (words, isUsable, prepare) =>
+  onClick(make("button", { disabled: !isUsable }, words), prepare);
+const ofComparison = () => (state.comparison ? { comparison: request() } : {});
+const exported = (format, name, options) => ({ what: "export", subjects: [format], name, options });
+
+async function ofOneSample(format, name) {
+  const sample = menu([...state.samples.values()].map((each) => [each.name, gelName(each)]));
+  const isChosen = await askFor("Which sample?", fields(field("Sample", sample)), {
+    verb: "Download",
+    submit: () => {},
+  });
+  return isChosen && exported(format, name, { sample: sample.value });
+}
+
+function picked() {
+  const which = $("picked").value;
+  if (which === HITS) return [...state.changed.keys()];
+  if (!which) return [...state.rspots.keys()];
+  return state.project.listed
+    .filter((row) => `list:${row.rspot_list}` === which)
+    .map((row) => row.rspot_id);
+}
+
+const cutGel = () => state.samples.get(Number($("cut-gel").value));
+
+function showMarkers() {
+  $("markers").textContent = markers.length
+    ? markers.map((at) => `(${at.join(", ")})`).join(" ")
+    : "if your cutter needs them";
+  emit("look");
+}
+
+async function pickList() {
+  let rspots = $("picked").value.replace("list:", "") || null;
+  if ($("picked").value === HITS) {
+    rspots = `hits of ${state.comparison.name}`;
+    await change("list", { name: rspots, rspots: picked().map(rspotName) });
+  }
+  return exported("picklist", `pick list ${cutGel().name}.txt`, {
+    sample: cutGel().name,
+    rspots,
+    markers,
+  });
+}
+
+function showPicking() {
+  const placed = [...state.samples.values()].filter((each) => each.has_positions && !each.is_lcms);
+  $("picking").hidden = !placed.length;
+  const sizes = new Map();
+  for (const { rspot_list: name } of state.project.listed)
+    sizes.set(name, (sizes.get(name) ?? 0) + 1);
+  const lists = [...sizes].filter(([name]) => name !== "rejected" && !name.startsWith("hits of "));
+  fillOptions(
+    $("picked"),
+    [
+      ...(state.changed.size
+        ? [[HITS, `The ${counted(state.changed.size, "hit")}, without rejected ones`]]
+        : []),
+      ...lists.map(([name, size]) => [
+        `list:${name}`,
+        `The list “${name}”: ${counted(size, "spot")}`,
+      ]),
+      ["", `All ${counted(state.rspots.size, "spot")}`],
+    ],
+    $("picked").dataset.chosen ?? HITS,
+  );
+  fillOptions(
+    $("cut-gel"),
+    placed.map((each) => [each.id, gelName(each)]),
+    $("cut-gel").value || state.project.rsample_id,
+  );
+  showMarkers();
+  return showSample(cutGel()?.id);
+}
+
+whileOn("export", async () => {
+  await compare();
+  const { comparison, changed, rspotId, project, samples } = state;
+  const { max_q: q, min_fold: fold } = request().options;
+  const limits = [comparison?.is_replicated && `q < ${q}`, fold > 1 && `fold ≥ ${fold}`]
+    .filter(Boolean)
+    .join(", ");
+  $("exported").textContent = comparison
+    ? `Of the comparison under Results: ${comparison.name}, with ${counted(changed.size, "hit")}${limits && ` at ${limits}`}.`
+    : "There is no comparison under Results yet, so only the quantities can be exported.";
+  if (isBehind())
+    $("export-said").replaceChildren(
+      banner("Your latest changes are not in the numbers yet. Use Apply changes first."),
+    );
+  else if ($("export-said").textContent.includes("Apply changes"))
+    $("export-said").replaceChildren();
+  const hasPlaces = !document.body.matches(".no-positions");
+  const figure = (words, kind, isUsable, ...subjects) =>
+    button(words, isUsable, () => ({
+      what: "plot",
+      subjects: [kind, ...subjects],
+      name: `${[kind, ...subjects].join(" ")}.${$("figure-format").value}`,
+      ...ofComparison(),
+    }));
+  $("tables").replaceChildren(
+    button("Excel workbook", true, () => ({
+      ...exported("xlsx", "results.xlsx"),
+      ...ofComparison(),
+    })),
+    button("Hits (CSV)", changed.size, () => ({
+      what: "hits",
+      name: "hits.csv",
+      ...ofComparison(),
+    })),
+    button("Comparison (CSV)", comparison, () => ({
+      what: "changes",
+      name: "comparison.csv",
+      ...ofComparison(),
+    })),
+    button("Quantities (CSV)", true, () => exported("csv", "quantities.csv")),
+    button("Parquet", true, () => exported("parquet", "quantities.parquet")),
+    button("AnnData", true, () => exported("anndata", "quantities.h5ad")),
+  );
+  const spot = rspotId == null ? "" : String(rspotName(rspotId));
+  $("figures").replaceChildren(
+    figure("Map of the gel", "map", hasPlaces),
+    figure("Volcano", "volcano", comparison),
+    figure("Heat map", "heatmap", comparison),
+    figure("PCA", "pca", samples.size > 1),
+    figure(
+      spot ? `Spot ${spot} on each gel` : "Selected spot on each gel",
+      "mosaic",
+      spot && project.has_scans,
+      spot,
+    ),
+    figure(spot ? `Profile of spot ${spot}` : "Its profile", "profile", spot, spot),
+  );
+  $("standards").replaceChildren(
+    ...STANDARDS.map(([format, words, name]) =>
+      button(
+        words,
+        true,
+        async () =>
+          (await describeStudy(format, words)) && { ...exported(format, name), ...ofComparison() },
+      ),
+    ),
+    ...([...samples.values()].some((each) => each.is_lcms)
+      ? [button("mzData", true, () => ofOneSample("mzdata", "spectra.mzData"))]
+      : []),
+  );
+  await showPicking();
+});
+
+onClick($("get-report"), () => ({ what: "report", name: "report.html", ...ofComparison() }));
+onClick($("get-picks"), pickList);
+$("open-metadata").onclick = () => describeStudy();
+$("picked").onchange = () => {
+  $("picked").dataset.chosen = $("picked").value;
+  emit("look");
+};
+$("cut-gel").onchange = () => {
+  markers = [];
+  return showPicking();
+};
+offer("mark-markers", {
+  hint: "Click the centre of the left marker, then of the right one.",
+  clicked: (pane, at) => {
+    const both = gather(2, { pane, at });
+    markers = both?.map((pick) => pick.at.map(Math.round)) ?? [];
+    if (both) use(null);
+    showMarkers();
+  },
+});
+extras.export = (pen, pane) => {
+  const places = picked()
+    .map((id) => pane.layer.members.get(id)?.at)
+    .filter(Boolean);
+  Object.assign(pen, { strokeStyle: COLOURS.chosen, lineWidth: 1.3 }).beginPath();
+  for (const [x, y] of places.map((at) => pane.toScreen(at))) {
+    pen.moveTo(x + 4, y);
+    pen.arc(x, y, 4, 0, 2 * Math.PI);
+  }
+  pen.stroke();
+  for (const at of markers.map((each) => pane.toScreen(each))) {
+    ring(pen, at, 8, "#111");
+    label(pen, "marker", [at[0] - 18, at[1] - 13], "#111");
+  }
+};
+on("screen", () => $("export-said").replaceChildren());
