@@ -260,7 +260,8 @@ def _abridged(result: pd.DataFrame) -> pd.DataFrame:
     rows = result.loc[[*result.index[:_SHOWN], *rest.dropna(subset="only_in").index[:_SHOWN]]]
     details = ["present_a", "present_b", "mean_log2", "statistic", "df", "test", "note"]
     rows = rows.drop(columns=details + ["n"] * ("n_a" in rows), errors="ignore")
-    rows = rows.drop(columns=[name for name in ("only_in", "caution") if rows[name].isna().all()])
+    if rows["caution"].isna().all():
+        del rows["caution"]
     for column in _ROUNDED.keys() & set(rows):
         rows[column] = [float(f"{value:.{_ROUNDED[column]}g}") for value in rows[column]]
     if (is_bound := rows.pop("is_bound")).any():

@@ -161,7 +161,7 @@ def test_a_change_against_the_noise_floor_or_gaps_is_a_bound(floored, on_off):
     for project, bounds in ((floored, [1, 2, 6]), (on_off, [1, 2, 4])):
         project.annotate(1, {"protein": "Actin"})
         result = by_rspot(project.compare("a", "b"))
-        assert list(result)[-2:] == ["protein", "is_bound", "caution"]
+        assert list(result)[-3:] == ["protein", "is_bound", "caution"]
         assert result.index[result["is_bound"]].tolist() == bounds
         assert result.loc[bounds, ["ci_low", "ci_high"]].isna().all(axis=None)
         assert result["note"][bounds].str.endswith("against the detection limit").all()

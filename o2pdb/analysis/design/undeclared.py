@@ -73,6 +73,8 @@ def _of_columns(rows: pd.DataFrame, columns: Columns, used: Collection[str | Non
     modelled = [own for name, own in columns.items() if name in used]
     for name in sorted(columns, key=lambda each: not _SOURCE.fullmatch(key(each))):
         values = columns[name]
+        if _MATERIAL.fullmatch(key(name)):
+            continue
         if name in used or any(_follows(own, values) and _follows(values, own) for own in modelled):
             continue
         if _TECHNICAL.search(key(name)) and values.nunique() > 1 and rows["specimen"].isna().all():

@@ -115,6 +115,7 @@ REPEATS = [f"{g}{n}_rep{r}" for g in "ab" for n in (1, 2) for r in (1, 2)]
         (NUMBERED, {"specimen": list("ppqqrrss"), "day": [0, 7] * 4}, "differ in 'day'"),
         (NUMBERED, {"patient_sex": list("fm") * 4, "extraction": ["TCA"] * 8}, None),
         (REPEATS, {"specimen": list("pqrstuvw")}, None),
+        (NUMBERED, {"dose": [0, 0, 1, 1, 3, 3, 9, 9]}, None),
         ([f"{g}_rep{r}" for g in "ab" for r in range(4)], {}, None),
         (
             [f"{g}_day{n}_{r}" for g in "ab" for n in (1, 2) for r in (1, 2)],
