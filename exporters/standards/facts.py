@@ -15,6 +15,7 @@ from o2pdb.pipeline.scheduler import STAGE_NAMES
 from o2pdb.schemas.fields import Node
 from o2pdb.store import imports
 from o2pdb.store.database import Database
+from o2pdb.text.words import counted
 from o2pdb.workspace.folder import Folder
 
 _GEL_KINDS = ("gel", "table", "spot-list")  # what other gel software exports is of the last two
@@ -41,7 +42,7 @@ class Method:
     count: int  # of the samples; 0 for a step over all of them
 
     def sentence(self) -> str:
-        samples = f" of {self.count} sample{'s' * (self.count > 1)}" if self.count else ""
+        samples = f" of {counted(self.count, 'sample')}" if self.count else ""
         how = f"{self.name} ({self.version})" if self.version else self.name
         parameters = f" with {self.parameters}" if self.parameters else ""
         return f"{_DOES.get(self.stage, self.stage.capitalize())}{samples}: {how}{parameters}."

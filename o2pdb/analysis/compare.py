@@ -86,7 +86,7 @@ def _compare(db: Database, request: Request) -> Result:
     if estimates["is_replicated"] and table["p_value"].isna().all():
         warn(f"No Rspot could be tested with {test}: {table['note'].mode()[0]}.")
     if selection.parameters["normalization"] == "local":
-        warn_of_regional_difference(db, gels, model)
+        warn_of_regional_difference(db, gels, selection, model)
     table["caution"] = cautions(db, gels, model, table)
     order = np.lexsort([-table["log2_fold_change"].abs(), table["p_value"]])
 

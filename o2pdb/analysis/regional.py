@@ -19,10 +19,12 @@ _P_VALUE = 0.001
 _LEAST_VARIANCE = 1e-4  # evenly stained gels have none
 
 
-def warn_of_regional_difference(db: Database, gels: Selection, model: Model) -> None:
+def warn_of_regional_difference(
+    db: Database, gels: Selection, specimens: Selection, model: Model
+) -> None:
     """`gels` has the compared samples' values under `local`."""
     plain = replace(gels.matrix, values=read_cells(db, gels.matrix, "quantity"))
-    taken_out = by_specimen(gels.of(plain)).matrix.logs() - by_specimen(gels).matrix.logs()
+    taken_out = by_specimen(gels.of(plain)).matrix.logs() - specimens.matrix.logs()
     if len(folds := regional_folds(taken_out, model)):
         warn(
             f"At {len(folds)} spots, the normalisation local took out a difference between the "

@@ -7,6 +7,7 @@ import typer
 import o2pdb
 from o2pdb.cli.app import CsdOption, Format, ProjectPath, assignments, command, say, show
 from o2pdb.errors import O2pdbError
+from o2pdb.text.words import counted
 
 Kind = Annotated[
     str, typer.Argument(metavar="KIND", help="condition, condition-list, rspot-list or ptm-group.")
@@ -49,7 +50,7 @@ def define(
         raise O2pdbError("Give either the members or --query, not both.")
     found = opened.sql(query).iloc[:, 0] if query else members or []
     count = opened.define(kind, name, found, title=title, combine=combine)
-    say(f"Defined {name}, with {count} member{'s' * (count != 1)}.")
+    say(f"Defined {name}, with {counted(count, 'member')}.")
 
 
 @command("undefine")

@@ -2,6 +2,7 @@
 
 from o2pdb.imaging.scan import LINEAR, OPTICAL_DENSITY
 from o2pdb.store.database import Database
+from o2pdb.text.words import counted
 
 # By their kind in `mask_parts`.
 COVERS = {
@@ -62,7 +63,7 @@ def masked_values(db: Database) -> tuple[int, int]:
 
 
 def scans(count: int) -> str:
-    return f"{count} scan{'s' * (count != 1)}"
+    return counted(count, "scan")
 
 
 def _readings(db: Database) -> list[str]:

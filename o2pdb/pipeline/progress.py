@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from o2pdb.text.words import counted
+
 
 class Progress:
     """Says nothing. `ConsoleProgress` does."""
@@ -37,7 +39,7 @@ class ConsoleProgress(Progress):
         ) as bars:
             bar = bars.add_task(f"{name:<10}", total=steps if steps > 1 else None)
             yield lambda: bars.advance(bar)
-        count = f"{steps} step{'s' * (steps != 1)}"
+        count = counted(steps, "step")
         self._console.print(f"{name:<10}{count:>10}{time.perf_counter() - start:7.1f} s")
 
     def compiling(self) -> None:

@@ -58,8 +58,8 @@ def _of_specimens(rows: pd.DataFrame, columns: Columns) -> str | None:
     spellings = rows["specimen"].dropna().map(lambda name: _SPACING.sub("", level_key(name)))
     if twins := _sharing(rows, spellings, "specimen"):
         return f"The specimens {listed(twins)} count as different ones. If not, spell them alike."
+    units = rows["unit"] + "\0" + rows["group"]
     for name, values in columns.items():
-        units = rows["unit"] + "\0" + rows["group"]
         if _MATERIAL.fullmatch(key(name)) and not _follows(values, units):
             return (
                 f"Samples of one specimen differ in '{name}', and are averaged all the same. If "
@@ -73,9 +73,8 @@ def _of_columns(rows: pd.DataFrame, columns: Columns, used: Collection[str | Non
     modelled = [own for name, own in columns.items() if name in used]
     for name in sorted(columns, key=lambda each: not _SOURCE.fullmatch(key(each))):
         values = columns[name]
-        if _MATERIAL.fullmatch(key(name)):
-            continue
-        if name in used or any(_follows(own, values) and _follows(values, own) for own in modelled):
+        is_modelled = any(_follows(own, values) and _follows(values, own) for own in modelled)
+        if name in used or is_modelled or _MATERIAL.fullmatch(key(name)):
             continue
         if _TECHNICAL.search(key(name)) and values.nunique() > 1 and rows["specimen"].isna().all():
             return f"The column '{name}' suggests technical replicates. {_REMEDY}"
