@@ -44,6 +44,14 @@ left join (
 ) using (sample_id)
 where not is_removed order by sample_id
 """
+_RSPOTS = """
+from rspot_summary
+left join (
+    select rspot_id, count(*) filter (is_present) as n_present, avg(normalized) as mean
+    from member_values where sample_id not in (select sample_id from excluded_samples) group by 1
+) using (rspot_id)
+order by rspot_id
+"""
 _OWN_PAIRS = f"""
 select count(*) from steps join samples using (sample_id)
 where stage = 'landmark' and not is_imported and kind <> '{KIND}'
@@ -83,7 +91,7 @@ def _overview(db: Database) -> Answer:
         "has_fused_image": bool(db.value("select count(*) from fused_image")),
         "threshold": db.value(_THRESHOLD),
         "samples": table(db.frame(_SAMPLES)),
-        "rspots": table(db.frame("from rspot_summary order by rspot_id")),
+        "rspots": table(db.frame(_RSPOTS)),
         "listed": table(db.frame("select rspot_list, rspot_id from listed_rspots order by all")),
         "edits": table(db.frame("select edit_nbr, description from edit_history order by 1 desc")),
     }

@@ -17,7 +17,7 @@ export function table(rows, columns, { pick, format = shown, sorting, decorate }
   const line = (row) => {
     const texts = columns.map(
       ([key, , decimals]) =>
-        (decimals ? row[key]?.toFixed(decimals) : format(row[key], key, row)) ?? "",
+        (decimals != null ? row[key]?.toFixed(decimals) : format(row[key], key, row)) ?? "",
     );
     const element = make(
       "tr",

@@ -90,6 +90,7 @@ addEventListener("keydown", (event) => {
   }
 });
 on("screen", () => use(null));
+$("apply").addEventListener("click", () => use(null));
 on("layers", ({ mode }) => {
   // A click that was made while the last edit was stored must count, or the next ones pair wrongly.
   const now = String([state.project.results_at, ...state.layers.map((layer) => layer.id)]);

@@ -4,6 +4,7 @@ import { label } from "../common/dom.js";
 import { COLOURS, state } from "../common/state.js";
 
 const LEAST_NAMED = 24; // CSS pixels across a region; the names of specks would hide the gel
+const NAMED_ON = ["gel", "spots", "pairs"];
 const WAITING = { mask: "to be masked", unmask: "to be unmasked" };
 
 export function traced(lines, toScreen) {
@@ -25,7 +26,7 @@ export function drawMasks(pen, pane) {
       paint(pen, traced(lines, toScreen), isLeftOut && COLOURS.maskTint, isLeftOut ? [] : [1, 2]);
     if (isWarped) continue;
     for (const { kind, polygon } of layer.waitingMasks) drawPolygon(pen, pane, polygon, kind);
-    for (const { words, at, size } of layer.mask)
+    for (const { words, at, size } of NAMED_ON.includes(state.screen) ? layer.mask : [])
       if (size * pane.scale[0] >= LEAST_NAMED) name(pen, pane, words, at);
     for (const { kind, polygon } of layer.waitingMasks) {
       const middle = [0, 1].map((axis) => polygon.reduce((sum, at) => sum + at[axis], 0));

@@ -6,6 +6,7 @@ import { COLOURS, rspotName, state } from "../common/state.js";
 const CORNER_GAP = 4; // CSS pixels; closer corners cost time and do not show
 const LEAST_CORNERS = 6;
 const NUMBER_CELL = [20, 10]; // CSS pixels; a number takes three by three
+const LEAST_NUMBERED = 14; // CSS pixels across a spot
 const MOST_NUMBERS = 120; // more would hide the gel
 
 export function encloses(corners, [x, y]) {
@@ -60,26 +61,32 @@ export function drawSharedOutlines(pen, pane, all) {
   Object.assign(pen, { strokeStyle: COLOURS.doubt }).stroke(edited);
 }
 
-/** As many as have room: of the hits if `onlyHits`, and else of the largest spots. */
+/** As many as have room: of the hits if `onlyHits`, and else of the spots that look large. */
 export function drawNumbers(pen, pane, onlyHits) {
   const { layer, view } = pane;
-  const isSeen = ({ id, box }) =>
-    state.rspots.has(id) && overlap(box, view) && (onlyHits ? state.changed.has(id) : true);
-  const width = ({ box }) => (box[2] - box[0]) * pane.scale[0];
+  const sides = ({ box }) =>
+    [box[2] - box[0], box[3] - box[1]].map((side, axis) => side * pane.scale[axis]);
+  const size = (thing) => Math.min(...sides(thing));
+  const isSeen = (thing) =>
+    state.rspots.has(thing.id) &&
+    overlap(thing.box, view) &&
+    (onlyHits ? state.changed.has(thing.id) : !layer.outlines || size(thing) > LEAST_NUMBERED);
   const things =
     layer.outlines ?? [...layer.members].map(([id, { at }]) => ({ id, box: [...at, ...at] }));
   const taken = new Set();
   let count = 0;
-  for (const thing of things.filter(isSeen).sort((a, b) => width(b) - width(a))) {
+  pen.textAlign = "center";
+  for (const thing of things.filter(isSeen).sort((a, b) => size(b) - size(a))) {
     const [x1, y1, x2, y2] = thing.box;
     const [x, y] = pane.toScreen([(x1 + x2) / 2, (y1 + y2) / 2]);
     const cell = Math.floor(x / NUMBER_CELL[0]) * 1000 + Math.floor(y / NUMBER_CELL[1]);
     if (taken.has(cell)) continue;
-    if (++count > MOST_NUMBERS) return;
+    if (++count > MOST_NUMBERS) break;
     for (const beside of [-1001, -1000, -999, -1, 0, 1, 999, 1000, 1001]) taken.add(cell + beside);
-    const aside = Math.max(4, 0.3 * width(thing));
-    label(pen, rspotName(thing.id), [x + aside, y + aside + 8], "#14293d");
+    // Astride its own lower edge, where it cannot be taken for a neighbour's.
+    label(pen, rspotName(thing.id), [x, y + Math.max(13, size(thing) / 2 + 5)], "#14293d");
   }
+  pen.textAlign = "start";
 }
 
 /** Lines of at most one device pixel are drawn many times faster than wider ones. */

@@ -42,7 +42,12 @@ export function frame(pen, pane, box, words) {
   Object.assign(pen, { strokeStyle: "#17324a", lineWidth: 1 }).setLineDash([6, 4]);
   pen.strokeRect(x1, y1, x2 - x1, y2 - y1);
   pen.setLineDash([]);
-  label(pen, words, [Math.min(x1, x2) + 4, Math.min(y1, y2) + 12], "#17324a");
+  label(
+    pen,
+    words,
+    [Math.max(x1, x2) - pen.measureText(words).width - 4, Math.max(y1, y2) - 5],
+    "#17324a",
+  );
 }
 
 /** The landmarks that a pane shows, and on which side of them it is. */
@@ -116,7 +121,7 @@ export function drawOverlays(pen, pane, show) {
     if (change) label(pen, change[0], [at[0] - 5, at[1] - 6], change[1]);
     if (protein) flags[id === state.rspotId ? "unshift" : "push"]([at, protein.slice(0, 40)]);
   }
-  if (show.numbers) drawNumbers(pen, pane, show.changes && state.changed.size > 0);
+  if (show.numbers) drawNumbers(pen, pane, show.changes && !show.outlines);
   drawFlags(pen, flags);
   drawWaiting(pen, pane);
   const loose = state.spot?.sampleId === layer.id && layer.spotByNumber.get(state.spot.number);

@@ -3,6 +3,7 @@
 import { $, download, fillOptions, label, make, press, surface, tell } from "../common/dom.js";
 import { emit, gelName, on, select, state, turns } from "../common/state.js";
 import { FUSED, loadLayer } from "./layer.js";
+import { drawLocator } from "./locator.js";
 import { turnOf } from "./orientation.js";
 import { drawOverlays, showsOwnSpots, thingAt } from "./overlays.js";
 import { Pane } from "./pane.js";
@@ -55,15 +56,15 @@ export function setMode(wanted) {
   return load();
 }
 
-/** Fill the pane with a box of the second sample. */
-export function lookAt([x1, y1, x2, y2]) {
-  const [pane, layer] = [shownPanes().at(-1), state.layers[1]];
+/** Fill the pane with a box of one of the samples that show. */
+export function lookAt(layer, [x1, y1, x2, y2]) {
+  const pane = shownPanes().find((each) => each.layer === layer) ?? panes[0];
   const corners = [
     [x1, y1],
     [x2, y2],
   ].map((at) => (pane.isWarped ? layer.toRsample(at) : at));
   pane.fit(corners.flat());
-  pane.zoomBy(Math.min(0.6, 6 / pane.zoom));
+  pane.zoomBy(Math.min(0.5, 4 / pane.zoom));
 }
 
 function listSamples() {
@@ -202,6 +203,7 @@ function draw(pane, side) {
   }
   drawOverlays(pen, pane, showFor(pane.isWarped));
   extras[state.screen]?.(pen, pane);
+  if (state.screen !== "pairs") drawLocator(pen, pane);
   hand.tool?.draw?.(pen, pane);
   if (mode === "single" && pane.frame.note) label(pen, pane.frame.note, [10, 18], "#14293d");
   if (mode === "flicker") {

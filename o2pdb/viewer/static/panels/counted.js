@@ -16,10 +16,11 @@ function tile(side, top, value) {
   return shade(Uint8Array.from({ length: side * side }, darkness), side, side);
 }
 
-/** All gels share one scale, so it is drawn again as each arrives. */
-function draw(gels, chosen, choose) {
+/** All gels share one scale, so it is drawn again as each arrives. By default the highest is in 3D. */
+function draw(gels, wanted, choose) {
   const peaks = gels.map(({ counted }) => counted?.reduce((a, b) => Math.max(a, b)) ?? 0);
   const top = Math.max(...peaks, 1e-30);
+  const chosen = wanted ?? gels[peaks.indexOf(top)] ?? gels[0];
   const lines = gels.map((gel) => {
     const { sample, side, stain, counted } = gel;
     const values = [(at) => stain[at], (at) => counted[at], (at) => stain[at] - counted[at]];
@@ -59,7 +60,7 @@ $("inspect").onclick = async () => {
     .filter((each) => each.has_scan)
     .sort(byGroup)
     .map((sample) => ({ sample }));
-  let chosen = gels.find(({ sample }) => sample.id === state.layers[0]?.id) ?? gels[0];
+  let chosen = gels.find(({ sample }) => sample.id === state.layers[0]?.id);
   const choose = (gel) => {
     chosen = gel;
     draw(gels, chosen, choose);
@@ -67,7 +68,7 @@ $("inspect").onclick = async () => {
   dialog.querySelector("h2").textContent = `Spot ${rspot}`;
   dialog.showModal();
   choose(chosen);
-  for (const gel of new Set([chosen, ...gels])) {
+  for (const gel of new Set([chosen ?? gels[0], ...gels])) {
     const { side, stain, counted } = await ask("counted", {
       rspot,
       sample_id: gel.sample.id,

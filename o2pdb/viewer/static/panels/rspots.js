@@ -18,23 +18,23 @@ function show() {
         ["y", "m/z", 4],
       ]
     : [
-        ["x", "x", 1],
-        ["y", "y", 1],
+        ["x", "x", 0],
+        ["y", "y", 0],
       ];
   const columns = [
     ["name", "Spot"],
+    ["n_present", "Seen on"],
+    ["mean", "Mean"],
     ...places,
     ["pi", "pI"],
     ["mw_kda", "kDa"],
     ["protein", "Protein"],
   ];
   $("drop-list").hidden = !$("list").value;
-  $("rspot-table").replaceChildren(
-    table(
-      rows,
-      columns.filter(([key]) => rows.some((row) => row[key] != null)),
-    ),
-  );
+  const box = $("rspot-table");
+  const filled = columns.filter(([key]) => rows.some((row) => row[key] != null));
+  box.replaceChildren(table(rows, filled, { sorting: box.firstChild?.sorting }));
+  box.firstChild.revealSelection();
 }
 
 onSubmit($("find"), () => {

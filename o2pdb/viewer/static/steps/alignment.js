@@ -19,9 +19,11 @@ const [LEAST_REACH, MET] = [22, 1.5]; // in spot SDs, as a run takes a landmark
 let places = []; // { gel, region }, where a gel's first has no region and shows all of it
 let current = 0;
 
+const layerOf = (id) => state.layers.find((layer) => layer.id === id);
+
 /** Such as "top left", as the gel is shown. */
-function whereabouts({ x1, y1, x2, y2 }) {
-  const { window: area, name } = state.layers[1];
+function whereabouts({ x1, y1, x2, y2, sample_id: id }) {
+  const { window: area, name } = layerOf(id);
   if (!area?.[2]) return "a region";
   const shares = [x1 + x2, y1 + y2].map(
     (twice, axis) => (twice / 2 - area[axis]) / (area[axis + 2] - area[axis]) - 0.5,
@@ -33,14 +35,14 @@ function whereabouts({ x1, y1, x2, y2 }) {
 function card({ gel }, index) {
   const sample = state.samples.get(gel.sample_id);
   const row = state.review.samples.find((each) => each.sample === sample.name) ?? {};
-  const isShown = places[current]?.gel === gel && state.layers[1]?.id === sample.id;
+  const isShown = places[current]?.gel === gel && Boolean(layerOf(sample.id));
   const warnings = ownWarnings(row).filter(
     (text) => isOfAlignment(text) && !text.startsWith("its spots do not meet"),
   );
   const verdict = gel.has_failed
     ? "not aligned"
     : gel.doubts
-      ? counted(gel.doubts, "doubtful region")
+      ? counted(gel.doubts, "doubt")
       : gel.pixels != null && `${gel.pixels.toFixed(1)} px off`;
   const head = make(
     "button",
@@ -59,7 +61,9 @@ function card({ gel }, index) {
   const buttons = places.map((place, own) => {
     if (!isShown || place.gel !== gel) return null;
     const { region } = place;
-    const how = region?.is_doubtful ? "In doubt" : `${region?.pixels?.toFixed(1)} px off`;
+    const how = region?.is_doubtful
+      ? `${counted(region.size, "spot")} in doubt`
+      : `${region?.pixels?.toFixed(1)} px off`;
     return make(
       "button",
       { ariaPressed: own === current, onclick: () => visit(own) },
@@ -85,8 +89,8 @@ async function visit(index) {
   if (!places[current]) return;
   const { gel, region } = places[current];
   await showSample(gel.sample_id);
-  if (state.screen !== "alignment") return;
-  if (region) lookAt([region.x1, region.y1, region.x2, region.y2]);
+  if (state.screen !== "alignment" || !layerOf(gel.sample_id)) return;
+  if (region) lookAt(layerOf(gel.sample_id), [region.x1, region.y1, region.x2, region.y2]);
   else $("fit").click();
   list();
 }
@@ -94,11 +98,11 @@ async function visit(index) {
 async function load() {
   const answer = await ask("alignment");
   const regions = records(answer.regions);
-  const gels = records(answer.gels).filter((gel) => gel.sample_id !== state.project.rsample_id);
-  places = gels.flatMap((gel) => {
+  places = records(answer.gels).flatMap((gel) => {
     const own = regions
       .filter((region) => region.sample_id === gel.sample_id)
       .map((region) => ({ gel, region }));
+    if (gel.sample_id === state.project.rsample_id) return own.slice(0, gel.doubts);
     // What is in doubt comes before the view of the whole.
     return own.toSpliced(gel.doubts, 0, { gel });
   });
@@ -106,7 +110,7 @@ async function load() {
 
 function followPicker() {
   const id = state.layers[1]?.id;
-  if (places[current]?.gel.sample_id !== id)
+  if (!layerOf(places[current]?.gel.sample_id))
     current = Math.max(
       0,
       places.findIndex(({ gel }) => gel.sample_id === id),

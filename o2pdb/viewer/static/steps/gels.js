@@ -141,7 +141,7 @@ function card(row, hasThumbnail) {
       make("b", { className: "gap" }, row.sample),
       row.spots && make("span", { className: "note" }, `${row.spots} spots`),
     ),
-    sample?.has_scan && make("div", { className: "tools" }, turns),
+    sample?.has_scan && make("div", { className: "tools turns" }, turns),
     sample && make("div", { className: "tools" }, reference, exclusion(sample)),
     row.problem && problemOf(row),
     warnings.map((text) => make("p", { className: "warning" }, plain(sentence(text)))),
@@ -160,7 +160,10 @@ whileOn("gels", () => {
   $("welcome").hidden = Boolean(sheet.size || review.samples.length || review.problem);
   $("design").hidden = !sheet.size;
   $("gallery").hidden = !sheet.size || !(hasImages || !samples.size);
-  const said = [...review.warnings, ...commonWarnings().map((text) => `Every scan: ${text}.`)];
+  const said = [
+    ...review.warnings,
+    ...commonWarnings().map((text) => `For each of these scans, ${text}.`),
+  ];
   for (const box of $("gels").querySelectorAll(".said"))
     box.replaceChildren(
       ...[...new Set(said)].filter((text) => !/o2pdb run/.test(text)).map((text) => banner(text)),

@@ -124,7 +124,8 @@ export async function compare() {
     if (!isLatest()) return;
     const rows = records(answer.table).map((row) => {
       const [change, words] = inWords(row, answer);
-      return { ...row, change, words, name: rspotName(row.rspot_id) };
+      const top = answer.directions.length ? null : row.highest;
+      return { ...row, change, words, top, name: rspotName(row.rspot_id) };
     });
     state.comparison = { ...answer, rows, version };
     if (!answer.is_replicated && limits().min_fold === 1) $("min-fold").value = 2;
@@ -137,6 +138,7 @@ export async function compare() {
     if (!isLatest()) return;
     fail(error.message);
   }
+  showQuestion();
   showHits();
   await emit("comparison");
 }
@@ -162,7 +164,7 @@ function showQuestion() {
     conditions.length === 2
       ? `${b} against ${a}`
       : conditions.length > 2
-        ? `Any difference among ${conditions.length} groups (ANOVA)`
+        ? `Any difference among ${conditions.length} groups${state.comparison?.is_replicated ? " (ANOVA)" : ""}`
         : "";
   const subset = Object.entries(options.where ?? {}).map(
     ([name, values]) => `${name} ${values.join(" or ")} only`,
@@ -175,6 +177,19 @@ function showQuestion() {
   $("question").textContent = words.filter(Boolean).join(", ");
   $("swap").hidden = conditions.length !== 2 || Boolean(options.trend);
   $("open-design").disabled = !hasGroups();
+}
+
+function noHits() {
+  const onclick = () => {
+    $("shown-rows").value = "all";
+    return showHits();
+  };
+  return make(
+    "div",
+    { className: "said" },
+    note("No spot passes these limits. With few gels, only large and steady changes do."),
+    make("button", { onclick }, "Show all spots, the likeliest first"),
+  );
 }
 
 function showHits(instead = "") {
@@ -209,6 +224,7 @@ function showHits(instead = "") {
     ["name", "Spot"],
     ["log2_fold_change", comparison?.unit === "log2 fold change" ? "Fold" : "log₂ effect"],
     ...[
+      ["top", "Most in"],
       ["q_value", "q"],
       ["protein", "Protein"],
       ["caution", "Caution"],
@@ -220,18 +236,15 @@ function showHits(instead = "") {
   const decorate = (line, row) => line.classList.toggle(REJECTED, row.verdict === REJECTED);
   const [box, sorting] = [$("changes"), $("changes").firstChild?.sorting];
   const { scrollTop } = box;
-  const none =
-    comparison && !hits.length
-      ? "No spot passes these limits. Loosen them, or show all spots."
-      : "";
-  box.replaceChildren(
-    rows.length ? table(rows, columns, { format, sorting, decorate }) : note(none),
-  );
+  const none = comparison && !hits.length ? noHits() : note(comparison ? "None." : "");
+  box.replaceChildren(rows.length ? table(rows, columns, { format, sorting, decorate }) : none);
   box.scrollTop = scrollTop;
   box.firstChild.revealSelection?.();
+  const count = forList().length;
   Object.assign($("list-shown"), {
-    disabled: !rows.length,
-    textContent: `Put these ${rows.length} in a list …`,
+    disabled: !count,
+    textContent: `Put ${count ? `these ${count}` : "them"} in a list …`,
+    title: "Rejected ones are left out",
   });
   $("accept").disabled = $("reject").disabled = !rows.length;
   emit("look");
@@ -239,6 +252,8 @@ function showHits(instead = "") {
 }
 
 const inOrder = () => $("changes").firstChild?.order ?? [];
+const forList = () =>
+  inOrder().filter((row) => row.verdict !== REJECTED || $("shown-rows").value === REJECTED);
 const placeNow = () => inOrder().findIndex((row) => row.rspot_id === state.rspotId);
 
 function step(by) {
@@ -293,7 +308,7 @@ for (const id of ["max-q", "min-fold", "shown-rows"]) $(id).oninput = () => show
 for (const id of ["max-q", "min-fold"])
   $(id).onkeydown = ({ key }) => key === "Enter" && $(id).blur();
 $("list-shown").onclick = () => {
-  const rspots = inOrder().map((row) => row.name);
+  const rspots = forList().map((row) => row.name);
   const name = make("input", { required: true, value: "picks" });
   const taken = note("");
   name.oninput = () => {

@@ -6,7 +6,7 @@ import { go, whileOn } from "../common/screens.js";
 import { gelName, isBehind, noun, sampleNamed, state } from "../common/state.js";
 import { table } from "../common/table.js";
 import { counted, plain } from "../common/wording.js";
-import { ownWarnings } from "./attention.js";
+import { isOfAlignment, ownWarnings } from "./attention.js";
 import { problemOf } from "./gels.js";
 
 const NEXT = { alignment: "Check the alignment", results: "See the results" };
@@ -16,7 +16,8 @@ const nextStep = () =>
 function outcome(row) {
   if (row.problem) return "left out";
   const count = ownWarnings(row).length;
-  return row.state === "done" ? (count ? `done, ${counted(count, "warning")}` : "done") : "waits";
+  const step = ownWarnings(row).every(isOfAlignment) ? "Alignment" : "Gels";
+  return row.state === "done" ? (count ? `done; look at it under ${step}` : "done") : "waits";
 }
 
 whileOn("run", () => {
