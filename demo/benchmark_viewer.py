@@ -41,11 +41,14 @@ def main() -> None:
             chromium = shutil.which("chromium")
             page = playwright.chromium.launch(executable_path=chromium, args=_QUIET).new_page()
             page.set_viewport_size({"width": 1366, "height": 768})
-            page.goto(server.url)
-            page.wait_for_selector("body[data-ready]")
-            for zoom, factor in ((1, 1), (3, 3), (9, 3)):
-                median = statistics.median(page.evaluate(_PAN, factor))
-                print(f"zoom {zoom}: {median:.0f} ms per frame")
+            for screen in ("spots", "alignment", "pairs"):
+                page.goto("about:blank")
+                page.goto(f"{server.url}#{screen}")
+                page.wait_for_selector("body[data-ready]")
+                page.click("#fit")
+                medians = [statistics.median(page.evaluate(_PAN, by)) for by in (1, 3, 3)]
+                times = ", ".join(f"{each:.0f}" for each in medians)
+                print(f"{screen}: {times} ms per frame, at zooms of 1, 3 and 9")
             server.shutdown()
 
 
