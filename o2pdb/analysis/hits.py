@@ -28,8 +28,11 @@ def are_hits(table: pd.DataFrame, used: Mapping[str, Any]) -> pd.Series:
     """Without replicates, only a least fold change can make one."""
     is_large = table["log2_fold_change"].abs() >= math.log2(used["min_fold"])
     is_sure = table["q_value"] < used["max_q"] if used["is_replicated"] else used["min_fold"] > 1
-    is_rejected = table["verdict"] == REJECTED if "verdict" in table else False
-    return (is_large | (used["min_fold"] == 1)) & is_sure & (is_rejected ^ True)
+    return (is_large | (used["min_fold"] == 1)) & is_sure & ~are_rejected(table)
+
+
+def are_rejected(table: pd.DataFrame) -> pd.Series:
+    return table["verdict"] == REJECTED if "verdict" in table else pd.Series(False, table.index)
 
 
 def criterion(used: Mapping[str, Any]) -> str:

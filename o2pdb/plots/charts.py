@@ -14,7 +14,7 @@ from matplotlib.transforms import Affine2D
 from o2pdb.analysis import explore
 from o2pdb.analysis.design.selection import Selection
 from o2pdb.analysis.design.specimens import specimen_of
-from o2pdb.analysis.hits import are_hits, criterion, hits_first
+from o2pdb.analysis.hits import are_hits, are_rejected, criterion, hits_first
 from o2pdb.plots.masks import MASKED
 from o2pdb.plots.style import BLUE, GREEN, GREY, ORANGE, Plot, label_points, looks, new_plot, short
 from o2pdb.store.results import Result
@@ -54,7 +54,13 @@ def hits_by_direction(result: Result) -> list[tuple[str, str, str, pd.DataFrame]
 def leading(table: pd.DataFrame, used: Mapping[str, Any], count: int) -> pd.DataFrame:
     """The first hits of a comparison or, if there are none, fewer of its first rows."""
     called = table[are_hits(table, used)]
-    return called.head(count) if len(called) else table.head(count // 2)
+    return called.head(count) if len(called) else table[~are_rejected(table)].head(count // 2)
+
+
+def mark_rejected(axes: Axes, points: np.ndarray) -> None:
+    if len(points):
+        label = f"rejected on inspection ({len(points)})"
+        axes.scatter(points[:, 0], points[:, 1], 16, color=GREY, marker="x", lw=0.8, label=label)
 
 
 def volcano(result: Result) -> Plot:
@@ -73,6 +79,7 @@ def volcano(result: Result) -> Plot:
         axes.scatter(x, y, **look)
 
     table = result.table[~np.isnan(points(result.table)).any(axis=1)]
+    rejected, table = table[are_rejected(table)], table[~are_rejected(table)]
     rest = table[~are_hits(table, used)]
     mark(rest, s=7, color=GREY, alpha=0.6, linewidths=0, rasterized=True)
     for words, colour, marker, rows in hits_by_direction(result):
@@ -91,6 +98,7 @@ def volcano(result: Result) -> Plot:
                 mark(rows, s=400, marker=arrow, fc="none", ec="black", lw=0.6, label=label)
                 label = ""
         axes.margins(0.07)
+    mark_rejected(axes, points(rejected))
     top = leading(table, used, _LABELLED)
     (axes.axvline if has_p else axes.axhline)(0, color=GREY, lw=0.5, zorder=0)
     label_points(axes, points(top), rspot_names(top))
@@ -175,7 +183,8 @@ def profile(
 
 def heatmap(result: Result, selection: Selection) -> Plot:
     """The top Rspots of a comparison in each sample, with like profiles together."""
-    top = hits_first(result).dropna(subset="log2_fold_change").head(_HEATMAP_ROWS)
+    ranked = hits_first(result).dropna(subset="log2_fold_change")
+    top = ranked[~are_rejected(ranked)].head(_HEATMAP_ROWS)
     scores, order = explore.heat(selection, top["rspot_id"].tolist())
     figure, axes = new_plot(5.6, 1.8 + 0.12 * len(top))
     colours = colormaps["RdBu_r"].with_extremes(bad=GREY)
@@ -191,6 +200,8 @@ def heatmap(result: Result, selection: Selection) -> Plot:
         axes.text(columns.mean(), -0.8, label, ha="center", va="bottom")
         if columns.min() > 0:
             axes.axvline(columns.min() - 0.5, color="white", lw=2)
+    if rejected := are_rejected(ranked).sum():
+        axes.set_xlabel(f"Left out: {rejected} rejected on inspection")
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
     figure.colorbar(image, shrink=0.4, label="SDs from the Rspot's mean log2 (grey: no value)")

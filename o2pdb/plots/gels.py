@@ -10,12 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Polygon, Rectangle
 
 from o2pdb.analysis.design.selection import Selection
-from o2pdb.analysis.hits import are_hits
+from o2pdb.analysis.hits import are_hits, are_rejected
 from o2pdb.errors import O2pdbError
 from o2pdb.imaging.scan import GelImage
 from o2pdb.lcms import KIND
 from o2pdb.matching.overlays import warp_for_pictures
-from o2pdb.plots.charts import hits_by_direction, leading, legend_below, rspot_names
+from o2pdb.plots.charts import hits_by_direction, leading, legend_below, mark_rejected, rspot_names
 from o2pdb.plots.masks import MASKED, add_mask_to_legend, draw_mask
 from o2pdb.plots.scans import Scans, Tile, darkest
 from o2pdb.plots.style import BLUE, GREEN, GREY, ORANGE, Plot, label_points, new_plot, short
@@ -60,6 +60,7 @@ def rspot_map(db: Database, scans: Scans, result: Result | None) -> Plot:
                 look: dict[str, Any] = {"marker": marker, "fc": "none", "ec": colour, "lw": 0.9}
                 axes.scatter(marked["x"], marked["y"], 45, label=f"{words} ({len(rows)})", **look)
         placed = result.table.dropna(subset="log2_fold_change").merge(places)
+        mark_rejected(axes, placed.loc[are_rejected(placed), ["x", "y"]].to_numpy())
         top = leading(placed, result.parameters, _LABELLED)
         if not are_hits(top, result.parameters).any():
             label = "ranked first, but not significant"

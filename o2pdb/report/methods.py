@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from o2pdb.analysis import filters
-from o2pdb.analysis.hits import REJECTED, are_hits, criterion
+from o2pdb.analysis.hits import are_hits, are_rejected, criterion
 from o2pdb.editing.catalogue import KINDS
 from o2pdb.editing.kinds import masks
 from o2pdb.editing.log import read_edits
@@ -151,13 +151,14 @@ def comparison_methods(result: Result) -> str:
         f"and Hochberg, and {criterion(used)} was taken as significant."
     )
     if rejected := count_rejected(result):
-        sentences.append(f"Of such spots, {rejected} were then rejected on inspection.")
+        verb = "was" if rejected == 1 else "were"
+        sentences.append(f"Of such spots, {rejected} {verb} then rejected on inspection.")
     return " ".join(sentences)
 
 
 def count_rejected(result: Result) -> int:
     """Those that would else be hits."""
-    rejected = result.table[result.table["verdict"] == REJECTED].drop(columns="verdict")
+    rejected = result.table[are_rejected(result.table)].drop(columns="verdict")
     return int(are_hits(rejected, result.parameters).sum())
 
 

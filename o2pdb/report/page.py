@@ -15,7 +15,7 @@ from o2pdb.analysis import explore
 from o2pdb.analysis.compare import Request, compare, stored_request, usual_requests
 from o2pdb.analysis.design.selection import Selection, require_rspots, select
 from o2pdb.analysis.design.wording import normalization_words
-from o2pdb.analysis.hits import are_hits, criterion, hits_first, with_verdicts
+from o2pdb.analysis.hits import are_hits, are_rejected, criterion, hits_first, with_verdicts
 from o2pdb.errors import O2pdbError, collect_warnings, warn
 from o2pdb.pipeline.assumed import mask_words
 from o2pdb.plots import charts, gels, style
@@ -121,7 +121,8 @@ def _comparison(db: Database, scans: Scans, request: Request) -> dict[str, Any]:
     table = table.assign(name=charts.rspot_names(table), is_hit=are_hits(table, result.parameters))
     ranked, on_off = table.dropna(subset="log2_fold_change"), table.dropna(subset="only_in")
     untested = table[table["p_value"].isna()]
-    pictured = pd.concat([ranked.head(_PICTURED), on_off.head(_PICTURED_ON_OFF)])
+    kept, kept_on_off = (rows[~are_rejected(rows)] for rows in (ranked, on_off))
+    pictured = pd.concat([kept.head(_PICTURED), kept_on_off.head(_PICTURED_ON_OFF)])
     return {
         "name": result.name,
         "used": result.parameters,
@@ -137,7 +138,7 @@ def _comparison(db: Database, scans: Scans, request: Request) -> dict[str, Any]:
         "on_off": records(on_off.head(_TABLE_ROWS)),
         "volcano": _picture(charts.volcano(result)),
         "map": gels.has_positions(db) and _picture(gels.rspot_map(db, scans, result)),
-        "heatmap": len(ranked) > 1 and _picture(charts.heatmap(result, selection)),
+        "heatmap": len(kept) > 1 and _picture(charts.heatmap(result, selection)),
         "spots": _spots(db, scans, selection, pictured.drop_duplicates("rspot_id")),
         "is_abridged": max(map(len, selection.conditions.values())) > _GELS_PER_CONDITION,
         "methods": methods.comparison_methods(result),
