@@ -22,7 +22,9 @@ MARKUP = "<img src=x onerror=alert(1)>"
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo") / "demo-project"
-    assert cli("demo", folder).exit_code == 0
+    done = cli("demo", folder)
+    assert done.exit_code == 0
+    assert done.stdout.endswith(f'o2pdb view "{folder}"\n')
     return folder
 
 

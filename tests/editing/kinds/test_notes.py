@@ -1,5 +1,7 @@
 import pytest
 
+from o2pdb import O2pdbError
+
 pytestmark = pytest.mark.filterwarnings("ignore:The Rspots are not up to date")
 
 
@@ -14,3 +16,21 @@ def test_annotations_and_lists_are_undone(project):
         project.undo()
     assert project.annotate(3, {})["value"].tolist() == ["Actin"]
     assert project.sql("from rspot_lists").empty
+
+
+def test_a_spot_has_one_verdict_and_each_is_undone(small_table):
+    def verdicts():
+        return small_table.sql("select rspot_list, rspot_id from listed_rspots").to_numpy().tolist()
+
+    history = []
+    for verdict in ("Accepted", "rejected", None):
+        history.append(verdicts())
+        small_table.edit("judge", rspot=2, verdict=verdict)
+    assert [*history, verdicts()] == [[], [["accepted", 2]], [["rejected", 2]], []]
+    with pytest.raises(O2pdbError, match="no verdict 'maybe'"):
+        small_table.edit("judge", rspot=2, verdict="maybe")
+    with pytest.raises(O2pdbError, match="Undo that one first"):
+        small_table.undo(1)
+    for before in reversed(history):
+        small_table.undo()
+        assert verdicts() == before
