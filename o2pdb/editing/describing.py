@@ -3,10 +3,11 @@
 import csv
 import io
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -16,7 +17,7 @@ from o2pdb.importers.inputs import find_inputs, known_samples
 from o2pdb.importers.tables.sheets.own_sheet import find_sheet
 from o2pdb.importers.tables.sheets.sample_sheet import SAMPLE_COLUMN, read_sample_sheet
 from o2pdb.store import design, names
-from o2pdb.store.database import Database, empty_database
+from o2pdb.store.database import Database, blank_database
 from o2pdb.study.session import editing, opened
 from o2pdb.text.cells import guarded, key
 from o2pdb.workspace.dige import gels_of
@@ -26,6 +27,7 @@ from o2pdb.workspace.sample import Sample
 from o2pdb.workspace.sample_fields import FIELD_BY_KEY, parse_options
 
 CONDITION = "condition"
+_SHEET = "samples.csv"
 Changes = Mapping[str, Mapping[str, object]]
 
 
@@ -35,9 +37,11 @@ class _Rows:
     def __init__(self, samples: Mapping[str, Sample], sheet: Path | None = None) -> None:
         self.fields: dict[str, dict[str, str]] = {name: {} for name in samples}
         self.conditions: dict[str, list[str]] = {name: [] for name in samples}
+        self.named: list[str] = []
         if sheet:
             with collect_warnings():  # opening the project has given them
                 said = read_sample_sheet(sheet, samples)
+            self.named = list(said.attributes)
             self.fields |= said.attributes
             for condition, members in said.conditions.items():
                 for name in members:
@@ -47,11 +51,11 @@ class _Rows:
     def columns(self) -> list[str]:
         return list(dict.fromkeys(name for own in self.fields.values() for name in own))
 
-    def as_csv(self) -> bytes:
+    def as_csv(self, samples: Iterable[str]) -> bytes:
         text, columns = io.StringIO(), self.columns
         rows = [
-            [sample, condition, *(own.get(name, "") for name in columns)]
-            for sample, own in self.fields.items()
+            [sample, condition, *(self.fields[sample].get(name, "") for name in columns)]
+            for sample in samples
             for condition in self.conditions[sample] or [""]
         ]
         csv.writer(text).writerows(
@@ -64,7 +68,7 @@ def describe(folder: Folder, changes: Changes | None) -> pd.DataFrame:
     folder.require()
     if changes:
         _change(folder, changes)
-    with opened(folder) if folder.database.exists() else empty_database() as db:
+    with opened(folder) if folder.database.exists() else blank_database() as db:
         return _described(folder, db)
 
 
@@ -102,16 +106,16 @@ def _described(folder: Folder, db: Database) -> pd.DataFrame:
 def _change(folder: Folder, changes: Changes) -> None:
     if not (isinstance(changes, Mapping) and all(isinstance(c, Mapping) for c in changes.values())):
         raise O2pdbError("Give the cells by sample, such as {'gel-1': {'condition': 'control'}}.")
-    with editing(folder) if folder.database.exists() else empty_database() as db:
+    with editing(folder) if folder.database.exists() else blank_database() as db:
         samples, old = _samples(folder, db), find_sheet(folder.root)
         rows = _Rows(samples, old)
-        is_ours = old is None or (old.name == "samples.csv" and old.read_bytes() == rows.as_csv())
+        is_ours = old and old.name == _SHEET and old.read_bytes() == rows.as_csv(rows.named)
         known = [*rows.columns, *(name for (name,) in db.rows("select name from sample_fields"))]
         changed = []
         for given, cells in changes.items():
             sample = names.choose("sample", given, samples)
             for heading, value in cells.items():
-                column, text = _column(heading, known), "" if pd.isna(value) else names.tidy(value)
+                column, text = _column(heading, known), _text(heading, value)
                 if column == CONDITION:
                     rows.conditions[sample] = [text] * bool(text)
                 elif text:
@@ -121,11 +125,21 @@ def _change(folder: Folder, changes: Changes) -> None:
                 changed.append((samples[sample].id, column))
         _check(samples, rows, design.read_fields(db, "import"), changed)
         _withdraw_others(db, changed)
-        with replacing(folder.root / "samples.csv") as partial:
-            partial.write_bytes(rows.as_csv())
-            _Rows(samples, partial)  # it must read back
+        with replacing(folder.root / _SHEET) as partial:
+            partial.write_bytes(rows.as_csv(samples))
+            try:  # as it reads back, by which the next change knows it for ours
+                partial.write_bytes(_Rows(samples, partial).as_csv(samples))
+            except O2pdbError as error:
+                message = str(error).replace(str(partial), _SHEET)
+                raise O2pdbError(message.replace(partial.name, _SHEET)) from error
             if old and not is_ours:
                 _set_aside(old)
+
+
+def _text(heading: object, value: Any) -> str:
+    if not pd.api.types.is_scalar(value):
+        raise O2pdbError(f"{heading} is {value!r}. Give one text or number.")
+    return "" if pd.isna(value) else names.tidy(value)
 
 
 def _column(heading: object, known: list[str]) -> str:
@@ -184,6 +198,9 @@ def _set_aside(sheet: Path) -> None:
     """A sheet that a user made may hold more than was read of it."""
     paths = (sheet.with_name(f"{sheet.name}.{n}.bak") for n in count(1))
     kept = shutil.copyfile(sheet, next(path for path in paths if not path.exists()))
-    if sheet.name != "samples.csv":
+    if sheet.name != _SHEET:
         remove(sheet)
-    warn(f"The sample sheet is saved as samples.csv. The earlier one is kept as {kept.name}.")
+    warn(
+        f"The sample sheet is saved as {_SHEET}, with rows only for the samples that the project "
+        f"has now. The earlier one is kept as {kept.name}."
+    )

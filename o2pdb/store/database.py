@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -149,6 +150,19 @@ def empty_database() -> Iterator[Database]:
     with duckdb.connect() as connection:
         schema.upgrade(connection)
         yield Database(connection)
+
+
+@contextmanager
+def blank_database() -> Iterator[Database]:
+    """The same for those who add no row, and so can share one and need not wait for it."""
+    with _blank().cursor() as connection:
+        yield Database(connection)
+
+
+@cache
+def _blank() -> duckdb.DuckDBPyConnection:
+    schema.upgrade(connection := duckdb.connect())
+    return connection
 
 
 def _create(path: Path) -> None:

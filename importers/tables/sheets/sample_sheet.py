@@ -145,7 +145,7 @@ def _attribute_columns(table: Table, reserved: tuple[int | None, ...]) -> dict[i
     columns: dict[int, str] = {}
     for column, heading in enumerate(table.header):
         if column not in reserved and heading:
-            name = FIELD_BY_KEY.get(key(heading), heading)
+            name = FIELD_BY_KEY.get(key(heading), unguarded(heading))
             if name.casefold() in map(str.casefold, columns.values()):
                 raise O2pdbError(f"{table.path}: two columns stand for '{name}'. Keep one.")
             columns[column] = name
