@@ -12,7 +12,18 @@ _STANDARD = re.compile(r"(?<![a-z])(std|standard|pool|IS)(?![a-z])", re.IGNORECA
 _AGAIN = re.compile(
     r"(.*\d)[ _.-]*(?:(?:tech|rep|tr|run|scan|r)[a-z _.-]*\d+|[a-d])", re.IGNORECASE
 )
-_COUNTER = re.compile(r"(gel|rep(licate)?|r|run|scan|sample|mouse|no|nr)?\d*", re.IGNORECASE)
+_COUNTER = re.compile(
+    r"(gel|rep(licate)?|run|scan|sample|mouse|rat|animal|patient)\d*|(r|no|nr)?\d+", re.IGNORECASE
+)
+_NUMBER = re.compile(r"(?<!day)(?<!week)(?<!dose)(?<!time)(?<!ph)(?<!\d)\d+$", re.IGNORECASE)
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_DATE = re.compile(
+    rf"(?<![^\W_])(\d\d?\.\d\d?\.\d\d+|\d{{4}}\.\d\d\.\d\d|\d\d?-?{_MONTH}-?\d*)", re.IGNORECASE
+)
+# A sign that joins no two words is part of one, as in _-Fe and p53+-_1.
+_WORD = re.compile(
+    r"(?:(?<![^ _])[+-](?=[^\W\d_]))?(?:\d+[.,]\d+[^\W_]*|[^\W_]+)(?:[+-]+(?![^ _])|\+)?"
+)
 _MOST_SINGLE = 4  # groups of one gel each; more such names are only names
 
 
@@ -21,14 +32,15 @@ def proposal(files: Mapping[str, str | None]) -> dict[str, dict[str, str]]:
     names = list(files)
     columns = _channels(names)
     own = [name for n, name in enumerate(names) if not columns or not columns["standard"][n]]
-    plain = [_DYE.sub("", name).strip(" _.-") for name in own]
-    specimens = {} if columns else _specimens(plain)
-    stems = specimens.get("specimen", plain)
+    specimens = {} if columns else _specimens(own)
+    gels = dict(zip(names, columns.get("gel", ()), strict=False))
+    plain = [_without_dye(name.replace(gels.get(name, ""), "", 1)) for name in own]
+    stems = [_DATE.sub("0", each) for each in specimens.get("specimen", plain)]
     folders = [PurePosixPath(files[name] or "").parent.name for name in own]
     found = {
         name: {key: cells[n] for key, cells in columns.items()} for n, name in enumerate(names)
     }
-    if groups := _groups(stems, folders):
+    if groups := _groups(stems, folders, bool(specimens)):
         # With one stem in a group, its gels are more likely the replicates than one specimen.
         is_nested = len(set(stems)) >= 2 * len(set(groups))
         for key, cells in ({"condition": groups} | (specimens if is_nested else {})).items():
@@ -40,7 +52,11 @@ def proposal(files: Mapping[str, str | None]) -> dict[str, dict[str, str]]:
 
 
 def _words(name: str) -> list[str]:
-    return re.findall(r"\d+[.,]\d+[^\W_]*|[^\W_]+\+?", name)
+    return _WORD.findall(name)
+
+
+def _without_dye(name: str) -> str:
+    return re.sub(f"[ _.-]?{_DYE.pattern}[ _.-]?", "_", name, flags=re.IGNORECASE).strip("_")
 
 
 def _channels(names: Sequence[str]) -> Columns:
@@ -48,7 +64,7 @@ def _channels(names: Sequence[str]) -> Columns:
     if len(dyes) < len(names) or len(set(dyes)) < 2:
         return {}
     sides = zip(*(_DYE.split(name, maxsplit=1)[::2] for name in names), strict=True)
-    words = zip(*(_words(_DYE.sub("", name)) for name in names), strict=False)
+    words = zip(*(_words(_without_dye(name)) for name in names), strict=False)
     for parts in (*sides, *words):
         gels = [each.strip(" _.-") for each in parts]
         is_distinct = len(set(zip(gels, dyes, strict=True))) == len(names)
@@ -64,15 +80,20 @@ def _specimens(names: Sequence[str]) -> Columns:
     return {"specimen": stems} if len(set(stems)) < len(stems) else {}
 
 
-def _groups(stems: Sequence[str], folders: Sequence[str]) -> list[str] | None:
+def _groups(stems: Sequence[str], folders: Sequence[str], has_specimens: bool) -> list[str] | None:
     single = None
-    for labels in ([each * (each != "ppx") for each in folders], *_readings(stems)):
+    readings = list(_readings(stems))
+    # Repeated gels of ctrl1 and ctrl2 are of two specimens; but those of T0 and T2, of two times.
+    if has_specimens and not any(re.search(r"\D0$", each) for each in readings[0]):
+        sizes = Counter(dict(zip(stems, readings[1], strict=True)).values())
+        readings = readings[min(sizes.values()) > 1 :]
+    for labels in ([each * (each != "ppx") for each in folders], *readings):
         spelled: dict[str, str] = {}
         labels = [spelled.setdefault(each.casefold(), each) for each in labels]
         if all(labels) and len(spelled) > 1:
             if min(Counter(labels).values()) > 1:
                 return labels
-            if len(labels) <= _MOST_SINGLE and all(map(str.isalpha, labels)):
+            if len(labels) <= _MOST_SINGLE and all(each.isalpha() and each[1:] for each in labels):
                 single = single or labels
     return single
 
@@ -84,6 +105,7 @@ def _readings(stems: Sequence[str]) -> Iterator[list[str]]:
     rows = [[word for word in row if word.casefold() not in shared] for row in rows]
     named = [[word for word in row if not _COUNTER.fullmatch(word)] for row in rows]
     yield [" ".join(row) for row in named]
-    yield [re.sub(r"\d+$", "", " ".join(row)) for row in named]
+    yield [_NUMBER.sub("", " ".join(row)) for row in named]
+    yield [re.sub(r"(?<=[a-z])[A-Z]$", "", " ".join(row)) for row in named]
     for words in zip(*named, strict=False):
         yield [re.sub(r"(?<=\D)\d+$", "", word) for word in words]
