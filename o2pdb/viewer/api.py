@@ -74,7 +74,13 @@ class Api:
             "download": partial(download, journal),
         }
 
+    @property
+    def routes(self) -> list[str]:
+        return ["progress", "cancel", "sql", *self._of_database, *self._of_folder, *self._changes]
+
     def answer(self, name: str, request: dict[str, Any]) -> Answer | bytes:
+        if name not in self.routes:
+            raise O2pdbError(f"The viewer has no request '{name}'.")
         if name == "progress":
             return dict(self._run.state)
         if name == "cancel":
@@ -87,10 +93,8 @@ class Api:
             if name in self._of_database:
                 with reading(self.folder) as db:
                     answer = _call(partial(self._of_database[name], db), request)
-            elif function := self._of_folder.get(name) or self._changes.get(name):
-                answer = _call(function, request)
             else:
-                raise O2pdbError(f"The viewer has no request '{name}'.")
+                answer = _call((self._of_folder | self._changes)[name], request)
         return answer if isinstance(answer, bytes) else answer | {"warnings": warnings}
 
     def _done(self, method: str, /, *arguments: Any, **keywords: Any) -> Answer:

@@ -10,7 +10,7 @@ from typing import Any
 from o2pdb.analysis.hits import are_hits, with_verdicts
 from o2pdb.errors import O2pdbError, collect_warnings
 from o2pdb.exporters.tables.csv import save_csv
-from o2pdb.store.results import Result
+from o2pdb.store.results import Result, data_hash, is_latest
 from o2pdb.viewer.answers.results import compared
 from o2pdb.viewer.journal import Journal
 from o2pdb.viewer.reading import reading
@@ -36,6 +36,8 @@ def download(
         if comparison:
             with collect_warnings():  # the page shows them already
                 result = compared(journal, **comparison)
+            if what not in ("changes", "hits"):
+                _require_stored(journal, result)
         if what == "report":
             journal.call("report", out, **{"comparison": result.name} if result else {})
         elif what in ("changes", "hits") and result:
@@ -51,6 +53,16 @@ def download(
         return (
             json.dumps({"name": out.name, "warnings": warnings}).encode() + b"\n" + out.read_bytes()
         )
+
+
+def _require_stored(journal: Journal, result: Result) -> None:
+    """Reports, figures and exports take it from the database, and would show an earlier one."""
+    with reading(journal.folder) as db:
+        if not is_latest(db, result, data_hash(db, result)):
+            raise O2pdbError(
+                "This comparison cannot be stored, since the database is read-only or open in "
+                "another program. Close it there, and try again."
+            )
 
 
 def _save_comparison(journal: Journal, result: Result, only_hits: bool, out: Path) -> None:

@@ -38,10 +38,19 @@ class Journal:
         if self._calls and self._calls[-1][0] == method and method in _ONLY_THE_LAST:
             self._calls.pop()
         self._calls.append((method, list(map(self._shown, arguments)), given))
+        self._save()
+        return result
+
+    def follow(self, moved: Mapping[Path, Path]) -> None:
+        """The last call's files have moved, and it must still be possible to repeat it."""
+        now, arguments = {str(old): str(new) for old, new in moved.items()}, self._calls[-1][1]
+        arguments[:] = [now.get(each, each) for each in arguments]
+        self._save()
+
+    def _save(self) -> None:
         with suppress(OSError):
             self._path.parent.mkdir(parents=True, exist_ok=True)
             self._path.write_text(json.dumps(self._calls), encoding="ascii")
-        return result
 
     def commands(self) -> dict[str, list[str]]:
         root, csd = str(self.folder.root), self.folder.csd
@@ -82,6 +91,8 @@ def _in_terminal(
 
 def _option(name: str, value: Any) -> Iterator[str]:
     flag = f"--{_OPTIONS.get(name, name).replace('_', '-')}"
+    if name == "filters":  # each is given once
+        value = {key: ",".join(map(str, _listed(own))) for key, own in value.items()}
     if isinstance(value, Mapping):
         value = [f"{key}={each}" for key, own in value.items() for each in _listed(own)]
     for each in _listed(value):

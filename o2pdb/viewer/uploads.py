@@ -1,33 +1,43 @@
 """Files that are dropped on the page. They wait in the project's tmp/ until they are imported."""
 
 import filecmp
+import re
 import shutil
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from io import BufferedIOBase
+from itertools import count
 from pathlib import Path
 
 from o2pdb.errors import O2pdbError
+from o2pdb.store.imported.sources import path_from, samples_by_file
 from o2pdb.viewer.journal import Journal
+from o2pdb.viewer.reading import reading
 from o2pdb.viewer.tables import Answer, table
 from o2pdb.workspace.files import remove, replacing, safe_name
 from o2pdb.workspace.folder import Folder
 
 MOST_BYTES = 8 << 30  # as much as the largest LC-MS run may hold
 _CHUNK = 1 << 20
+_ASKS_HOW = re.compile(r"--(log|column|sheet)\b")  # the page then asks the user, and tries again
 
 
 def receive(folder: Folder, name: str, size: int, source: BufferedIOBase) -> Answer:
-    path = _place(folder, name)
-    if size > MOST_BYTES:
-        raise O2pdbError(f"{name} is larger than {MOST_BYTES >> 30} GB, the limit for one file.")
-    if 3 * size > shutil.disk_usage(folder.root).free:
-        raise O2pdbError(f"The disk has too little room for {name}. Free some, and try again.")
-    with replacing(path) as partial, partial.open("wb") as file:
-        while size:
-            if not (chunk := source.read(min(size, _CHUNK))):
+    chunks = _chunks(source, size)
+    try:
+        path = _arrival(folder, name)
+        if size > MOST_BYTES:
+            raise O2pdbError(
+                f"{name} is larger than {MOST_BYTES >> 30} GB, the limit for one file."
+            )
+        if 3 * size > shutil.disk_usage(folder.root).free:
+            raise O2pdbError(f"The disk has too little room for {name}. Free some, and try again.")
+        with replacing(path) as partial, partial.open("wb") as file:
+            if sum(map(file.write, chunks)) < size:
                 raise O2pdbError(f"{name} did not arrive whole. Add it again.")
-            size -= file.write(chunk)
+    finally:
+        for _ in chunks:  # a browser hears no refusal until it has sent all
+            pass
     return {}
 
 
@@ -38,27 +48,64 @@ def take_in(
     log: str | None = None,
     sheet: str | None = None,
 ) -> Answer:
-    paths = [_place(journal.folder, name) for name in names]
-    given = {"columns": columns, "log": log, "sheet": sheet}
+    folder = journal.folder
+    given = {k: v for k, v in {"columns": columns, "log": log, "sheet": sheet}.items() if v}
+    with reading(folder) as db:
+        taken = [file.casefold() for file in samples_by_file(db)]
+    places = {_arrival(folder, name): _place(folder, name, taken) for name in names}
+    for lost in (path for path in places if not path.is_file()):
+        raise O2pdbError(f"{lost.name} did not arrive. Add it again.")
+    for arrived, path in places.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        arrived.replace(path)
+    paths = list(places.values())
     try:
-        done = journal.call("import_files", *paths, **{k: v for k, v in given.items() if v})
+        done = journal.call("import_files", *paths, **given)
     except O2pdbError as error:
-        raise O2pdbError(_by_name(str(error), paths)) from error
-    for path in paths:  # a table stays, so that its command can be repeated
-        copy = journal.folder.root / "ppx" / path.name
-        if copy.is_file() and filecmp.cmp(path, copy, shallow=False):
+        for arrived, path in places.items():
+            if given or _ASKS_HOW.search(str(error)):
+                path.replace(arrived)
             remove(path)
+        raise O2pdbError(_by_name(str(error), paths)) from error
+    shutil.rmtree(folder.pictures / "arriving", ignore_errors=True)  # with any that were given up
+    _drop_copied(journal, paths)
     return {"files": table(done.assign(file=[Path(each).name for each in done["file"]]))}
 
 
-def _place(folder: Folder, given: str) -> Path:
+def _chunks(source: BufferedIOBase, size: int) -> Iterator[bytes]:
+    while size and (chunk := source.read(min(size, _CHUNK))):
+        size -= len(chunk)
+        yield chunk
+
+
+def _arrival(folder: Folder, given: str) -> Path:
     name = unicodedata.normalize("NFC", str(given))
     if safe_name(name) != name:
         raise O2pdbError(
             f"'{name}' cannot be a file's name on every computer. Rename it with letters, digits, "
             "- and _."
         )
-    return folder.pictures / "added" / name
+    return folder.pictures / "arriving" / name
+
+
+def _place(folder: Folder, given: str, taken: Collection[str]) -> Path:
+    """In the place of another export.csv, a table would take away that one's samples."""
+    name = _arrival(folder, given).name
+    places = (folder.pictures / ("added" + f"-{n}" * (n > 1)) / name for n in count(1))
+    return next(
+        path
+        for path in places
+        if not any(file.startswith(path_from(folder.root, path).casefold()) for file in taken)
+    )
+
+
+def _drop_copied(journal: Journal, paths: Sequence[Path]) -> None:
+    """Scans are in ppx/ now. A table stays, so that its command can be repeated."""
+    copies = {path: journal.folder.root / "ppx" / path.name for path in paths}
+    moved = {a: b for a, b in copies.items() if b.is_file() and filecmp.cmp(a, b, shallow=False)}
+    journal.follow(moved)
+    for path in moved:
+        remove(path)
 
 
 def _by_name(message: str, paths: Sequence[Path]) -> str:

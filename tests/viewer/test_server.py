@@ -5,24 +5,14 @@ import subprocess
 import sys
 import threading
 import webbrowser
-from http.client import HTTPConnection
-from urllib.parse import urlsplit
 
 from o2pdb import O2pdbError
 from o2pdb.pipeline import scheduler
 from support.commands import cli
 from support.paths import ROOT
+from support.viewers import call
 
 NOTE = {"kind": "annotate", "values": {"rspot": 1, "fields": {"note": "x"}}}
-
-
-def call(url, name="", request=None, **headers):
-    address = urlsplit(url)
-    connection = HTTPConnection(address.hostname, address.port, timeout=60)
-    body = request if request is None or isinstance(request, str) else json.dumps(request)
-    connection.request("GET" if body is None else "POST", address.path + name, body, headers)
-    response = connection.getresponse()
-    return response.status, response.read().decode(errors="replace"), response.headers
 
 
 def test_the_command_prints_its_url_first_and_leaves_the_database_free(project):
@@ -32,7 +22,7 @@ def test_the_command_prints_its_url_first_and_leaves_the_database_free(project):
             url = process.stdout.readline().strip()
             assert url.startswith("http://127.0.0.1:")
             assert call(url, "main.js")[2]["Content-Type"].startswith("text/javascript")
-            assert "control-1" in call(url, "project", {})[1]
+            assert b"control-1" in call(url, "project", {})[1]
             assert (project.run()["state"] == "done").all()
         finally:
             process.kill()
@@ -48,11 +38,11 @@ def test_ctrl_c_ends_an_apply_as_it_ends_a_run(project, monkeypatch):
     assert (stopped.exit_code, "What was finished is kept" in stopped.stderr) == (130, True)
 
 
-def test_a_port_in_use_and_a_missing_database_are_explained(analysed, fresh, serve):
+def test_a_port_in_use_and_a_missing_folder_are_explained(analysed, new, serve):
     taken = cli("view", analysed.path, "--no-browser", "--port", serve(analysed).server_port)
     assert (taken.exit_code, "Try another" in taken.stderr) == (2, True)
-    early = cli("view", fresh.path, "--no-browser")
-    assert (early.exit_code, "o2pdb run" in early.stderr, early.stdout) == (2, True, "")
+    astray = cli("view", new.path, "--no-browser")
+    assert (astray.exit_code, "no folder" in astray.stderr, astray.stdout) == (2, True, "")
 
 
 def test_only_its_own_page_is_answered(project, serve):
@@ -64,7 +54,11 @@ def test_only_its_own_page_is_answered(project, serve):
         (server.url, {"Origin": "http://example.invalid"}),
         (server.url, {"Origin": "null"}),
     ]:
-        assert call(url, **headers)[0] == call(url, "edit", NOTE, **headers)[0] == 403
+        assert call(url, **headers)[0] == 403
+        for route in (*server.api.routes, "upload/gel.tif"):
+            assert call(url, route, NOTE, **headers)[0] == 403, route
+    assert not list(project.path.rglob("gel.tif"))
+    assert {call(server.url, route)[0] for route in server.api.routes} == {404}
     assert call(server.url, "../server.py")[0] == 404
     assert call(server.url.rstrip("/"))[2]["Location"] == f"/{server.token}/"
     assert call(server.url, "edit", "[")[0] == call(server.url, "edit", {"what": 1})[0] == 400
@@ -83,7 +77,7 @@ def test_requests_during_a_run_are_refused_and_its_failure_is_told(project, serv
     url = serve(project).url
     assert call(url, "apply", {})[0] == 200
     for name, request in (("edit", NOTE), ("apply", {}), ("sql", {"query": "select 1"})):
-        assert "being applied" in call(url, name, request)[1]
+        assert b"under way" in call(url, name, request)[1]
     may_end.set()
     while (run := json.loads(call(url, "progress", {})[1]))["is_running"]:
         pass

@@ -9,6 +9,7 @@ import pandas as pd
 from o2pdb.analysis import explore
 from o2pdb.analysis.compare import Request, usual_requests
 from o2pdb.analysis.design.question import PLAIN, Question
+from o2pdb.analysis.design.selection import select
 from o2pdb.errors import O2pdbError
 from o2pdb.project import Project
 from o2pdb.store.database import Database
@@ -30,12 +31,13 @@ def options_of(request: Request) -> dict[str, Any]:
 
 
 _USUAL = options_of(Request(()))
+_UNSET: tuple[object, ...] = (None, "", [], {})
 
 
 def compared(journal: Journal, conditions: Sequence[str], options: Mapping[str, Any]) -> Result:
     for name in options.keys() - _USUAL.keys():
         raise O2pdbError(f"A comparison has no option '{name}'.")
-    given = {name: own for name, own in options.items() if own and own != _USUAL[name]}
+    given = {name: own for name, own in options.items() if own not in (*_UNSET, _USUAL[name])}
     rows: pd.DataFrame = journal.call("compare", *conditions, **given)
     return Result("compare", rows.attrs["name"], rows.attrs["parameters"], rows)
 
@@ -67,7 +69,7 @@ def heatmap(
     db: Database, conditions: Sequence[str], options: Mapping[str, Any], rspot_ids: Sequence[int]
 ) -> Answer:
     question = Question(**{name: own for name in asdict(PLAIN) if (own := options.get(name))})
-    selection = Request(conditions, filters=options.get("filters"), question=question).select(db)
+    selection = select(db, conditions, options.get("normalize"), options.get("filters"), question)
     scores, order = explore.heat(selection, rspot_ids)
     return {
         "rspot_ids": [rspot_ids[each] for each in order],

@@ -37,7 +37,10 @@ class _Fit:
 
 
 def counted(pictures: Pictures, db: Database, rspot: object, sample_id: int) -> Answer:
-    """A square around the spot. The sum of `counted` is its normalised quantity."""
+    """A square around the spot. The sum of `counted` is its normalised quantity.
+
+    It is less for an absent spot, whose quantity is the limit of detection.
+    """
     (rspot_id,) = names.rspot_ids(db, [rspot])
     version, scale = next(iter(db.rows(_MEASURED, sample_id, rspot_id)), (None, None))
     if scale is None:
