@@ -33,6 +33,8 @@ def table(tmp_path):
 def test_the_report_tables_and_figures_are_of_the_comparison_asked_for(table, serve, monkeypatch):
     monkeypatch.setattr(page, "_picture", lambda figure: "")
     monkeypatch.setattr(page, "_spots", lambda *_: [])
+    for name in ("pca", "distributions", "heatmap"):  # which take long, and are not read here
+        monkeypatch.setattr(page.charts, name, lambda *_: None)
     server = serve(table)
     table.compare("a", "b", test="welch")
     ask(server, "edit", kind="judge", values={"rspot": 2, "verdict": "rejected"})
@@ -48,7 +50,6 @@ def test_the_report_tables_and_figures_are_of_the_comparison_asked_for(table, se
     table.compare("b", "a")
     _, svg = download(server, "plot", "v.svg", subjects=["volcano"], **ASKED)
     assert "b vs a (welch)" in "".join(etree.fromstring(svg).itertext())
-    assert download(server, "plot", "p.pdf", subjects=["profile", "1"])[1].startswith(b"%PDF")
 
 
 def test_a_comparison_that_cannot_be_stored_is_not_replaced_by_an_earlier_one(

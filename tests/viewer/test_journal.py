@@ -55,7 +55,7 @@ def test_both_languages_repeat_an_analysis(tmp_path, serve, monkeypatch):
     _, picks = download(
         server, "export", "p.txt", subjects=["picklist"], options=options, comparison=asked
     )
-    download(server, "plot", "spot 1.svg", subjects=["profile", "1"])
+    assert download(server, "plot", "spot 1.pdf", subjects=["profile", "1"])[1][:4] == b"%PDF"
     results = "select name, parameters from analyses", "from analysis_values order by all"
     commands = ask(serve(project), "commands")  # they outlast the viewer
     for language in ("python", "terminal"):
@@ -66,7 +66,7 @@ def test_both_languages_repeat_an_analysis(tmp_path, serve, monkeypatch):
         for query in results:
             pd.testing.assert_frame_equal(copy.sql(query), project.sql(query))
         assert (copy.path / "p.txt").read_bytes() == picks
-        assert (copy.path / "spot 1.svg").exists()
+        assert (copy.path / "spot 1.pdf").exists()
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the lines are split as a POSIX shell does")
