@@ -87,7 +87,7 @@ _MAPS = _Thing(
     "select distinct reference from reference_rspots",
 )
 
-_OF_VALUES = (_CHARGES, _MARKS, _EXCLUSIONS)  # without which a value may be misread
+_OF_VALUES = (_CHARGES, _MARKS)  # without which a value may be misread
 _BESIDE_MATRIX = (_CHARGES, _MARKS, _FURTHER_FIELDS, _LISTS, _CROSSLINKS)
 _BESIDE_CSD = (
     *(_ANALYSES, _CHARGES, _MARKS, _SPECTRA, _MASKS, _EDITS),
@@ -117,7 +117,7 @@ BY_FORMAT: dict[str, tuple[_Thing, ...]] = {
 # A view that was asked for is written whole, but those of values lack what qualifies them.
 _BY_VIEW = {
     "expression": _OF_VALUES,
-    "expression_matrix": _OF_VALUES,
+    "expression_matrix": (*_OF_VALUES, _EXCLUSIONS),
     "sample_spots": (_MARKS, _EXCLUSIONS),
 }
 # What the options narrow an export to. A --sample that is a condition narrows nothing.

@@ -161,6 +161,15 @@ class Project:
 
         return describe(self._folder, changes)
 
+    def remove(self, sample: str) -> list[str]:
+        """Move a scan or run to the folder removed/, and take its rows out of the sample sheet.
+
+        Returns the samples that the file held. They leave the results with the next `run`.
+        """
+        from o2pdb.editing.removing import remove_sample
+
+        return remove_sample(self._folder, sample)
+
     def configure(self, section: str, **values: object) -> None:
         """Write settings to a section of o2pdb.toml. None takes one out."""
         from o2pdb.importers.inputs import has_runs

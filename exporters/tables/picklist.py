@@ -53,7 +53,8 @@ def export(
         )
     if predicted := sum(places[each][2] for each in picked):
         warn(
-            f"{predicted} Rspots have no spot of their own on '{sample}': their place is predicted."
+            f"{predicted} Rspots have no peak of their own on '{sample}', so their place is "
+            "predicted from the alignment."
         )
     masked = db.rows("select rspot_id from quantities where sample_id = ? and is_masked", sample_id)
     if hidden := sorted({each for (each,) in masked} & set(picked)):

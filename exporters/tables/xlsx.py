@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from o2pdb.analysis.design.selection import with_names
+from o2pdb.analysis.hits import verdicts_of
 from o2pdb.errors import O2pdbError
 from o2pdb.exporters.tables.tabular import plain_rows
 from o2pdb.exporters.tables.views import select_all
@@ -54,7 +55,8 @@ def _sheets(db: Database) -> Iterator[tuple[str, pd.DataFrame]]:
             "order by p_value, -abs(log2_fold_change), rspot_id",
             name,
         )
-        yield name, with_names(db, table.drop(columns="is_current").dropna(axis=1, how="all"))
+        table = table.drop(columns="is_current").assign(verdict=verdicts_of(db, table["rspot_id"]))
+        yield name, with_names(db, table.dropna(axis=1, how="all"))
     if len(current):
         yield "parameters", current
 

@@ -42,11 +42,15 @@ def criterion(used: Mapping[str, Any]) -> str:
     return " and ".join(words)
 
 
-def with_verdicts(db: Database, result: Result) -> Result:
-    """With a column `verdict`, which is as the lists are now."""
+def verdicts_of(db: Database, rspot_ids: pd.Series) -> pd.Series:
+    """As the lists are now."""
     query = "select rspot_id, rspot_list from listed_rspots where list_contains(?, rspot_list)"
-    verdicts = result.table["rspot_id"].map(dict(db.rows(f"{query} order by 2", VERDICTS)))
-    return replace(result, table=result.table.assign(verdict=verdicts.astype(object)))
+    return rspot_ids.map(dict(db.rows(f"{query} order by 2", VERDICTS))).astype(object)
+
+
+def with_verdicts(db: Database, result: Result) -> Result:
+    verdicts = verdicts_of(db, result.table["rspot_id"])
+    return replace(result, table=result.table.assign(verdict=verdicts))
 
 
 def hits_first(result: Result) -> pd.DataFrame:

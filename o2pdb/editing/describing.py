@@ -3,7 +3,7 @@
 import csv
 import io
 import shutil
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -46,6 +46,8 @@ class _Rows:
             for condition, members in said.conditions.items():
                 for name in members:
                     self.conditions[name].append(condition)
+        is_ours = sheet and sheet.name == _SHEET and sheet.read_bytes() == self.as_csv(self.named)
+        self.users_sheet = None if is_ours else sheet
 
     @property
     def columns(self) -> list[str]:
@@ -107,9 +109,8 @@ def _change(folder: Folder, changes: Changes) -> None:
     if not (isinstance(changes, Mapping) and all(isinstance(c, Mapping) for c in changes.values())):
         raise O2pdbError("Give the cells by sample, such as {'gel-1': {'condition': 'control'}}.")
     with editing(folder) if folder.database.exists() else blank_database() as db:
-        samples, old = _samples(folder, db), find_sheet(folder.root)
-        rows = _Rows(samples, old)
-        is_ours = old and old.name == _SHEET and old.read_bytes() == rows.as_csv(rows.named)
+        samples = _samples(folder, db)
+        rows = _Rows(samples, find_sheet(folder.root))
         known = [*rows.columns, *(name for (name,) in db.rows("select name from sample_fields"))]
         changed = []
         for given, cells in changes.items():
@@ -125,15 +126,33 @@ def _change(folder: Folder, changes: Changes) -> None:
                 changed.append((samples[sample].id, column))
         _check(samples, rows, design.read_fields(db, "import"), changed)
         _withdraw_others(db, changed)
-        with replacing(folder.root / _SHEET) as partial:
-            partial.write_bytes(rows.as_csv(samples))
-            try:  # as it reads back, by which the next change knows it for ours
-                partial.write_bytes(_Rows(samples, partial).as_csv(samples))
-            except O2pdbError as error:
-                message = str(error).replace(str(partial), _SHEET)
-                raise O2pdbError(message.replace(partial.name, _SHEET)) from error
-            if old and not is_ours:
-                _set_aside(old)
+        _save(folder, rows, samples)
+
+
+def drop_rows(folder: Folder, db: Database, dropped: Collection[str]) -> None:
+    """Of samples whose files have just gone."""
+    samples = {name: Sample(0, name, "gel", None) for name in dropped} | _samples(folder, db)
+    rows = _Rows(samples, find_sheet(folder.root))
+    if {*rows.named}.isdisjoint(dropped):
+        return
+    if kept := {name: own for name, own in samples.items() if name not in dropped}:
+        _save(folder, rows, kept)
+    else:
+        if rows.users_sheet:
+            _set_aside(rows.users_sheet)
+        remove(folder.root / _SHEET)
+
+
+def _save(folder: Folder, rows: _Rows, samples: Mapping[str, Sample]) -> None:
+    with replacing(folder.root / _SHEET) as partial:
+        partial.write_bytes(rows.as_csv(samples))
+        try:  # as it reads back, by which the next change knows it for ours
+            partial.write_bytes(_Rows(samples, partial).as_csv(samples))
+        except O2pdbError as error:
+            message = str(error).replace(str(partial), _SHEET)
+            raise O2pdbError(message.replace(partial.name, _SHEET)) from error
+        if rows.users_sheet:
+            _set_aside(rows.users_sheet)
 
 
 def _text(heading: object, value: Any) -> str:

@@ -213,7 +213,12 @@ def legend_below(axes: Axes) -> None:
     if handles:
         columns = max(1, min(len(labels), 80 // (max(map(len, labels)) + 3)))
         axes.figure.legend(
-            handles, labels, loc="outside lower center", ncols=columns, fontsize=8, handletextpad=0
+            handles,
+            labels,
+            loc="outside lower center",
+            ncols=columns,
+            fontsize=8,
+            handletextpad=0.4,
         )
 
 

@@ -79,6 +79,7 @@ def _content(
         ),
         "normalization": normalization_words(normalization.as_text(*normalization.chosen(db))),
         "samples": records(quality),
+        "warned": _warned(status),
         "has_pairs": quality["n_pairs"].notna().any(),
         "assumptions": status.attrs["assumptions"],
         "has_masked": quality["n_masked"].any(),
@@ -89,6 +90,13 @@ def _content(
         "comparisons": comparisons,
         "methods": methods.pipeline_methods(db),
     }
+
+
+def _warned(status: pd.DataFrame) -> list[tuple[str, list[str]]]:
+    """Each warning once, with its samples. The rarest come first, or the others would bury them."""
+    rows = status.assign(text=status["warnings"].astype("string").str.split("; ")).explode("text")
+    samples = rows.groupby("text", sort=False)["sample"].agg(list)
+    return sorted(samples.to_dict().items(), key=lambda each: len(each[1]))
 
 
 def _masks(db: Database, scans: Scans) -> list[dict[str, Any]]:

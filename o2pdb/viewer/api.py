@@ -65,6 +65,7 @@ class Api:
             "add": partial(take_in, journal),
             "describe": lambda changes: self._done("describe", changes),
             "exclude": lambda sample, undo=False: self._done("exclude", sample, undo=undo),
+            "remove": lambda sample: self._done("remove", sample),
             "configure": lambda section, values: self._done("configure", section, **values),
             "normalize": lambda method: self._done("normalize", method),
             "list": lambda name, rspots: self._done("define", "rspot-list", name, rspots),

@@ -68,4 +68,6 @@ def _require_stored(journal: Journal, result: Result) -> None:
 def _save_comparison(journal: Journal, result: Result, only_hits: bool, out: Path) -> None:
     with reading(journal.folder) as db:
         rows = with_verdicts(db, result).table
+    if result.parameters["unit"] == "log2 fold change":
+        rows.insert(len(rows.columns), "fold_change", 2 ** rows["log2_fold_change"])
     save_csv(rows[are_hits(rows, result.parameters)] if only_hits else rows, out)

@@ -18,6 +18,7 @@ _ONLY_THE_LAST = ("compare", "normalize")  # of several in a row
 _OPTIONS = {"filters": "filter", "markers": "marker", "columns": "column"}
 _NO_COMMAND = {
     "describe": "samples.csv was changed",
+    "remove": "a file was moved to the folder removed",
     "configure": "o2pdb.toml was changed",
     "edit": "a correction was stored, which every run applies",
     "undo": "a correction was undone",

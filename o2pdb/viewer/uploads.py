@@ -9,7 +9,9 @@ from io import BufferedIOBase
 from itertools import count
 from pathlib import Path
 
-from o2pdb.errors import O2pdbError
+from o2pdb.errors import O2pdbError, warn
+from o2pdb.importers.dispatch import importer_of
+from o2pdb.importers.unknown import why_unknown
 from o2pdb.store.imported.sources import path_from, samples_by_file
 from o2pdb.viewer.journal import Journal
 from o2pdb.viewer.reading import reading
@@ -50,15 +52,18 @@ def take_in(
 ) -> Answer:
     folder = journal.folder
     given = {k: v for k, v in {"columns": columns, "log": log, "sheet": sheet}.items() if v}
+    arrivals = [_arrival(folder, name) for name in names]
+    again = [_last_added(folder, path.name) for path in arrivals if not path.is_file()]
+    arrivals = [path for path in arrivals if path.is_file()]
     with reading(folder) as db:
         taken = [file.casefold() for file in samples_by_file(db)]
-    places = {_arrival(folder, name): _place(folder, name, taken) for name in names}
-    for lost in (path for path in places if not path.is_file()):
-        raise O2pdbError(f"{lost.name} did not arrive. Add it again.")
+    places = {
+        own: _place(folder, own.name, taken) for own in (arrivals if given else _known(arrivals))
+    }
     for arrived, path in places.items():
         path.parent.mkdir(parents=True, exist_ok=True)
         arrived.replace(path)
-    paths = list(places.values())
+    paths = [*again, *places.values()]
     try:
         done = journal.call("import_files", *paths, **given)
     except O2pdbError as error:
@@ -70,6 +75,16 @@ def take_in(
     shutil.rmtree(folder.pictures / "arriving", ignore_errors=True)  # with any that were given up
     _drop_copied(journal, paths)
     return {"files": table(done.assign(file=[Path(each).name for each in done["file"]]))}
+
+
+def _known(paths: list[Path]) -> list[Path]:
+    """A folder that is dropped may hold notes too. If all are unknown, the import says why."""
+    unknown = [path for path in paths if importer_of(path) is None]
+    if len(unknown) == len(paths):
+        return paths
+    for path in unknown:
+        warn(f"{path.name} is in no format that o2pdb imports. {why_unknown(path)}It is left out.")
+    return [path for path in paths if path not in unknown]
 
 
 def _chunks(source: BufferedIOBase, size: int) -> Iterator[bytes]:
@@ -88,9 +103,16 @@ def _arrival(folder: Folder, given: str) -> Path:
     return folder.pictures / "arriving" / name
 
 
-def _place(folder: Folder, given: str, taken: Collection[str]) -> Path:
+def _last_added(folder: Folder, name: str) -> Path:
+    """A table that is to be read in another way."""
+    paths = [own / name for own in folder.pictures.glob("added*") if (own / name).is_file()]
+    if not paths:
+        raise O2pdbError(f"{name} did not arrive. Add it again.")
+    return max(paths, key=lambda path: path.stat().st_mtime_ns)
+
+
+def _place(folder: Folder, name: str, taken: Collection[str]) -> Path:
     """In the place of another export.csv, a table would take away that one's samples."""
-    name = _arrival(folder, given).name
     places = (folder.pictures / ("added" + f"-{n}" * (n > 1)) / name for n in count(1))
     return next(
         path

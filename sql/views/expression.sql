@@ -15,7 +15,8 @@ select
     members.quality,
     members.saturated_share,
     members.is_doubtful,
-    members.is_masked
+    members.is_masked,
+    members.sample_id in (select excluded.sample_id from excluded_samples as excluded) as is_excluded
 from member_values as members
 join samples using (sample_id);
 
@@ -40,3 +41,4 @@ comment on column expression.is_doubtful is
     'It lies in one of the sample''s doubtful_regions. Null unless fitted.';
 comment on column expression.is_masked is
     'It lies under the sample''s mask, and so has no quantity. Null unless fitted.';
+comment on column expression.is_excluded is 'The sample takes no part in normalisation and statistics.';

@@ -309,6 +309,10 @@ def test_the_doubted_gel_comes_first_and_the_overlay_follows_a_dragged_spot(proj
     told(page, "Added a landmark")
     moved = f"{STATE}.then((state) => state.layers[1].toRsample([{pair.s_x}, {pair.s_y}]))"
     assert on_screen(page, 0, *page.evaluate(moved)) == pytest.approx([x + 40, y + 30], abs=12)
+    expect(step(page, "alignment")).not_to_contain_text("to check")
+    page.mouse.click(x + 40, y + 30)
+    told(page, "Deleted the landmark")
+    assert page.evaluate(WAITING_LANDMARKS) == 0
 
 
 def test_the_sensitivity_is_previewed_and_used_and_a_spot_shows_what_was_counted(project, view):

@@ -11,11 +11,26 @@ import o2pdb
 from support.pages import MARKUP, arrive, downloaded, go, step, told
 from support.table_projects import simulated as simulated_table
 
+DROP = """(files) => {
+    const dataTransfer = new DataTransfer();
+    for (const [name, bytes] of files)
+        dataTransfer.items.add(new File([Uint8Array.from(bytes)], name));
+    dispatchEvent(new DragEvent("drop", { dataTransfer }));
+}"""
+PASTE = """(cell, text) => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData("text", text);
+    cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData }));
+}"""
 pytestmark = pytest.mark.filterwarnings("ignore:The Rspots are not up to date")
 
 
 def press(page, words):
     page.get_by_role("button", name=words).click()
+
+
+def drop(page, files):
+    page.evaluate(DROP, [[name, list(content)] for name, content in files.items()])
 
 
 def listed(page):
@@ -79,6 +94,14 @@ def test_scans_are_added_to_an_empty_folder_and_a_broken_one_is_told_of(simulate
     expect(page.locator("#run-said")).to_contain_text("control-3 is left out")
     expect(page.locator("#run-table")).to_contain_text("control-2 (reference)")
 
+    go(page, "gels")
+    page.get_by_label("Remove control-3").click()
+    page.locator("dialog[open]").get_by_role("button", name="Remove").click()
+    expect(page.locator("#cards article")).to_have_count(2)
+    drop(page, {scans[2].name: scans[2].read_bytes(), "notes.docx": b"\0notes"})
+    told(page, "notes.docx is in no format")
+    expect(page.locator("#cards .thumbnail:enabled")).to_have_count(3)
+
 
 def test_an_excluded_gel_is_marked_everywhere_and_leaves_the_comparison(project, view):
     page = view(project, "gels")
@@ -95,6 +118,45 @@ def test_an_excluded_gel_is_marked_everywhere_and_leaves_the_comparison(project,
     assert listed(page) == changes.query("q_value < 0.05")["rspot_id"].tolist()
     page.keyboard.press("ArrowDown")
     expect(page.locator("#numbers")).to_contain_text("(excluded) treated-3")
+    expect(page.locator("#seen")).to_contain_text("of 5 gels")
+    go(page, "export")
+    values = pd.read_csv(downloaded(page, "Quantities (CSV)"))
+    assert set(values.query("is_excluded")["sample"]) == {"treated-3"}
+
+
+def test_undo_takes_back_the_latest_change_and_no_download_is_outdated(project, view):
+    first = project.compare("control", "treated")["rspot_id"].iloc[0]
+    project.edit("remove-rspot", rspot=first)
+    page = view(project, "gels")
+    page.get_by_role("article", name="treated-3").get_by_text("Exclude").click()
+    expect(page.locator("#undo")).to_have_attribute("title", "Undo: Excluded treated-3")
+    page.click("#undo")
+    told(page, "Undone: Excluded treated-3")
+    go(page, "export")
+    press(page, "Hits (CSV)")
+    hits = pd.read_csv(downloaded(page, "Apply and download"))
+    assert first not in set(hits["rspot_id"]) and hits["n"].max() == 6
+    assert hits["fold_change"].to_numpy() == pytest.approx(2 ** hits["log2_fold_change"])
+
+
+def test_a_dropped_table_is_read_otherwise_and_cells_are_pasted_by_name(tmp_path, view):
+    page = view(project := o2pdb.open(tmp_path))
+    rows = [f"{n},{100 * n},{110 * n},{300 * n},{310 * n},{205 * n}" for n in range(1, 9)]
+    drop(page, {"volumes.csv": "\n".join(["spot,p,q,r,s,t", *rows]).encode()})
+    press(page, "Read it otherwise")
+    page.get_by_label("Columns").fill("t=annotation")
+    page.locator("dialog[open]").get_by_role("button", name="Add").click()
+    press(page, "That is right")
+    expect(page.locator("#grid tbody tr")).to_have_count(4)
+
+    cell = page.get_by_label("Group of p")
+    cell.evaluate(PASTE, "condition\r\na\r\na\r\nb\r\nb\r\n")
+    expect(page.locator("#group-sizes")).to_have_text("a: 2 samples · b: 2 samples")
+    cell.evaluate(PASTE, "Sample\tsex\tGroup\ns\tf\tc\nP.tif\tm\tc")
+    press(page, "Save and go on")
+    arrive(page, "results")
+    sheet = project.describe().fillna("")
+    assert (sheet["condition"] + sheet["sex"]).tolist() == ["cm", "a", "b", "cf"]
 
 
 def test_limits_keys_lists_and_plots_follow_the_comparison(project, view):
@@ -103,9 +165,9 @@ def test_limits_keys_lists_and_plots_follow_the_comparison(project, view):
     bounds = page.locator("#changes td:nth-child(3)").filter(has_text=re.compile("^> "))
     expect(bounds).to_have_count(len(changes.query("is_bound and q_value < 0.05")))
     assert bounds.count() > 0
-    page.fill("#max-q", "0.01")
-    page.fill("#min-fold", "3")
-    page.keyboard.press("Enter")
+    for box, text in (("#max-q", "0.01"), ("#min-fold", "3")):
+        page.click(box, click_count=3, position={"x": 8, "y": 10})
+        page.keyboard.type(text + "\n")
     is_hit = (changes["q_value"] < 0.01) & (changes["log2_fold_change"].abs() >= np.log2(3))
     hits = changes["rspot_id"][is_hit].tolist()
     assert listed(page) == hits and 3 < len(hits) < (changes["q_value"] < 0.05).sum()
@@ -119,13 +181,17 @@ def test_limits_keys_lists_and_plots_follow_the_comparison(project, view):
     assert lists == {"accepted": {hits[0]}, "rejected": {hits[1]}, "picks": {*hits} - {hits[1]}}
 
     press(page, "Heat map")
-    expect(page.locator("#plot-words")).to_contain_text("a column for each sample")
+    expect(page.locator("#plot-words")).to_contain_text("by sample")
     page.click("#plot", position={"x": 60, "y": 26})
     expect(page.locator("#only option:checked")).to_contain_text("control-1")
     press(page, "PCA")
     expect(page.locator("#plot-words")).to_contain_text("Replicates should lie together")
 
     go(page, "export")
+    book = pd.read_excel(
+        downloaded(page, "Excel workbook"), "treated vs control", index_col="rspot_id"
+    )
+    assert book["verdict"].dropna().to_dict() == {hits[0]: "accepted", hits[1]: "rejected"}
     assert pd.read_csv(downloaded(page, "Hits (CSV)"))["rspot_id"].tolist() == hits[:1] + hits[2:]
     page.reload()
     arrive(page, "export")
@@ -172,7 +238,7 @@ def test_users_text_stays_text(project, view):
     expect(page.locator("#changes tr.chosen")).to_contain_text(MARKUP)
     page.fill("#list-name", MARKUP)
     page.press("#list-name", "Enter")
-    expect(page.locator("#in-lists")).to_contain_text(MARKUP)
+    expect(page.locator("#tags")).to_contain_text(MARKUP)
     go(page, "history")
     expect(page.locator("#commands")).to_contain_text(MARKUP)
     go(page, "sql")

@@ -8,6 +8,7 @@ from pathlib import PurePosixPath
 Columns = dict[str, list[str]]  # each has a cell per sample
 
 _DYE = re.compile(r"(?<![a-z])cy[ _-]?([235])(?!\d)", re.IGNORECASE)
+_GEL_NAME = re.compile(r"\d|gel|^[a-z]$", re.IGNORECASE)
 _STANDARD = re.compile(r"(?<![a-z])(std|standard|pool|IS)(?![a-z])", re.IGNORECASE)
 _AGAIN = re.compile(
     r"(.*\d)[ _.-]*(?:(?:tech|rep|tr|run|scan|r)[a-z _.-]*\d+|[a-d])", re.IGNORECASE
@@ -68,7 +69,8 @@ def _channels(names: Sequence[str]) -> Columns:
     for parts in (*sides, *words):
         gels = [each.strip(" _.-") for each in parts]
         is_distinct = len(set(zip(gels, dyes, strict=True))) == len(names)
-        if all(gels) and is_distinct and min(Counter(gels).values()) > 1:
+        is_numbered = all(_GEL_NAME.search(each) for each in gels)  # control and heat are no gels
+        if is_numbered and is_distinct and min(Counter(gels).values()) > 1:
             marked = [bool(_STANDARD.search(name)) for name in names]
             marked = marked if any(marked) else [dye == "Cy2" for dye in dyes]
             return {"gel": gels, "dye": dyes, "standard": ["yes" * each for each in marked]}

@@ -31,6 +31,7 @@ select sample_id as id, name, conditions,
         or width is not null as has_positions,
     samples.kind = '{KIND}' as is_lcms,
     samples.kind = 'gel' and file is not null as has_scan,
+    file is not null and samples.kind in ('gel', '{KIND}') as has_file,
     version
 from samples
 left join accessions using (sample_id)
@@ -88,6 +89,7 @@ def _overview(db: Database) -> Answer:
         "has_own_pairs": bool(db.value(_OWN_PAIRS)),
         "has_scans": bool(db.value("select count(file) from samples where kind = 'gel'")),
         "has_arrays": bool(db.value("select count(*) from samples where kind = 'array'")),
+        "has_crosslinks": bool(db.value("select count(*) from xl_searches")),
         "has_fused_image": bool(db.value("select count(*) from fused_image")),
         "threshold": db.value(_THRESHOLD),
         "samples": table(db.frame(_SAMPLES)),

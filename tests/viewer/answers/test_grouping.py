@@ -72,6 +72,7 @@ def test_dige_with_a_dye_swap():
     assert proposed(names, "dye") == ["Cy2", "Cy3", "Cy5"] * 2
     assert proposed(names, "standard") == ["yes", None, None] * 2
     assert proposed(names, "condition") == [None, "ctrl", "drug", None, "drug", "ctrl"]
+    assert proposed("control_1-Cy3 heat_1-Cy5 control_2-Cy5 heat_2-Cy3", "gel") == list("1122")
     assert set(proposed("g1-Cy3 g1-Cy5 g2-Cy3 g2-Cy5", "condition")) == {None}
 
 

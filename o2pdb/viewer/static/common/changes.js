@@ -1,4 +1,4 @@
-// Changing the project, and taking an edit back.
+// Changing the project, and taking a change back.
 
 import { $, tell } from "./dom.js";
 import { ask } from "./server.js";
@@ -10,9 +10,10 @@ export async function busy(promise) {
   return promise.finally(() => document.body.classList.remove("waiting"));
 }
 
-/** `words` says what was done, given the answer. */
-export async function change(name, request, words) {
+/** `words` says what was done, given the answer. `done` is called before the page follows. */
+export async function change(name, request, words, done) {
   const answer = await busy(ask(name, request));
+  done?.();
   $("messages").replaceChildren();
   await busy(loadProject(false));
   if (words) tell(words(answer));
@@ -26,12 +27,47 @@ export const edit = (kind, values) =>
 export const undo = (number) =>
   change("undo", { edit: number }, ({ description }) => `Undone: ${description}.`);
 
-$("undo").onclick = () => undo(state.project.edits[0].edit_nbr);
+/** The changes of this visit that are no edits, such as an exclusion; the last comes first. */
+const others = [];
+const lastEdit = () => state.project.edits[0]?.edit_nbr ?? 0;
+
+export function remember(description, takeBack) {
+  others.unshift({ description, takeBack, after: lastEdit() });
+}
+
+/** A change that the request `before` takes back. */
+export async function revocably(description, name, request, before) {
+  await change(name, request, null, () => remember(description, () => change(name, before)));
+}
+
+/** All that can be undone, as { description, undo }; the last comes first. */
+export function undoable() {
+  const own = others.map((other) => ({
+    description: other.description,
+    place: other.after + 0.5,
+    undo: async () => {
+      others.splice(others.indexOf(other), 1);
+      await other.takeBack();
+      tell(`Undone: ${other.description}.`);
+    },
+  }));
+  const edits = state.project.edits.map(({ edit_nbr: place, description }) => ({
+    description,
+    place,
+    undo: () => undo(place),
+  }));
+  return [...own, ...edits].sort((a, b) => b.place - a.place);
+}
+
+$("undo").onclick = () => undoable()[0].undo();
 addEventListener("keydown", (event) => {
   const isUndo = (event.ctrlKey || event.metaKey) && event.key === "z" && !event.repeat;
   if (isUndo && !event.target.matches("input, textarea")) $("undo").click();
 });
 on("project", () => {
-  const [last] = state.project.edits;
-  Object.assign($("undo"), { disabled: !last, title: last ? plain(last.description) : "" });
+  const [last] = undoable();
+  Object.assign($("undo"), {
+    disabled: !last,
+    title: last ? `Undo: ${plain(last.description)}` : "",
+  });
 });

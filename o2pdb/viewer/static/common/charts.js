@@ -43,8 +43,12 @@ export function axes(canvas, { x: xRange, y: yRange, xTitle, yTitle, names }) {
   }
   pen.textAlign = "center";
   const room = names && (right - left) / names.length - 2;
+  const isTight = names?.some((name) => pen.measureText(name).width > room);
+  const shared = isTight && names[0].match(/^\S+ /)?.[0]; // such as "dose "
+  const from = shared && names.every((name) => name.startsWith(shared)) ? shared.length : 0;
   for (const tick of names?.keys() ?? ticks(xRange)) {
-    pen.fillText(names ? shortened(pen, names[tick], room) : tickText(tick), x(tick), bottom + 13);
+    const text = names ? shortened(pen, names[tick].slice(from), room) : tickText(tick);
+    pen.fillText(text, x(tick), bottom + 13);
   }
   if (xTitle) pen.fillText(xTitle, (left + right) / 2, height - 6);
   if (yTitle) {

@@ -6,12 +6,16 @@ import { plain } from "./wording.js";
 
 /**
  * Show `parts` until `submit` succeeds or the user cancels. A refusal appears in the dialog.
- * Resolves to whether it succeeded.
+ * Resolves to true if it succeeded, false for the `other` button, and null for Esc.
  */
-export function askFor(title, parts, { verb, submit, isWide = false, error = "" }) {
+export function askFor(
+  title,
+  parts,
+  { verb, submit, other = "Cancel", isWide = false, error = "" },
+) {
   const said = make("p", { className: "banner bad", role: "alert", hidden: !error }, plain(error));
   const confirm = make("button", { className: "primary" }, verb);
-  const cancel = make("button", { type: "button", onclick: () => dialog.close() }, "Cancel");
+  const cancel = make("button", { type: "button", onclick: () => dialog.close("other") }, other);
   const form = make(
     "form",
     {},
@@ -39,7 +43,7 @@ export function askFor(title, parts, { verb, submit, isWide = false, error = "" 
   return new Promise((resolve) => {
     dialog.onclose = () => {
       dialog.remove();
-      resolve(dialog.returnValue === "done");
+      resolve(dialog.returnValue ? dialog.returnValue === "done" : null);
     };
   });
 }

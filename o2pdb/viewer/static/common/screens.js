@@ -17,6 +17,7 @@ export function allow(screen, isAllowed) {
 export async function go(wanted) {
   const screen = isOpen(wanted) ? wanted : "gels";
   for (const mayLeave of guards) if ((await mayLeave()) === false) return;
+  if (screen !== state.screen) document.getElementById("messages").replaceChildren();
   state.screen = document.body.dataset.screen = screen;
   if (location.hash !== `#${screen}`)
     history[location.hash ? "pushState" : "replaceState"](null, "", `#${screen}`);

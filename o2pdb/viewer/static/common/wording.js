@@ -2,17 +2,39 @@
 
 const PHRASES = [
   [/\. Put '[\w-]+' in a column 'orientation' of samples\.csv for this sample/g, ""],
-  [/(?:Use|with) (?:Apply or )?o2pdb run( first)?/g, "Run the analysis$1"],
+  [/(?:Use|Do|[Ww]ith) (?:Apply or )?o2pdb run( first)?/g, "Use step 2, Run$1"],
   [/Bring (\w+) up to date: o2pdb run/g, "Bring $1 up to date under Run."],
-  [/ See o2pdb status\./g, " See under Gels."],
+  [/ See o2pdb status\./g, " See step 1."],
+  [/ See o2pdb normalize\./g, " You can change that under Results, in Design and options."],
+  [/with o2pdb normalize|with --normalize median-ratio/g, "with another normalisation"],
+  [/ with:? o2pdb exclude( --undo)?\.?/g, " in step 1."],
   [/ Correct it in o2pdb view, or set masking to none\./g, " Click a gel in step 1 to correct it."],
-  [/ or under \[accession\] in o2pdb\.toml| or o2pdb\.toml/g, ""],
+  [/set (\w+) to (.*?) in samples\.csv or under .*?\.toml/g, "add a column $1 in step 1, with $2"],
+  [/ or o2pdb\.toml/g, ""],
+  [/that \S.*?o2pdb\.toml lacks: ([^.]*)\./g, "that the study lacks: $1. Use Describe the study."],
+  [/ under \[study[.\w]*\]/g, ""],
+  [/, and the format csv writes it with --view: .*/g, "."],
   [/Give samples\.csv a column 'condition', or use: o2pdb define/g, "Set the groups in step 1."],
   [/Check --marker and --rspots/g, "Check the markers and the spots"],
+  [/ (?:or with|with) --csd NAME/g, " (a new folder)"],
+  [
+    / and \S.*? differ but have one name\. Rename one of them/g,
+    " differs from the scan of that name in the project. Remove that with its ✕, or rename the new one",
+  ],
+  [
+    /([Aa])dd --(paired|repeated|batch) "?([^".]+)"?/g,
+    (_, a, role, column) =>
+      `${a === "A" ? "G" : "g"}ive the column ${column} the role --${role} in Design and options`,
+  ],
+  [
+    /of its own, \S.*?\. Edit or replace that file/g,
+    "already. Copy the cells, and paste them into it",
+  ],
   [/ See docs\/\S+/g, ""],
   [/Check its outlines picture/g, "Click it to check"],
   [/Check its overlay/g, "Check it under Alignment"],
   [/([Nn])ame another Rsample with --reference/g, "$1ame another gel as the reference"],
+  [/ Name another with --reference/g, " Choose another in step 1"],
   [
     /([Gg])ive three or more landmarks in landmarks\.csv/g,
     "$1ive three or more spots their partners under Alignment",
@@ -20,7 +42,7 @@ const PHRASES = [
   [/Give --marker X,Y for the left one and for the right one/g, "Click the two markers on the gel"],
   [
     /(?<![\w.])samples\.csv(?![\w.]*\w)(?=[ .,]|$)(?!, line| is saved|\. The earlier)/g,
-    "the sheet under Gels",
+    "the sheet in step 1",
   ],
 ];
 const OPTIONS = {

@@ -129,7 +129,7 @@ export function drawOverlays(pen, pane, show) {
   // A ring helps to find a small outline, and would be mistaken for a large one.
   const isPlain = ({ id, box }) => id === state.rspotId && (box[2] - box[0]) * pane.scale[0] > 20;
   if (chosen && !layer.outlines?.some(isPlain))
-    ring(pen, pane.toScreen(chosen.at), 15, COLOURS.chosen);
+    ring(pen, pane.toScreen(chosen.at), 21, COLOURS.chosen);
 }
 
 /** Those of the pane's sample; or of both samples, when they are warped onto the Rsample. */

@@ -48,6 +48,13 @@ export class Picture {
     return [this.origin[0] + column * this.step[0], this.origin[1] + row * this.step[1]];
   }
 
+  /** From 0 to 1. */
+  darknessAt(point) {
+    const [column, row] = this.toPixel(point).map(Math.round);
+    const isInside = column >= 0 && column < this.width;
+    return isInside ? ((this.levels[0].bytes[row * this.width + column] ?? 0) / 255) ** 2 : 0;
+  }
+
   /** Bend it so that the pixel `from` lies at `to`, as a landmark will; once only, from as it came. */
   pull(from, to, reach) {
     const { width, height } = this;

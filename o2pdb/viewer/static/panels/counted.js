@@ -50,7 +50,7 @@ function draw(gels, wanted, choose) {
   );
   landscape.draw(chosen.side ? { ...chosen, top } : null);
   $("surface").nextElementSibling.textContent =
-    `${gelName(chosen.sample)}. Orange is counted to this spot. Drag to turn it, and click another gel to see that. All gels have one scale, after normalisation.`;
+    `${gelName(chosen.sample)}. Orange is counted to this spot. Drag to turn it, and click another gel to see that. All gels have one scale, after normalisation. Where the spot is absent, its value in the tables is the limit of detection.`;
 }
 
 $("inspect").onclick = async () => {

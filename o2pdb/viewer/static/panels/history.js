@@ -1,10 +1,9 @@
 // What was done: the edits, each with its undo, and the commands that repeat the work.
 
-import { undo } from "../common/changes.js";
+import { undoable } from "../common/changes.js";
 import { $, make, note, press, tell } from "../common/dom.js";
 import { whileOn } from "../common/screens.js";
 import { ask } from "../common/server.js";
-import { state } from "../common/state.js";
 import { plain } from "../common/wording.js";
 
 async function showCommands() {
@@ -13,15 +12,14 @@ async function showCommands() {
 }
 
 whileOn("history", () => {
-  const lines = state.project.edits.map(({ edit_nbr: number, description }) => {
-    const button = make("button", { className: "small", onclick: () => undo(number) }, "Undo");
-    return make(
+  const lines = undoable().map(({ description, undo }) =>
+    make(
       "div",
       { className: "edit" },
-      make("span", {}, `${number}. ${plain(description)}`),
-      button,
-    );
-  });
+      make("span", {}, plain(description)),
+      make("button", { className: "small", onclick: undo }, "Undo"),
+    ),
+  );
   $("edits").replaceChildren(...(lines.length ? lines : [note("None yet.")]));
   return showCommands();
 });

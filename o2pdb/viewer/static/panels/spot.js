@@ -8,9 +8,9 @@ import { tintTile } from "../gel/masks.js";
 import { shade } from "../gel/picture.js";
 import { ask, records, unpacked } from "../common/server.js";
 import { showSample } from "../gel/stage.js";
-import { COLOURS, on, rspotName, shortName, state, turns } from "../common/state.js";
+import { COLOURS, noun, on, rspotName, shortName, state, turns } from "../common/state.js";
 import { table } from "../common/table.js";
-import { sentence } from "../common/wording.js";
+import { counted, sentence } from "../common/wording.js";
 
 const TILE = 168; // canvas pixels
 const MASKED = "not measured (masked)";
@@ -38,9 +38,8 @@ async function show() {
   const rowsOf = (names) =>
     names.map((name) => values.find((row) => row.sample === name)).filter(Boolean);
   if (asked) groups = new Map(Object.entries(asked).map(([name, own]) => [name, rowsOf(own)]));
-  const [presence] = records(answer.presence);
-  showNumbers(id, [...new Map(values.map((row) => [row.sample, row])).values()], presence);
-  showNotes(id, records(answer.annotations));
+  const once = [...new Map(values.map((row) => [row.sample, row])).values()];
+  showNumbers(id, once, notesOn(id, records(answer.annotations)));
   $("inspect").hidden = !state.project.has_fused_image;
   drawProfile($("profile"), groups);
   if (shownId !== id) $("mosaic").replaceChildren();
@@ -94,9 +93,11 @@ function pairsOf(layer, spot) {
   });
 }
 
-function seenOn({ n_present: present, n_measured: measured }) {
-  const [where, what] = state.project.has_scans ? ["on", "gel"] : ["in", "sample"];
-  return `seen ${where} ${present} of ${measured} ${what}${measured === 1 ? "" : "s"}`;
+function seenOn(values) {
+  const measured = values.filter((row) => row.is_present != null && !row.is_excluded);
+  const present = measured.filter((row) => row.is_present).length;
+  const words = `seen ${noun() === "gel" ? "on" : "in"} ${present} of ${counted(measured.length, noun())}`;
+  return measured.length ? [make("p", { id: "seen" }, words)] : [];
 }
 
 function changeOf(id) {
@@ -115,7 +116,7 @@ function changeOf(id) {
   ];
 }
 
-function showNumbers(id, values, presence) {
+function showNumbers(id, values, notes) {
   const { protein, pi, mw_kda: weight } = state.rspots.get(id);
   const isPairing = state.screen === "pairs";
   const title = [
@@ -162,10 +163,12 @@ function showNumbers(id, values, presence) {
   };
   $("numbers").replaceChildren(
     make("h1", {}, title.filter(Boolean).join(" · ")),
-    ...(presence?.n_measured ? [make("p", { id: "seen" }, seenOn(presence))] : []),
+    notes,
+    ...seenOn(values),
     ...changeOf(id),
     ...warning("The alignment is in doubt here on", (row) => row.is_doubtful),
     ...warning("Not measured (masked) on", (row) => row.is_masked),
+    ...warning("No value in", (row) => !row.is_masked && row.is_present == null),
     table(rows, filled, { format, pick: (row) => showSample(row.sample_id) }),
     make("div", {}, [...facts].map(note)),
     ...warning("Saturated or hollow in", (row) => row.saturated_share > 0.02),
@@ -213,29 +216,25 @@ function showMosaic(byCondition, tiles, warnings) {
   $("mosaic").replaceChildren(...blocks, ...warnings.map(note));
 }
 
-function showNotes(id, annotations) {
+function notesOn(id, annotations) {
   const rspot = rspotName(id);
-  const removable = (text, remove) =>
+  const tag = (text, remove) =>
     make(
-      "p",
-      {},
-      `${text} `,
-      remove && make("button", { className: "small", title: "Remove", onclick: remove }, "×"),
+      "span",
+      { className: "tag" },
+      text,
+      remove && make("button", { className: "small quiet", title: "Remove", onclick: remove }, "✕"),
     );
-  $("annotations").replaceChildren(
-    ...annotations.map(({ annotation_nbr: number, name, value }) =>
-      removable(
-        `${name}: ${value}`,
-        number === 1 && (() => edit("annotate", { rspot, fields: { [name]: "" } })),
-      ),
+  const said = annotations.map(({ annotation_nbr: number, name, value }) =>
+    tag(
+      `${name}: ${value}`,
+      number === 1 && (() => edit("annotate", { rspot, fields: { [name]: "" } })),
     ),
   );
   const lists = state.project.listed
     .filter((row) => row.rspot_id === id)
-    .map((row) => row.rspot_list);
-  $("in-lists").replaceChildren(
-    ...lists.map((name) => removable(name, () => edit("uncollect", { rspot, name }))),
-  );
+    .map(({ rspot_list: name }) => tag(name, () => edit("uncollect", { rspot, name })));
+  return make("div", { id: "tags" }, lists, said);
 }
 
 onSubmit($("annotate"), async () => {
@@ -248,6 +247,7 @@ onSubmit($("annotate"), async () => {
 onSubmit($("collect"), () =>
   edit("collect", { rspot: rspotName(state.rspotId), name: $("list-name").value }),
 );
+for (const id of ["field", "list-name"]) $(id).onfocus = () => $(id).select();
 addEventListener("resize", () => state.rspotId != null && drawProfile($("profile"), groups));
 on("selection", show);
 for (const topic of ["screen", "project", "comparison"]) on(topic, show);

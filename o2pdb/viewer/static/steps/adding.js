@@ -1,13 +1,13 @@
 // Files that are dropped on the page or chosen.
 
 import { busy } from "../common/changes.js";
-import { $, make, note, tell } from "../common/dom.js";
+import { $, banner, make, note, tell } from "../common/dom.js";
 import { askFor, field, fields, menu } from "../common/forms.js";
 import { run, showProgress } from "../common/running.js";
 import { go } from "../common/screens.js";
 import { Refusal, ask, post, records } from "../common/server.js";
 import { loadProject, state } from "../common/state.js";
-import { counted } from "../common/wording.js";
+import { counted, plain } from "../common/wording.js";
 
 const LITTER = /^(\.|~\$|thumbs\.db$|desktop\.ini$|__macosx$)/i;
 const LOGARITHMS = [
@@ -46,66 +46,73 @@ async function upload(files) {
   }
 }
 
-/** A table may need the user's word on how to read it. */
-async function takeIn(names) {
+/** Ask how to read a table, and import it so. Resolves to the answer, unless cancelled. */
+async function askHow(names, error = "") {
   let answer = null;
-  const attempt = async (options) => (answer = await busy(ask("add", { names, ...options })));
+  const log = menu(LOGARITHMS, "");
+  const sheet = make("input", { placeholder: "Of a workbook; else all" });
+  const roles = make("textarea", { rows: 3, placeholder: "Hits=annotation" });
+  const help =
+    "One column to a line, as heading=role. The roles are id, sample, x, y, annotation, quantity, sample-name and ignore. A heading may hold *.";
+  const submit = async () => {
+    const lines = roles.value.split("\n").filter((line) => line.trim());
+    const pairs = lines.map((line) =>
+      (line.match(/(.*)=(.*)/) ?? [0, line, ""]).slice(1).map((part) => part.trim()),
+    );
+    const options = {
+      log: log.value,
+      sheet: sheet.value.trim(),
+      columns: Object.fromEntries(pairs),
+    };
+    answer = await busy(ask("add", { names, ...options }));
+  };
+  const parts = [
+    fields(field("Logarithms", log), field("Sheet", sheet), field("Columns", roles)),
+    note(help),
+  ];
+  await askFor("How should this be read?", parts, { verb: "Add", submit, error, isWide: true });
+  return answer;
+}
+
+async function takeIn(names) {
   try {
-    return await attempt({});
+    return await busy(ask("add", { names }));
   } catch (error) {
     if (!(error instanceof Refusal) || !/--(log|column|sheet)\b/.test(error.message)) throw error;
-    const [log, sheet] = [
-      menu(LOGARITHMS, ""),
-      make("input", { placeholder: "Of a workbook; else all" }),
-    ];
-    const roles = make("textarea", { rows: 3, placeholder: "Hits=annotation" });
-    const help =
-      "One column to a line, as heading=role. The roles are id, sample, x, y, annotation, quantity, sample-name and ignore. A heading may hold *.";
-    const submit = () => {
-      const lines = roles.value.split("\n").filter((line) => line.trim());
-      const pairs = lines.map((line) =>
-        (line.match(/(.*)=(.*)/) ?? [0, line, ""]).slice(1).map((part) => part.trim()),
-      );
-      return attempt({
-        log: log.value,
-        sheet: sheet.value.trim(),
-        columns: Object.fromEntries(pairs),
-      });
-    };
-    const parts = [
-      fields(field("Logarithms", log), field("Sheet", sheet), field("Columns", roles)),
-      note(help),
-    ];
-    await askFor("How should this be read?", parts, {
-      verb: "Add",
-      submit,
-      error: error.message,
-      isWide: true,
-    });
-    return answer;
+    return askHow(names, error.message);
   }
 }
 
-function giveAccount(rows) {
-  const parts = rows.flatMap(({ file, content, account }) => [
-    make("b", {}, `${file}: ${content}`),
-    ...account.split("\n").filter(Boolean).map(note),
+async function showAdded(answer) {
+  if (!answer) return;
+  const rows = records(answer.files);
+  await busy(loadProject(true));
+  await go("gels");
+  // Spots that exist are not measured again until the user says so.
+  if (rows.some((row) => row.format === "image"))
+    await run({ until: state.rspots.size ? "accession" : "segment" });
+  const others = rows.filter((row) => row.format !== "image");
+  if (!others.length) return answer.warnings.map((warning) => tell(warning, true));
+  const parts = others.flatMap(({ file, content, account }) => [
+    make("b", {}, `${file}: ${plain(content)}`),
+    ...account.split("\n").filter(Boolean).map(plain).map(note),
   ]);
-  const close = make(
-    "form",
-    { method: "dialog" },
-    make("footer", {}, make("button", { className: "primary" }, "OK")),
+  const tables = others
+    .filter((row) => row.account && row.format !== "sample-sheet")
+    .map((row) => row.file);
+  const body = make(
+    "div",
+    { className: "column scroll" },
+    parts,
+    answer.warnings.map((text) => banner(text)),
   );
-  const dialog = make(
-    "dialog",
-    { className: "wide" },
-    make("h2", {}, "Check how this was read"),
-    make("div", { className: "scroll" }, parts),
-    close,
-  );
-  dialog.onclose = () => dialog.remove();
-  document.body.append(dialog);
-  dialog.showModal();
+  const isRight = await askFor("Check how this was read", body, {
+    verb: "That is right",
+    other: tables.length ? "Read it otherwise …" : "Close",
+    submit() {},
+    isWide: true,
+  });
+  if (isRight === false && tables.length) await showAdded(await askHow(tables));
 }
 
 async function add(files) {
@@ -115,17 +122,7 @@ async function add(files) {
   );
   if (twin)
     throw new Refusal(`Two of these files are called ${twin}. Rename one, and add them again.`);
-  const answer = files.length && (await upload(files)) && (await takeIn(names));
-  if (!answer) return;
-  const rows = records(answer.files);
-  await busy(loadProject(true));
-  await go("gels");
-  // Spots that exist are not measured again until the user says so.
-  if (rows.some((row) => row.format === "image"))
-    await run({ until: state.rspots.size ? "accession" : "segment" });
-  for (const warning of answer.warnings) tell(warning, true);
-  const others = rows.filter((row) => row.format !== "image");
-  if (others.length) giveAccount(others);
+  if (files.length && (await upload(files))) await showAdded(await takeIn(names));
 }
 
 for (const button of document.querySelectorAll(".choose-files"))

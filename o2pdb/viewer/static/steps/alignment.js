@@ -11,10 +11,11 @@ import { drag, offer } from "../gel/hand.js";
 import { distance } from "../gel/layer.js";
 import { turned, turnOf } from "../gel/orientation.js";
 import { extras, lookAt, pictures, showSample } from "../gel/stage.js";
-import { isOfAlignment, ownWarnings } from "./attention.js";
+import { isOfAlignment, noteSeen, ownWarnings } from "./attention.js";
 import { problemOf } from "./gels.js";
 
 const GRIP = 14; // CSS pixels around a spot
+const LEAST_DARKNESS = 0.08; // of stain that can be dragged, though it is no spot
 const [LEAST_REACH, MET] = [22, 1.5]; // in spot SDs, as a run takes a landmark
 let places = []; // { gel, region }, where a gel's first has no region and shows all of it
 let current = 0;
@@ -92,6 +93,8 @@ async function visit(index) {
   if (state.screen !== "alignment" || !layerOf(gel.sample_id)) return;
   if (region) lookAt(layerOf(gel.sample_id), [region.x1, region.y1, region.x2, region.y2]);
   else $("fit").click();
+  if (places[current + 1]?.gel !== gel || !places[current + 1].region?.is_doubtful)
+    noteSeen(state.samples.get(gel.sample_id).name);
   list();
 }
 
@@ -119,12 +122,21 @@ function followPicker() {
 }
 
 offer("pull-spot", {
-  hint: "Drag an orange spot onto its blue partner. Elsewhere a drag pans.",
+  hint: "Drag an orange spot onto its blue partner. On white, a drag pans. Click a ◆ to delete it.",
   mode: "overlay",
   isUsable: canPair,
+  clicked: (pane, point) => {
+    const { landmarks, name } = state.layers[1];
+    const given = landmarks.filter((mark) => mark.isGiven);
+    const mark = pane.nearest(given, point, GRIP, ({ r }) => r);
+    return mark && edit("delete-landmark", { sample: name, at: mark.r });
+  },
   grabbed: (pane, point) => {
     const [under, layer, picture] = [pane.layer, state.layers[1], pictures[1]];
-    const spot = pane.nearest(layer.spots, point, GRIP, ({ at }) => layer.toRsample(at));
+    const isStained = picture.darknessAt(point) > LEAST_DARKNESS;
+    const spot =
+      pane.nearest(layer.spots, point, GRIP, ({ at }) => layer.toRsample(at)) ??
+      (isStained && { at: layer.fromRsample(point) });
     if (!spot) return null;
     const [from, size] = [layer.toRsample(spot.at), under.spotSize ?? 3];
     const target = (at) => pane.nearest(under.spots, at, GRIP / 2)?.at ?? at;

@@ -20,6 +20,16 @@ export function ownWarnings(row) {
   return warningsOf(row).filter((text) => !common.includes(text));
 }
 
+/** A doubt that the user has looked at asks for no more attention, until its words change. */
+const doubtOf = (row) => JSON.stringify([row.sample, warningsOf(row).filter(isOfAlignment)]);
+const isSeen = (row) => !row.problem && sessionStorage.getItem(doubtOf(row));
+
+export function noteSeen(name) {
+  const row = state.review.samples.find((each) => each.sample === name);
+  if (row) sessionStorage.setItem(doubtOf(row), "seen");
+  show();
+}
+
 export const hasGroups = () => state.project.columns.some(([, values]) => values.length > 1);
 
 function states() {
@@ -27,9 +37,8 @@ function states() {
   const used = review.samples.filter((row) => !sampleNamed(row.sample)?.is_excluded);
   const count = (holds) => used.filter(holds).length;
   const failed = count((row) => row.problem);
-  const unaligned = count(
-    (row) => (row.problem && row.spots) || warningsOf(row).some(isOfAlignment),
-  );
+  const isDoubted = (row) => (row.problem && row.spots) || warningsOf(row).some(isOfAlignment);
+  const [unaligned, unseen] = [count(isDoubted), count((row) => isDoubted(row) && !isSeen(row))];
   const warned = count((row) => ownWarnings(row).some((text) => !isOfAlignment(text)));
   const hasPlaces = [...state.samples.values()].filter((each) => each.has_positions).length;
   const isAligned = project.has_own_pairs || (project.has_scans && unaligned > 0);
@@ -52,7 +61,8 @@ function states() {
     ),
     alignment: first(
       [!isAligned || hasPlaces < 2, "closed", rspots.size ? "not needed" : ""],
-      [unaligned, "attention", `${unaligned} to check`],
+      [unseen, "attention", `${unseen} to check`],
+      [unaligned, "done", "doubts looked at"],
       [true, "done", "no doubts"],
     ),
     spots: first(

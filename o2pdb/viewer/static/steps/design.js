@@ -1,6 +1,6 @@
 // The dialog in which a comparison gets its design, its test and its normalisation.
 
-import { change } from "../common/changes.js";
+import { revocably } from "../common/changes.js";
 import { make, note } from "../common/dom.js";
 import { askFor, chips, field, menu, ticked } from "../common/forms.js";
 import { Refusal } from "../common/server.js";
@@ -21,14 +21,14 @@ const EXAMPLES = {
   covariate: "age",
 };
 const TESTS = [
-  ["moderated", "Moderated t-test or ANOVA (limma): best for few gels"],
-  ["moderated-trend", "The same, where faint spots vary more"],
+  ["moderated", "Moderated test (limma): best for few gels"],
+  ["moderated-trend", "Moderated test with a trend: where faint spots vary more"],
   ["welch", "Welch's t-test"],
   ["wilcoxon", "Wilcoxon's rank test"],
-  ["presence", "Present or absent (Fisher's exact test)"],
+  ["presence", "Fisher's exact test: present or absent"],
 ];
 const NORMALISATIONS = [
-  ["local", "Median ratio, and correct uneven staining"],
+  ["local", "Median ratio, locally: also corrects uneven staining"],
   ["median-ratio", "Median ratio"],
   ["total", "Total of all spots"],
   ["quantile", "Quantile"],
@@ -48,6 +48,22 @@ const NO_DESIGN =
 const MOST_CHIPS = 24;
 
 export const valuesOf = (column) => new Map(state.project.columns).get(column) ?? [];
+
+/** In short, what the question does not say. */
+export function optionWords(options) {
+  const named = (all, wanted) => new Map(all).get(wanted)?.split(":")[0] ?? wanted;
+  const roles = ["paired", "repeated", ...SEVERAL].flatMap((role) =>
+    [options[role] ?? []].flat().map((column) => `${roleWords(role)}: ${headingOf(column)}`),
+  );
+  return [
+    state.comparison?.is_replicated !== false && named(TESTS, options.test ?? "moderated"),
+    `Normalisation: ${named(NORMALISATIONS, state.project.normalization).replace(/^./, (first) => first.toLowerCase())}`,
+    ...roles,
+    Object.keys(options.filters ?? {}).length && "Only some spots",
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}
 
 function roleRow([column, values], options) {
   const roles = [...SINGLE, ...SEVERAL];
@@ -144,7 +160,12 @@ export function editDesign(options, use) {
       filters: Object.fromEntries(set),
     };
     if (normalisation.value !== project.normalization)
-      await change("normalize", { method: normalisation.value });
+      await revocably(
+        "Changed the normalisation",
+        "normalize",
+        { method: normalisation.value },
+        { method: project.normalization },
+      );
     await use(chosen);
   };
   const body = make(

@@ -1,8 +1,9 @@
 // The step Export: everything that can be taken away, as downloads.
 
 import { busy, change } from "../common/changes.js";
-import { $, banner, download, fillOptions, label, make, tell } from "../common/dom.js";
+import { $, banner, download, fillOptions, label, make, note, tell } from "../common/dom.js";
 import { askFor, field, fields, menu } from "../common/forms.js";
+import { run } from "../common/running.js";
 import { whileOn } from "../common/screens.js";
 import { Refusal, askWithBytes } from "../common/server.js";
 import { COLOURS, emit, gelName, isBehind, on, rspotName, state } from "../common/state.js";
@@ -14,6 +15,7 @@ import { describeStudy } from "./metadata.js";
 import { compare, request, stored } from "./results.js";
 
 const HITS = "hits"; // in the menu of what to pick; a list is "list:" and its name
+const LAST_PICKED = "last pick list"; // the list that the hits are put in for that
 const STANDARDS = [
   ["miape-ge", "MIAPE-GE", "miape-ge.xml"],
   ["miape-gi", "MIAPE-GI", "miape-gi.xml"],
@@ -24,13 +26,22 @@ const STANDARDS = [
 ];
 let markers = []; // on the gel that is to be cut
 
+/** Nothing is downloaded that the user's own corrections have outdated. */
+async function caughtUp() {
+  if (!isBehind()) return true;
+  const why = note("Your latest changes are not in the numbers yet.");
+  if (await askFor("Apply your changes first?", why, { verb: "Apply and download", submit() {} }))
+    await run();
+  return !isBehind();
+}
+
 /** `prepare` gives the request, or nothing if the user has thought better of it. */
 function onClick(button, prepare) {
   button.onclick = async () => {
     const words = button.textContent;
     $("export-said").replaceChildren();
     try {
-      const asked = await prepare();
+      const asked = (await caughtUp()) && (await prepare());
       if (!asked) return;
       Object.assign(button, { disabled: true, textContent: "Preparing …" });
       await stored();
@@ -85,10 +96,11 @@ function showMarkers() {
 async function pickList() {
   let rspots = $("picked").value.replace("list:", "") || null;
   if ($("picked").value === HITS) {
-    rspots = `hits of ${state.comparison.name}`;
+    rspots = LAST_PICKED;
     await change("list", { name: rspots, rspots: picked().map(rspotName) });
   }
-  return exported("picklist", `pick list ${cutGel().name}.txt`, {
+  const which = $("picked").value.replace("list:", "") || "all spots";
+  return exported("picklist", `pick list of ${which} on ${cutGel().name}.txt`, {
     sample: cutGel().name,
     rspots,
     markers,
@@ -101,7 +113,7 @@ function showPicking() {
   const sizes = new Map();
   for (const { rspot_list: name } of state.project.listed)
     sizes.set(name, (sizes.get(name) ?? 0) + 1);
-  const lists = [...sizes].filter(([name]) => name !== "rejected" && !name.startsWith("hits of "));
+  const lists = [...sizes].filter(([name]) => name !== "rejected");
   fillOptions(
     $("picked"),
     [
@@ -135,12 +147,6 @@ whileOn("export", async () => {
   $("exported").textContent = comparison
     ? `Of the comparison under Results: ${comparison.name}, with ${counted(changed.size, "hit")}${limits && ` at ${limits}`}.`
     : "There is no comparison under Results yet, so only the quantities can be exported.";
-  if (isBehind())
-    $("export-said").replaceChildren(
-      banner("Your latest changes are not in the numbers yet. Use Apply changes first."),
-    );
-  else if ($("export-said").textContent.includes("Apply changes"))
-    $("export-said").replaceChildren();
   const hasPlaces = !document.body.matches(".no-positions");
   const figure = (words, kind, isUsable, ...subjects) =>
     button(words, isUsable, () => ({
@@ -191,6 +197,9 @@ whileOn("export", async () => {
           (await describeStudy(format, words)) && { ...exported(format, name), ...ofComparison() },
       ),
     ),
+    ...(project.has_crosslinks
+      ? [button("proxl", true, () => exported("proxl", "proxl.xml"))]
+      : []),
     ...([...samples.values()].some((each) => each.is_lcms)
       ? [button("mzData", true, () => ofOneSample("mzdata", "spectra.mzData"))]
       : []),
@@ -219,9 +228,12 @@ offer("mark-markers", {
   },
 });
 extras.export = (pen, pane) => {
-  const places = picked()
-    .map((id) => pane.layer.members.get(id)?.at)
-    .filter(Boolean);
+  const [x1, y1, x2, y2] = pane.layer.window ?? [];
+  const isOutside = ([x, y]) => x < x1 - 0.5 || x > x2 + 0.5 || y < y1 - 0.5 || y > y2 + 0.5;
+  const wanted = picked().map((id) => pane.layer.members.get(id)?.at);
+  const places = wanted.filter((at) => at && !isOutside(at));
+  const lacking = wanted.length - places.length;
+  $("uncut").textContent = lacking ? `Outside this gel, and left out: ${lacking}.` : "";
   Object.assign(pen, { strokeStyle: COLOURS.chosen, lineWidth: 1.3 }).beginPath();
   for (const [x, y] of places.map((at) => pane.toScreen(at))) {
     pen.moveTo(x + 4, y);

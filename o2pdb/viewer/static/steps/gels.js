@@ -1,23 +1,25 @@
 // The scans as cards, on which each is turned, excluded or made the reference; and one from close by.
 
-import { change } from "../common/changes.js";
-import { $, badge, banner, make, surface } from "../common/dom.js";
+import { remember, revocably } from "../common/changes.js";
+import { $, badge, banner, make, note, surface } from "../common/dom.js";
+import { askFor } from "../common/forms.js";
 import { run } from "../common/running.js";
 import { go, whileOn } from "../common/screens.js";
+import { ask } from "../common/server.js";
 import { COLOURS, on, sampleNamed, state } from "../common/state.js";
 import { plain, sentence } from "../common/wording.js";
 import { traced } from "../gel/masks.js";
 import { channelsOf, orientationAfter, turnOf, turned } from "../gel/orientation.js";
 import { INKS, Picture, USUAL_CONTRAST } from "../gel/picture.js";
 import { showSample } from "../gel/stage.js";
-import { commonWarnings, ownWarnings } from "./attention.js";
+import { commonWarnings, isOfAlignment, ownWarnings } from "./attention.js";
 
 const THUMBNAIL = 520; // pixels
 const TURNS = [
   ["↔", "Flip left to right", "mirrored"],
   ["↕", "Flip top to bottom", "flipped"],
-  ["↶", "Turn left", "turned-right"],
-  ["↷", "Turn right", "turned-left"],
+  ["↶90°", "Turn left", "turned-right"],
+  ["↷90°", "Turn right", "turned-left"],
 ];
 const thumbnails = new Map(); // promises, by sample and version
 let queue = Promise.resolve();
@@ -54,10 +56,27 @@ async function drawThumbnail(canvas) {
 }
 
 function turn(name, further) {
-  const orientation = orientationAfter(name, further);
-  return change("describe", {
-    changes: Object.fromEntries(channelsOf(name).map((each) => [each, { orientation }])),
-  });
+  const [now, before] = [orientationAfter(name, further), orientationAfter(name, "upright")].map(
+    (orientation) => ({
+      changes: Object.fromEntries(channelsOf(name).map((each) => [each, { orientation }])),
+    }),
+  );
+  return revocably(`Flipped or turned ${name}`, "describe", now, before);
+}
+
+function makeReference(name) {
+  const refer = (reference) => run({ reference, until: "accession" });
+  const before = state.samples.get(state.project.rsample_id)?.name;
+  if (before) remember(`Made ${name} the reference`, () => refer(before));
+  return refer(name);
+}
+
+async function remove(sample) {
+  const help =
+    "Its file is moved to the folder “removed” in this project, and you can add it again from there. To keep a gel but leave it out of the statistics, exclude it instead.";
+  const submit = () => ask("remove", { sample });
+  if (await askFor(`Remove ${sample}?`, note(help), { verb: "Remove", submit }))
+    await run({ until: "accession" });
 }
 
 /** Why a sample is left out; with a button, if turning it would help. */
@@ -77,7 +96,13 @@ export const exclusion = ({ name, is_excluded: undo }) =>
     "button",
     {
       title: "An excluded sample stays in the project, and takes no part in any statistics",
-      onclick: () => change("exclude", { sample: name, undo }),
+      onclick: () =>
+        revocably(
+          `${undo ? "Included" : "Excluded"} ${name}`,
+          "exclude",
+          { sample: name, undo },
+          { sample: name, undo: !undo },
+        ),
     },
     undo ? "Include" : "Exclude",
   );
@@ -90,13 +115,13 @@ function open(name) {
 function card(row, hasThumbnail) {
   const sample = sampleNamed(row.sample);
   const isReference = sample && sample.id === state.project.rsample_id;
-  const warnings = ownWarnings(row);
+  const warnings = ownWarnings(row).filter((text) => !isOfAlignment(text));
   const badges = make(
     "span",
     { className: "badges" },
     isReference && badge("Reference", "blue"),
     sample?.is_excluded && badge("Excluded", "bad"),
-    !sample?.has_positions && badge(row.problem ? "Unreadable" : "Not read yet"),
+    row.problem ? badge("Left out", "bad") : !sample?.has_positions && badge("Not read yet"),
   );
   const canvas = make("canvas", { sample });
   if (hasThumbnail && sample?.has_positions) watcher.observe(canvas);
@@ -114,7 +139,7 @@ function card(row, hasThumbnail) {
       disabled: Boolean(
         isReference || row.problem || state.project.why_fixed?.includes("imported"),
       ),
-      onclick: () => run({ reference: row.sample, until: "accession" }),
+      onclick: () => makeReference(row.sample),
     },
     "Make reference",
   );
@@ -140,10 +165,21 @@ function card(row, hasThumbnail) {
       { className: "row" },
       make("b", { className: "gap" }, row.sample),
       row.spots && make("span", { className: "note" }, `${row.spots} spots`),
+      sample?.has_file !== false &&
+        make(
+          "button",
+          {
+            className: "small quiet",
+            title: "Remove",
+            ariaLabel: `Remove ${row.sample}`,
+            onclick: () => remove(row.sample),
+          },
+          "✕",
+        ),
     ),
     sample?.has_scan && make("div", { className: "tools turns" }, turns),
     sample && make("div", { className: "tools" }, reference, exclusion(sample)),
-    row.problem && problemOf(row),
+    row.problem && !hasThumbnail && problemOf(row),
     warnings.map((text) => make("p", { className: "warning" }, plain(sentence(text)))),
   );
 }
@@ -162,10 +198,11 @@ whileOn("gels", () => {
   $("gallery").hidden = !sheet.size || !(hasImages || !samples.size);
   const said = [
     ...review.warnings,
-    ...commonWarnings().map((text) => `For each of these scans, ${text}.`),
+    ...commonWarnings().map((text) => `A note on every scan: ${text}.`),
   ];
   for (const box of $("gels").querySelectorAll(".said"))
     box.replaceChildren(
+      ...review.samples.filter((row) => row.problem).map(problemOf),
       ...[...new Set(said)].filter((text) => !/o2pdb run/.test(text)).map((text) => banner(text)),
     );
   $("cards").style.setProperty("--card", sheet.size <= 6 ? "240px" : "180px");

@@ -114,17 +114,22 @@ async function pca(isLatest) {
         [...own].some(([column, text]) => /^specimen$/i.test(column) && text === name),
       )?.[0],
     );
+  const named = []; // where names stand; one that would cover another shows under the mouse
   const things = rows.map((row) => {
-    const at = [x(row.pc1), y(row.pc2)];
+    const [at, name] = [[x(row.pc1), y(row.pc2)], shortName(row.sample)];
     dot(pen, ...at, rows.length > 100 ? 2.5 : 5, colourOf(row.group));
-    pen.textAlign = row.pc1 > (across[0] + across[1]) / 2 ? "right" : "left";
-    if (rows.length <= MOST_NAMED)
-      label(
-        pen,
-        shortName(row.sample),
-        [at[0] + (pen.textAlign === "left" ? 8 : -8), at[1] + 4],
-        "#5d6b79",
+    const width = pen.measureText(name).width;
+    const left = row.pc1 > (across[0] + across[1]) / 2 ? at[0] - 8 - width : at[0] + 8;
+    const isFree = (down) =>
+      named.every(
+        (own) => Math.abs(own.down - down) > 11 || own.left > left + width || own.right < left,
       );
+    const down = [4, 15, -7].map((step) => at[1] + step).find(isFree);
+    if (rows.length <= MOST_NAMED && down) {
+      pen.textAlign = "left";
+      label(pen, name, [left, down], "#5d6b79");
+      named.push({ left, right: left + width, down });
+    }
     return {
       at,
       title: `${row.sample}: ${row.group}`,
@@ -138,7 +143,7 @@ async function pca(isLatest) {
   }, 48);
   return [
     nearestOf(things),
-    "Replicates should lie together. One far from its group deserves a look: click it.",
+    "All gels in use. Replicates should lie together; click one that strays.",
   ];
 }
 
@@ -222,7 +227,7 @@ async function heatmap(isLatest) {
   const which = ids.length < state.changed.size ? `The first ${ids.length} hits` : "The hits";
   return [
     find,
-    `${which}, a column for each sample. Red is above the spot's mean, and blue below.`,
+    `${which} by sample. Red is up to 2 SD above the spot's mean, and blue below. Point at a cell for its names.`,
   ];
 }
 

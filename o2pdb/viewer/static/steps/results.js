@@ -18,7 +18,7 @@ import {
 import { table } from "../common/table.js";
 import { counted } from "../common/wording.js";
 import { hasGroups } from "./attention.js";
-import { editDesign, valuesOf } from "./design.js";
+import { editDesign, optionWords, valuesOf } from "./design.js";
 
 const [ACCEPTED, REJECTED] = ["accepted", "rejected"];
 const PAUSE_MS = 700; // after the last verdict, before the project is read again
@@ -175,6 +175,8 @@ function showQuestion() {
     ...subset,
   ];
   $("question").textContent = words.filter(Boolean).join(", ");
+  $("chosen").textContent = optionWords(options);
+  $("fold-words").textContent = options.trend ? "Fold per unit ≥" : "Fold ≥";
   $("swap").hidden = conditions.length !== 2 || Boolean(options.trend);
   $("open-design").disabled = !hasGroups();
 }
@@ -187,7 +189,7 @@ function noHits() {
   return make(
     "div",
     { className: "said" },
-    note("No spot passes these limits. With few gels, only large and steady changes do."),
+    note("No spot passes these limits."),
     make("button", { onclick }, "Show all spots, the likeliest first"),
   );
 }
@@ -216,7 +218,7 @@ function showHits(instead = "") {
     .filter((name) => which[name].length)
     .map((name) => `${which[name].length} ${name}`);
   $("verdict").textContent = comparison
-    ? [`${counted(hits.length, "hit")} among ${counted(all.length, "spot")}`, ...counts].join(" · ")
+    ? [`${counted(kept.length, "hit")} among ${counted(all.length, "spot")}`, ...counts].join(" · ")
     : instead;
   $("max-q").disabled = comparison?.is_replicated === false;
   const columns = [
@@ -227,13 +229,19 @@ function showHits(instead = "") {
       ["top", "Most in"],
       ["q_value", "q"],
       ["protein", "Protein"],
-      ["caution", "Caution"],
+      ["caution", ""],
     ].filter(([key]) => rows.some((row) => row[key] != null)),
   ];
   const format = (value, key, row) =>
-    ({ verdict: { accepted: "✓", rejected: "✕" }[value], log2_fold_change: row.change })[key] ??
-    shown(value);
-  const decorate = (line, row) => line.classList.toggle(REJECTED, row.verdict === REJECTED);
+    ({
+      verdict: { accepted: "✓", rejected: "✕" }[value],
+      log2_fold_change: row.change,
+      caution: value && "⚠",
+    })[key] ?? shown(value);
+  const decorate = (line, row) => {
+    line.classList.toggle(REJECTED, row.verdict === REJECTED);
+    if (row.caution) Object.assign(line.lastChild, { title: row.caution, className: "warning" });
+  };
   const [box, sorting] = [$("changes"), $("changes").firstChild?.sorting];
   const { scrollTop } = box;
   const none = comparison && !hits.length ? noHits() : note(comparison ? "None." : "");
@@ -301,15 +309,17 @@ $("open-design").onclick = () =>
     const groupsOf = ({ by, trend, where }) =>
       JSON.stringify([by ?? null, trend ?? null, where?.[by ?? "condition"]]);
     if (groupsOf(options) !== groupsOf(asked.options)) asked.conditions = [];
+    // A fold per unit of dose is quite another thing.
+    if ((options.trend ?? null) !== (asked.options.trend ?? null)) $("min-fold").value = 1;
     asked.options = options;
     return compare();
   });
 for (const id of ["max-q", "min-fold", "shown-rows"]) $(id).oninput = () => showHits();
 for (const id of ["max-q", "min-fold"])
-  $(id).onkeydown = ({ key }) => key === "Enter" && $(id).blur();
+  $(id).addEventListener("keydown", ({ key }) => key === "Enter" && $(id).blur());
 $("list-shown").onclick = () => {
   const rspots = forList().map((row) => row.name);
-  const name = make("input", { required: true, value: "picks" });
+  const name = make("input", { required: true, value: "picks", onfocus: () => name.select() });
   const taken = note("");
   name.oninput = () => {
     const isTaken = state.project.listed.some((row) => row.rspot_list === name.value.trim());

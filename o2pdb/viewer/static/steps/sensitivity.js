@@ -1,5 +1,6 @@
 // The slider of the step Spots, and its preview on the gel.
 
+import { revocably } from "../common/changes.js";
 import { dot } from "../common/charts.js";
 import { $ } from "../common/dom.js";
 import { run } from "../common/running.js";
@@ -52,7 +53,11 @@ slider.oninput = async () => {
 };
 $("keep-sensitivity").onclick = reset;
 $("use-sensitivity").onclick = async () => {
-  await ask("configure", { section: "build", values: { threshold: threshold() } });
+  const [now, before] = [threshold(), state.project.threshold].map((threshold) => ({
+    section: "build",
+    values: { threshold },
+  }));
+  await revocably("Changed the sensitivity", "configure", now, before);
   await run();
 };
 extras.spots = (pen, pane) => {

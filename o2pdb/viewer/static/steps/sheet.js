@@ -1,6 +1,6 @@
 // The sample sheet, as a grid.
 
-import { change } from "../common/changes.js";
+import { revocably } from "../common/changes.js";
 import { $, badge, make, note } from "../common/dom.js";
 import { askFor, field, fields } from "../common/forms.js";
 import { go, guard, whileOn } from "../common/screens.js";
@@ -8,6 +8,7 @@ import { Refusal } from "../common/server.js";
 import { isBehind, noun, sampleNamed, state } from "../common/state.js";
 import { counted, plain } from "../common/wording.js";
 import { exclusion } from "./gels.js";
+import { pastedCells } from "./pasting.js";
 
 const HEADINGS = {
   condition: "Group",
@@ -63,41 +64,34 @@ function cell(sample, column, [down, across], offers) {
   input.setAttribute("list", `column-${across}`);
   input.value = typed.get(key) ?? offers.get(key) ?? saved(sample, column);
   input.className = typed.has(key) ? "changed" : offers.has(key) ? "proposed" : "";
-  input.put = (text) => {
-    typed.set(key, text);
-    Object.assign(input, { className: "changed" }, input.value !== text && { value: text });
-  };
   input.oninput = () => {
-    input.put(input.value);
+    typed.set(key, input.value);
+    input.className = "changed";
     summarise();
   };
   input.onkeydown = (event) => {
     if (event.key === "Enter") inputs()[down + (event.shiftKey ? -1 : 1)]?.[across].select();
   };
   input.onpaste = (event) => {
-    const lines = event.clipboardData
-      .getData("text")
-      .replace(/\r?\n$/, "")
-      .split(/\r?\n/);
-    if (lines.length === 1 && !lines[0].includes("\t")) return;
+    const text = event.clipboardData.getData("text").replace(/\r?\n$/, "");
+    if (!/[\t\n]/.test(text)) return;
     event.preventDefault();
-    const all = inputs();
-    for (const [row, line] of lines.entries())
-      for (const [place, text] of line.split("\t").entries())
-        all[down + row]?.[across + place]?.put(text);
-    summarise();
+    const grid = { samples: [...state.sheet.keys()], columns: shownColumns() };
+    for (const [name, heading, own] of pastedCells(text, grid, [down, across]))
+      typed.set(keyOf(name, spelled(heading)), own);
+    show();
   };
   return make("td", {}, input);
 }
 
+function shownColumns() {
+  const unsavedColumns = [...proposed().keys(), ...typed.keys()].map((key) => JSON.parse(key)[1]);
+  const all = ["condition", spelled("specimen"), ...savedColumns(), ...unsavedColumns, ...added];
+  return [...new Set(all)].filter((column) => column !== "orientation"); // the cards set that
+}
+
 function show() {
-  const offers = proposed();
-  const unsavedColumns = [...offers.keys(), ...typed.keys()].map((key) => JSON.parse(key)[1]);
-  const columns = [
-    ...new Set(["condition", spelled("specimen"), ...savedColumns(), ...unsavedColumns, ...added]),
-  ].filter(
-    (column) => column !== "orientation", // the cards set that
-  );
+  const [offers, columns] = [proposed(), shownColumns()];
   const hasCards = !$("gallery").hidden;
   const lines = [...state.sheet.keys()].map((name, down) => {
     const sample = sampleNamed(name);
@@ -156,17 +150,27 @@ function summarise() {
   const words = [...sizes].slice(0, 8).map(([name, size]) => `${name}: ${counted(size, noun())}`);
   $("group-sizes").textContent =
     words.join(" · ") + (sizes.size > 8 ? " …" : "") || "No groups yet";
+  $("revert").hidden = !typed.size;
   $("save-sheet").textContent = unsaved().length ? "Save and go on" : "Go on";
 }
 
 /** Returns whether all is saved. */
 async function save() {
-  const changes = new Map();
-  for (const [sample, column, text] of unsaved())
+  const [cells, changes, before] = [unsaved(), new Map(), new Map()];
+  for (const [sample, column, text] of cells) {
     changes.set(sample, { ...changes.get(sample), [column]: text });
+    before.set(sample, { ...before.get(sample), [column]: saved(sample, column) });
+  }
+  const [now, then] = [changes, before].map((own) => ({ changes: Object.fromEntries(own) }));
   $("sheet-error").hidden = true;
   try {
-    if (changes.size) await change("describe", { changes: Object.fromEntries(changes) });
+    if (cells.length)
+      await revocably(
+        `Changed ${counted(cells.length, "cell")} of the sheet`,
+        "describe",
+        now,
+        then,
+      );
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     Object.assign($("sheet-error"), { hidden: false, textContent: plain(error.message) });
@@ -181,6 +185,11 @@ $("save-sheet").onclick = async () => {
 };
 $("discard").onclick = () => {
   isDeclined = true;
+  show();
+};
+$("revert").onclick = () => {
+  typed.clear();
+  $("sheet-error").hidden = true;
   show();
 };
 $("add-dige").onclick = () => {
