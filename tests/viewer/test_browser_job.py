@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+import tifffile
 from playwright.sync_api import expect
 
 import o2pdb
@@ -79,7 +80,7 @@ def test_scans_are_added_to_an_empty_folder_and_a_broken_one_is_told_of(simulate
     with page.expect_file_chooser() as choosing:
         press(page, "Choose files")
     choosing.value.set_files(scans[:2])
-    expect(page.locator("#cards .note")).to_have_count(2)
+    expect(page.locator("#cards .count")).to_have_count(2)
     assert [each.read_bytes() for each in sorted((folder / "ppx").iterdir())] == [
         each.read_bytes() for each in scans[:2]
     ]
@@ -247,3 +248,14 @@ def test_users_text_stays_text(project, view):
     expect(page.locator("#sql-result tr.chosen")).to_contain_text(MARKUP)
     assert MARKUP in downloaded(page, "Download CSV").read_text(encoding="utf-8")
     assert page.locator("img").count() == 0
+
+
+def test_a_mirrored_gel_is_put_right_with_one_click(project, view):
+    (scan,) = project.path.glob("ppx/treated-2.*")
+    tifffile.imwrite(scan, tifffile.imread(scan)[:, ::-1])
+    page = view(project, "run")
+    page.click("#start-run")
+    expect(page.locator("#run-said")).to_contain_text("it lies mirrored against the reference gel")
+    press(page, "Put it right and run")
+    expect(page.locator("#run-title")).to_contain_text("measured on 6 gels")
+    assert project.describe().set_index("sample")["orientation"]["treated-2"] == "mirrored"

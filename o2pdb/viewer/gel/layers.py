@@ -51,11 +51,10 @@ def layer(db: Database, sample_id: int) -> Answer:
         select x, y, format('{:g} kDa', mw_kda), true from ladder_bands
         join samples on name = sample where sample_id = $1 and why_unused is null
     """
+    places = _on_canvas(db, rsample_id) if sample_id == FUSED else db.frame(members, sample_id)
     return {
         "spots": table(db.frame(spots, sample_id)),
-        "members": table(
-            _on_canvas(db, rsample_id) if sample_id == FUSED else db.frame(members, sample_id)
-        ),
+        "members": table(places),
         "pairs": table(db.frame(pairs, *link)),
         "landmarks": table(db.frame(marks, *link)),
         "waiting": [
@@ -63,7 +62,8 @@ def layer(db: Database, sample_id: int) -> Answer:
             for edit in waiting(db, applied_by("landmark"), "landmark", sample_id)
             if (edit.rsample_id, edit.sample_id) == link
         ],
-        "window": [value for (value,) in db.rows(corners, sample_id, "cw")]
+        "window": (sample_id == FUSED and _around(places))
+        or [value for (value,) in db.rows(corners, sample_id, "cw")]
         or db.value(
             "select [cwx1, cwy1, cwx2, cwy2] from accessions where sample_id = ?", sample_id
         ),
@@ -79,6 +79,15 @@ def layer(db: Database, sample_id: int) -> Answer:
         ],
         "bands": table(db.frame(bands, sample_id)),
     }
+
+
+def _around(places: pd.DataFrame) -> list[float]:
+    """The fused image has wide, empty margins."""
+    if places.empty:
+        return []
+    low, high = places[["x", "y"]].agg(["min", "max"]).to_numpy(float)
+    margin = 0.04 * (high - low) + 10
+    return [*(low - margin).tolist(), *(high + margin).tolist()]
 
 
 def _on_canvas(db: Database, rsample_id: int) -> pd.DataFrame:

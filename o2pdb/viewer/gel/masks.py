@@ -13,15 +13,22 @@ _TOLERANCE = 0.4  # of a border, in the mask's pixels; a single pixel keeps its 
 _LONGEST_EDGE = 40  # likewise, so that it can bend with an overlay's warp
 
 
-def regions(db: Database, sample_id: int) -> list[dict[str, Any]]:
-    """Each connected part, with its closed lines and a place for its name, in the scan."""
+def regions(db: Database, sample_id: int, least: float = 0) -> list[dict[str, Any]]:
+    """Each connected part, with its closed lines and a place for its name, in the scan.
+
+    Parts are left out that are less wide than the share `least` of the mask.
+    """
     from skimage import measure
 
     if not (stored := read_masks(db).get(sample_id)):
         return []
     mask = stored.unpacked()
     parts = measure.regionprops(measure.label(mask.covers))
-    return [_region(mask, part.slice, part.image) for part in parts]
+    return [
+        _region(mask, part.slice, part.image)
+        for part in parts
+        if max(part.image.shape) >= least * max(mask.covers.shape)
+    ]
 
 
 def _region(mask: Mask, box: tuple[slice, slice], inside: np.ndarray) -> dict[str, Any]:
@@ -49,5 +56,7 @@ def _region(mask: Mask, box: tuple[slice, slice], inside: np.ndarray) -> dict[st
 def _thinned(line: np.ndarray) -> np.ndarray:
     from skimage.measure import approximate_polygon
 
+    if len(line) <= _LONGEST_EDGE:  # one of many specks
+        return line[:-1]
     pieces = (line[at : at + _LONGEST_EDGE + 1] for at in range(0, len(line) - 1, _LONGEST_EDGE))
     return np.vstack([approximate_polygon(piece, _TOLERANCE)[:-1] for piece in pieces])

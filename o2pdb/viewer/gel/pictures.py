@@ -27,6 +27,7 @@ from o2pdb.workspace.folder import Folder
 
 _LONGEST_SIDE, _LONGEST_WARPED_SIDE = 4096, 2000
 _CACHE_BYTES = 600 << 20
+_LEAST_IN_THUMBNAIL = 0.02  # of a masked region, as a share of the scan's side
 _MOST_TILES = 60  # each costs the reading or drawing of a whole image
 _VIRTUAL_REACH = 16  # pixels from the middle of a tile to its edge
 
@@ -72,7 +73,7 @@ class Pictures:
         picture = picture.shrunk(max(int(side), 1)) if side else picture
         height, width = picture.density.shape
         head: dict[str, Any] = {"width": width, "height": height, "note": picture.note}
-        head["mask"] = regions(db, sample_id) if side else []
+        head["mask"] = regions(db, sample_id, _LEAST_IN_THUMBNAIL) if side else []
         head |= {"origin": picture.origin.tolist(), "step": picture.step.tolist()}
         return json.dumps(head).encode() + b"\n" + _as_bytes(picture.density).tobytes()
 
@@ -234,7 +235,7 @@ def _fused(db: Database) -> _Picture | None:
     if not (layout := read_layout(db, [])):
         return None
     flat = read_pattern(db, layout.canvas)[0].flat
-    return _Picture(_stretched(flat, flat, 0.3), np.zeros(2), np.ones(2))
+    return _Picture(_stretched(flat, flat, 0.3, 0.998), np.zeros(2), np.ones(2))
 
 
 def _virtual(db: Database, sample_id: int) -> _Picture | None:

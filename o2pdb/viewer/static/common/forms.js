@@ -40,6 +40,7 @@ export function askFor(
   };
   document.body.append(dialog);
   dialog.showModal();
+  if (document.activeElement === cancel) confirm.focus();
   return new Promise((resolve) => {
     dialog.onclose = () => {
       dialog.remove();

@@ -1,7 +1,7 @@
 // Starting a run, and showing how far it has come.
 
 import { $, make, tell } from "./dom.js";
-import { ask } from "./server.js";
+import { ask, hold } from "./server.js";
 import { isBehind, loadProject, on, settled, state } from "./state.js";
 
 const POLL_MS = 200;
@@ -46,35 +46,42 @@ function showRun({ stage, done, steps }, until, isSlow) {
   showProgress(until ? "Preparing the scans" : "Analysing", lines, share, aside);
 }
 
-/** Show the progress of a run, if one is going on, and then its results. */
-export async function followRun(until) {
-  let now = await ask("progress");
+/** Show the progress of a run, if one is going on or `start` starts one, and then its results. */
+export async function followRun(until, start) {
+  const release = hold();
   let [seen, since] = ["", Date.now()];
   $("cancel").onclick = () => {
     $("cancel").disabled = true;
     return ask("cancel");
   };
   try {
+    await start?.();
+    $("cancel").disabled = false;
+    let now = await ask("progress");
     for (; now.is_running; now = await ask("progress")) {
       if (seen !== `${now.stage} ${now.done}`)
         [seen, since] = [`${now.stage} ${now.done}`, Date.now()];
       showRun(now, until, !now.done && Date.now() - since > PATIENCE_MS);
       await new Promise((resolve) => setTimeout(resolve, POLL_MS));
     }
+    release();
     state.lastRun = now;
     await loadProject(true);
+    return now;
   } finally {
+    release();
     dialog.close();
   }
-  return now;
 }
 
 /** The options are `until` and `reference`. */
 export async function run(options = {}) {
-  await settled(); // a run refuses their requests
-  await ask("apply", options);
+  showRun({}, options.until);
+  $("cancel").disabled = true;
   $("messages").replaceChildren();
-  const { error, warnings, is_cancelled: isCancelled } = await followRun(options.until);
+  await settled();
+  const start = () => ask("apply", options);
+  const { error, warnings, is_cancelled: isCancelled } = await followRun(options.until, start);
   if (state.screen === "run") return; // which has room for all of it
   if (error) tell(error, true);
   else if (isCancelled) tell("Cancelled. What was finished is kept.");

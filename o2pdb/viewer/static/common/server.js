@@ -3,7 +3,18 @@
 /** A message for the user, as opposed to a fault of this page. */
 export class Refusal extends Error {}
 
+const OF_RUNS = ["apply", "progress", "cancel"];
+let gate = null;
+
+/** A run refuses other requests, so they wait until the function that this returns is called. */
+export function hold() {
+  let release;
+  gate = new Promise((resolve) => (release = resolve));
+  return release;
+}
+
 export async function post(name, request = {}) {
+  if (!OF_RUNS.includes(name)) await gate;
   let response;
   try {
     const body = request instanceof Blob ? request : JSON.stringify(request);

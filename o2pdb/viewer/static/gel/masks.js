@@ -4,6 +4,7 @@ import { label } from "../common/dom.js";
 import { COLOURS, state } from "../common/state.js";
 
 const LEAST_NAMED = 24; // CSS pixels across a region; the names of specks would hide the gel
+const LEAST_DRAWN = 8; // likewise, except where masks are checked
 const NAMED_ON = ["gel", "spots", "pairs"];
 const WAITING = { mask: "to be masked", unmask: "to be unmasked" };
 
@@ -22,7 +23,8 @@ export function drawMasks(pen, pane) {
   const { isWarped } = pane;
   for (const layer of new Set(isWarped ? state.layers : [pane.layer])) {
     const toScreen = (at) => pane.toScreen(isWarped ? layer.toRsample(at) : at);
-    for (const { lines, is_left_out: isLeftOut } of layer.mask)
+    const isSeen = ({ size }) => state.screen === "gel" || size * pane.scale[0] >= LEAST_DRAWN;
+    for (const { lines, is_left_out: isLeftOut } of layer.mask.filter(isSeen))
       paint(pen, traced(lines, toScreen), isLeftOut && COLOURS.maskTint, isLeftOut ? [] : [1, 2]);
     if (isWarped) continue;
     for (const { kind, polygon } of layer.waitingMasks) drawPolygon(pen, pane, polygon, kind);

@@ -6,8 +6,8 @@ import { COLOURS, rspotName, state } from "../common/state.js";
 const CORNER_GAP = 4; // CSS pixels; closer corners cost time and do not show
 const LEAST_CORNERS = 6;
 const NUMBER_CELL = [20, 10]; // CSS pixels; a number takes three by three
-const LEAST_NUMBERED = 14; // CSS pixels across a spot
-const MOST_NUMBERS = 120; // more would hide the gel
+const LEAST_NUMBERED = 14; // CSS pixels across a spot, unless there are few such
+const [FEW_NUMBERS, MOST_NUMBERS] = [30, 120]; // more would hide the gel
 
 export function encloses(corners, [x, y]) {
   let isInside = false;
@@ -67,10 +67,8 @@ export function drawNumbers(pen, pane, onlyHits) {
   const sides = ({ box }) =>
     [box[2] - box[0], box[3] - box[1]].map((side, axis) => side * pane.scale[axis]);
   const size = (thing) => Math.min(...sides(thing));
-  const isSeen = (thing) =>
-    state.rspots.has(thing.id) &&
-    overlap(thing.box, view) &&
-    (onlyHits ? state.changed.has(thing.id) : !layer.outlines || size(thing) > LEAST_NUMBERED);
+  const isSeen = ({ id, box }) =>
+    state.rspots.has(id) && overlap(box, view) && (!onlyHits || state.changed.has(id));
   const things =
     layer.outlines ?? [...layer.members].map(([id, { at }]) => ({ id, box: [...at, ...at] }));
   const taken = new Set();
@@ -81,7 +79,8 @@ export function drawNumbers(pen, pane, onlyHits) {
     const [x, y] = pane.toScreen([(x1 + x2) / 2, (y1 + y2) / 2]);
     const cell = Math.floor(x / NUMBER_CELL[0]) * 1000 + Math.floor(y / NUMBER_CELL[1]);
     if (taken.has(cell)) continue;
-    if (++count > MOST_NUMBERS) break;
+    const isSmall = !onlyHits && layer.outlines && size(thing) < LEAST_NUMBERED;
+    if (++count > (isSmall ? FEW_NUMBERS : MOST_NUMBERS)) break;
     for (const beside of [-1001, -1000, -999, -1, 0, 1, 999, 1000, 1001]) taken.add(cell + beside);
     // Astride its own lower edge, where it cannot be taken for a neighbour's.
     label(pen, rspotName(thing.id), [x, y + Math.max(13, size(thing) / 2 + 5)], "#14293d");

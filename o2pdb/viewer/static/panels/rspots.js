@@ -18,13 +18,13 @@ function show() {
         ["y", "m/z", 4],
       ]
     : [
+        ["mean", "Mean"],
         ["x", "x", 0],
         ["y", "y", 0],
       ];
   const columns = [
     ["name", "Spot"],
     ["n_present", "Seen on"],
-    ["mean", "Mean"],
     ...places,
     ["pi", "pI"],
     ["mw_kda", "kDa"],

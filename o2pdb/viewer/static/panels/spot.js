@@ -106,7 +106,8 @@ function changeOf(id) {
   if (!row) return [];
   const facts = [
     row.words,
-    row.p_value != null && `p = ${shown(row.p_value)}, q = ${shown(row.q_value)}`,
+    row.p_value != null &&
+      `p\u00a0=\u00a0${shown(row.p_value)}, q\u00a0=\u00a0${shown(row.q_value)}`,
     row.only_in && `only in ${row.only_in}`,
   ];
   const doubts = [row.caution, row.p_value == null && state.comparison.is_replicated && row.note];
@@ -202,7 +203,12 @@ function showMosaic(byCondition, tiles, warnings) {
       title: `${row.sample}${row.is_excluded ? " (excluded)" : ""}: ${row.is_masked ? MASKED : shown(row.normalized)}`,
       onclick: () => showSample(row.sample_id),
     };
-    return make("figure", properties, canvas, make("figcaption", {}, shortName(row.sample)));
+    return make(
+      "figure",
+      properties,
+      canvas,
+      make("figcaption", {}, make("bdi", {}, shortName(row.sample))),
+    );
   };
   const blocks = [...byCondition].map(([name, rows]) => {
     const figures = rows.filter((row) => tiles[row.sample_id]).map(figure);

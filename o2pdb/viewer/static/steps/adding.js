@@ -89,7 +89,8 @@ async function showAdded(answer) {
   await busy(loadProject(true));
   await go("gels");
   // Spots that exist are not measured again until the user says so.
-  if (rows.some((row) => row.format === "image"))
+  const isUnread = (each) => each.is_lcms && !each.has_positions;
+  if (rows.some((row) => row.format === "image") || [...state.samples.values()].some(isUnread))
     await run({ until: state.rspots.size ? "accession" : "segment" });
   const others = rows.filter((row) => row.format !== "image");
   if (!others.length) return answer.warnings.map((warning) => tell(warning, true));

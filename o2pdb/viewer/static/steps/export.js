@@ -181,12 +181,12 @@ whileOn("export", async () => {
     figure("Heat map", "heatmap", comparison),
     figure("PCA", "pca", samples.size > 1),
     figure(
-      spot ? `Spot ${spot} on each gel` : "Selected spot on each gel",
+      spot ? `Spot ${spot} on each gel` : "Spot on each gel",
       "mosaic",
       spot && project.has_scans,
       spot,
     ),
-    figure(spot ? `Profile of spot ${spot}` : "Its profile", "profile", spot, spot),
+    figure(spot ? `Profile of spot ${spot}` : "Profile of a spot", "profile", spot, spot),
   );
   $("standards").replaceChildren(
     ...STANDARDS.map(([format, words, name]) =>
@@ -228,6 +228,7 @@ offer("mark-markers", {
   },
 });
 extras.export = (pen, pane) => {
+  if ($("picking").hidden) return;
   const [x1, y1, x2, y2] = pane.layer.window ?? [];
   const isOutside = ([x, y]) => x < x1 - 0.5 || x > x2 + 0.5 || y < y1 - 0.5 || y > y2 + 0.5;
   const wanted = picked().map((id) => pane.layer.members.get(id)?.at);

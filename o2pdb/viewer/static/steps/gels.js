@@ -29,7 +29,7 @@ let openName = null; // of the gel that is seen from close by
 const watcher = new IntersectionObserver((entries) => {
   for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
     watcher.unobserve(target);
-    queue = queue.then(() => target.isConnected && drawThumbnail(target)).catch(() => {});
+    queue = queue.then(() => target.offsetParent && drawThumbnail(target)).catch(() => {});
   }
 });
 const keyOf = ({ id, version }) => `${id} ${version}`;
@@ -121,6 +121,7 @@ function card(row, hasThumbnail) {
     { className: "badges" },
     isReference && badge("Reference", "blue"),
     sample?.is_excluded && badge("Excluded", "bad"),
+    row.spots && badge(`${row.spots} spots`, "count"),
     row.problem ? badge("Left out", "bad") : !sample?.has_positions && badge("Not read yet"),
   );
   const canvas = make("canvas", { sample });
@@ -164,7 +165,6 @@ function card(row, hasThumbnail) {
       "div",
       { className: "row" },
       make("b", { className: "gap" }, row.sample),
-      row.spots && make("span", { className: "note" }, `${row.spots} spots`),
       sample?.has_file !== false &&
         make(
           "button",
@@ -192,13 +192,14 @@ function rows() {
 
 whileOn("gels", () => {
   const { project, sheet, samples, review } = state;
-  const hasImages = project.has_scans || [...samples.values()].some((each) => each.is_lcms);
   $("welcome").hidden = Boolean(sheet.size || review.samples.length || review.problem);
   $("design").hidden = !sheet.size;
-  $("gallery").hidden = !sheet.size || !(hasImages || !samples.size);
+  $("gallery").hidden = !sheet.size || !(project.has_scans || !samples.size);
   const said = [
     ...review.warnings,
-    ...commonWarnings().map((text) => `A note on every scan: ${text}.`),
+    ...commonWarnings().map(
+      (text) => `A note on every ${project.has_scans ? "scan" : "sample"}: ${text}.`,
+    ),
   ];
   for (const box of $("gels").querySelectorAll(".said"))
     box.replaceChildren(
