@@ -218,7 +218,7 @@ def legend_below(axes: Axes) -> None:
             loc="outside lower center",
             ncols=columns,
             fontsize=8,
-            handletextpad=0.4,
+            handletextpad=0.6,
         )
 
 

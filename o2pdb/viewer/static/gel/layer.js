@@ -64,11 +64,11 @@ export async function loadLayer(id) {
   };
 }
 
-/** The Rspots' closed lines, each with its box and x and y in turn; null if none are stored. */
+/** The Rspots' closed lines, the largest first, each with its box and x and y in turn; or null. */
 function sharedOutlines(stored) {
   if (!stored) return null;
   let rest = unpacked(stored.points);
-  return stored.rspot_ids.map((id, line) => {
+  const lines = stored.rspot_ids.map((id, line) => {
     const points = rest.subarray(0, 2 * stored.counts[line]);
     rest = rest.subarray(points.length);
     const box = [Infinity, Infinity, -Infinity, -Infinity];
@@ -79,6 +79,8 @@ function sharedOutlines(stored) {
     });
     return { id, points, box, isEdited: stored.edited.includes(id) };
   });
+  const size = ({ box }) => Math.min(box[2] - box[0], box[3] - box[1]);
+  return lines.sort((a, b) => size(b) - size(a));
 }
 
 /** The corners of a spot's chain-coded boundary, smoothed and thinned; null if it has none. */

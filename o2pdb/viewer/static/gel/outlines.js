@@ -64,9 +64,7 @@ export function drawSharedOutlines(pen, pane, all) {
 /** As many as have room: of the hits if `onlyHits`, and else of the spots that look large. */
 export function drawNumbers(pen, pane, onlyHits) {
   const { layer, view } = pane;
-  const sides = ({ box }) =>
-    [box[2] - box[0], box[3] - box[1]].map((side, axis) => side * pane.scale[axis]);
-  const size = (thing) => Math.min(...sides(thing));
+  const [across, down] = pane.scale;
   const isSeen = ({ id, box }) =>
     state.rspots.has(id) && overlap(box, view) && (!onlyHits || state.changed.has(id));
   const things =
@@ -74,16 +72,18 @@ export function drawNumbers(pen, pane, onlyHits) {
   const taken = new Set();
   let count = 0;
   pen.textAlign = "center";
-  for (const thing of things.filter(isSeen).sort((a, b) => size(b) - size(a))) {
+  for (const thing of things) {
+    if (!isSeen(thing)) continue;
     const [x1, y1, x2, y2] = thing.box;
+    const size = Math.min((x2 - x1) * across, (y2 - y1) * down);
     const [x, y] = pane.toScreen([(x1 + x2) / 2, (y1 + y2) / 2]);
     const cell = Math.floor(x / NUMBER_CELL[0]) * 1000 + Math.floor(y / NUMBER_CELL[1]);
     if (taken.has(cell)) continue;
-    const isSmall = !onlyHits && layer.outlines && size(thing) < LEAST_NUMBERED;
+    const isSmall = !onlyHits && layer.outlines && size < LEAST_NUMBERED;
     if (++count > (isSmall ? FEW_NUMBERS : MOST_NUMBERS)) break;
     for (const beside of [-1001, -1000, -999, -1, 0, 1, 999, 1000, 1001]) taken.add(cell + beside);
     // Astride its own lower edge, where it cannot be taken for a neighbour's.
-    label(pen, rspotName(thing.id), [x, y + Math.max(13, size(thing) / 2 + 5)], "#14293d");
+    label(pen, rspotName(thing.id), [x, y + Math.max(13, size / 2 + 5)], "#14293d");
   }
   pen.textAlign = "start";
 }

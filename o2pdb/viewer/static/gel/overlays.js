@@ -8,6 +8,7 @@ import { drawNumbers, drawSharedOutlines, encloses, outlineAt, thinLine } from "
 import { CODES, COLOURS, shortName, state } from "../common/state.js";
 
 const MOST_LABELS = 700; // more would only hide the gel
+const FEW_CORNERS = 6;
 const MARGIN = 80;
 const WAITING = {
   pair: "paired",
@@ -210,8 +211,9 @@ function drawOutlines(pen, pane, marks) {
     const path = byCode[code];
     if (thing.outline) {
       // A spot that is a few pixels wide needs few corners.
-      const stride = Math.sqrt(thing.area) * scale[0] < 10 && thing.outline.length > 15 ? 3 : 1;
       const { outline } = thing;
+      const isSmall = Math.sqrt(thing.area) * scale[0] < 10;
+      const stride = isSmall ? Math.ceil(outline.length / FEW_CORNERS) : 1;
       tracer(path, "moveTo", ...outline[0]);
       for (let index = stride; index < outline.length; index += stride)
         tracer(path, "lineTo", ...outline[index]);

@@ -39,10 +39,12 @@ export class Pane {
     this.centre = this.centre.map((value, axis) => value + own[axis] / this.zoom);
   }
 
+  /** Spelled out, since it is called for every spot in every frame. */
   toScreen(point) {
-    const [column, row] = this.frame.toPixel(point);
-    const [x, y] = turned(this.turn, [column - this.centre[0], row - this.centre[1]]);
-    return [x * this.zoom + this.size[0] / 2, y * this.zoom + this.size[1] / 2];
+    const { frame, centre, turn, zoom, size } = this;
+    const x = ((point[0] - frame.origin[0]) / frame.step[0] - centre[0]) * zoom;
+    const y = ((point[1] - frame.origin[1]) / frame.step[1] - centre[1]) * zoom;
+    return [turn[0] * x + turn[1] * y + size[0] / 2, turn[2] * x + turn[3] * y + size[1] / 2];
   }
 
   fromScreen(point) {
