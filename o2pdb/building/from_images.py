@@ -47,13 +47,13 @@ def build_consensus(
 
     alignment = db.value("select output_hash from steps where stage = 'align'")
     basis = hash_values(alignment, sorted(sample_ids), threshold)
-    earlier = Earlier(db, basis, sorted(sample_ids))
+    earlier = Earlier(db, basis)
     lost = earlier.lost_seeds(geometry, seeds[:, AT])
     seeds = np.vstack([seeds, round_bells(lost, canvas.sigma)])
     pattern, parts = _edited(fusion, seeds[np.lexsort(seeds[:, AT].T)], geometry, corrections)
 
     groups = _groups(geometry, own_spots, pattern, parts)
-    known_ids = earlier.ids_at(pattern.bells[:, AT])
+    known_ids = earlier.ids_at(geometry, pattern.bells[:, AT])
     tables, ids = consensus_tables(
         db, corrections, geometry, channels, pattern, parts, groups, known_ids
     )

@@ -29,6 +29,16 @@ select
     )
 from samples
 """
+# Two scans of one gel never have the very same spots.
+_TWINS = """
+select sample_id, first(name) over (partition by prints order by sample_id) as twin
+from samples
+join (
+    select sample_id, bit_xor(hash(x, y, density_prime)) as prints from spots group by sample_id
+) using (sample_id)
+where kind = 'gel' and file is not null and not is_removed
+qualify twin <> name
+"""
 
 
 def status_frame(study: Study) -> pd.DataFrame:
@@ -52,6 +62,9 @@ def status_frame(study: Study) -> pd.DataFrame:
         "select sample_id, message from sample_warnings join samples on name = sample "
         "order by sample_id, message"
     ):
+        warnings.setdefault(sample_id, []).append(message)
+    for sample_id, twin in db.rows(_TWINS):
+        message = f"it is the same scan as {twin}, and so no replicate. Remove one of them"
         warnings.setdefault(sample_id, []).append(message)
     conditions: dict[int, dict[str, None]] = {}
     layers = [study.sheet_conditions, *(design.read_conditions(db, o) for o in ("import", "edit"))]

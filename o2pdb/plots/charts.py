@@ -120,7 +120,7 @@ def pca(result: Result) -> Plot:
         label_points(axes, table[["pc1", "pc2"]].to_numpy(), table["sample"].tolist())
     first, second = [*result.parameters["explained"], 0][:2]
     axes.set(xlabel=f"PC1 ({first:.0%})", ylabel=f"PC2 ({second:.0%})")
-    axes.set_title(f"Principal components of {result.parameters['rspots_used']} Rspots")
+    axes.set_title(f"Principal components of {result.parameters['rspots_used']} spots")
     legend_below(axes)
     return figure
 
@@ -136,7 +136,7 @@ def distributions(selection: Selection) -> Plot:
         axes.vlines(rows.index, rows[0.25], rows[0.75], look["color"], lw=width)
     axes.hlines(table[0.5], table.index - 0.3, table.index + 0.3, "black", lw=1)
     _sample_ticks(axes, selection)
-    axes.set(ylabel="log2 normalised quantity", title=f"Quantities of {len(logs)} Rspots by sample")
+    axes.set(ylabel="log2 normalised quantity", title=f"Quantities of {len(logs)} spots by sample")
     return figure
 
 
@@ -204,7 +204,7 @@ def heatmap(result: Result, selection: Selection) -> Plot:
         axes.set_xlabel(f"Left out: {rejected} rejected on inspection")
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
-    figure.colorbar(image, shrink=0.4, label="SDs from the Rspot's mean log2 (grey: no value)")
+    figure.colorbar(image, shrink=0.4, label="SDs from the spot's mean log2 (grey: no value)")
     return figure
 
 

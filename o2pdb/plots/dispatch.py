@@ -87,7 +87,7 @@ def _rspot(db: Database, subjects: Subjects) -> tuple[int, str, Selection]:
         raise O2pdbError("Name an Rspot by its id or label, and then any conditions.")
     (rspot_id,) = names.rspot_ids(db, subjects[:1])
     (name,) = charts.rspot_names(with_names(db, pd.DataFrame({"rspot_id": [rspot_id]})))
-    return rspot_id, f"Rspot {name}", select(db, subjects[1:])
+    return rspot_id, f"Spot {name}", select(db, subjects[1:])
 
 
 def _comparison(db: Database, subjects: Subjects) -> Result:

@@ -67,7 +67,7 @@ def rspot_map(db: Database, scans: Scans, result: Result | None) -> Plot:
             axes.scatter(top["x"], top["y"], 45, fc="none", ec=BLUE, lw=0.9, label=label)
         label_points(axes, top[["x", "y"]].to_numpy(), rspot_names(top))
     axes.set(xlabel="Retention time (s)" if is_lcms else "x", ylabel="m/z" if is_lcms else "y")
-    axes.set_title(short(result.name, 70) if result else f"{len(places)} Rspots")
+    axes.set_title(short(result.name, 70) if result else f"{len(places)} spots")
     _calibrated_axes(db, axes)
     legend_below(axes)
     return figure

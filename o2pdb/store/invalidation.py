@@ -16,7 +16,7 @@ _OF_SPOTS = ("segmentations", "spots", "masks", "mask_parts", "lane_bands", "tea
 _OF_BUILD = (
     *("rspot_members", "rspots", "quantities", "rspot_shapes", "rspot_parts", "rspot_outlines"),
     *("fused_image", "pattern_parts", "moved_parts", "doubtful_boxes"),
-    *("kept_seeds", "former_places"),
+    *("former_builds", "kept_seeds", "former_places"),
 )
 
 

@@ -66,3 +66,19 @@ def test_annotations_never_pass_to_other_gels_spots(project):
     with pytest.warns(O2pdbWarning, match="annotations and lists of 1 old ones no longer apply"):
         project.run()
     assert project.sql("select min(rspot_id) from rspots").iloc[0, 0] > last_id
+
+
+@pytest.mark.filterwarnings("ignore::o2pdb.O2pdbWarning")
+def test_a_scan_that_was_left_out_for_a_run_brings_back_every_rspot_and_id(project):
+    def run_as(orientation):
+        project.describe({f"treated-{n}": {"orientation": orientation} for n in "123"})
+        project.run()
+        return project.sql("select rspot_id, sample, quantity from expression order by all")
+
+    before, without = run_as("upright"), run_as("mirrored")
+    assert set(without["rspot_id"]) != set(before["rspot_id"])
+    pd.testing.assert_frame_equal(run_as("upright"), before)
+
+    only_then = max(set(run_as("mirrored")["rspot_id"]) - set(before["rspot_id"]))
+    project.annotate(only_then, {"protein": "actin"})
+    assert only_then in set(run_as("upright")["rspot_id"])

@@ -1,11 +1,14 @@
 """What a run says about the quality of a gel."""
 
+import shutil
+
 import numpy as np
 import pytest
 import tifffile
 from PIL import Image
 
 import o2pdb
+from o2pdb import O2pdbWarning
 from support.changes import edit_scan
 
 pytestmark = pytest.mark.filterwarnings("ignore::o2pdb.O2pdbWarning")
@@ -45,3 +48,10 @@ def test_a_jpeg_is_lossy_and_shallow(simulated, tmp_path):
     project = o2pdb.open(tmp_path)
     project.run()
     assert {"lossy", "bit-depth"} <= set(project.sql("from sample_warnings")["kind"])
+
+
+def test_a_copy_of_a_scan_is_no_replicate(fresh):
+    shutil.copy(fresh.path / "ppx" / "treated-1.tif", fresh.path / "ppx" / "treated-4.tif")
+    with pytest.warns(O2pdbWarning, match="treated-4: it is the same scan as treated-1"):
+        status = fresh.run(until="segment")
+    assert status["warnings"].str.contains("the same scan").sum() == 1

@@ -66,7 +66,7 @@ def test_from_a_folder_of_scans_to_a_report_and_a_pick_list_by_clicks_alone(fres
     changes = fresh.compare("control", "treated").query("q_value < 0.05")
     assert [first, second, *rest] == changes["rspot_id"].tolist() and len(rest) > 5
     assert sorted(picks["Spot"]) == sorted([first, *rest])
-    assert "treated vs control" in report and f"Rspot {first}" in report
+    assert "treated vs control" in report and f"Spot {first}" in report
     sheet = pd.read_csv(fresh.path / "samples.csv", encoding="utf-8-sig")
     assert sheet["condition"].tolist() == ["control"] * 3 + ["treated"] * 3
     go(page, "history")

@@ -73,7 +73,7 @@ insert into quantities by name select sample_id, rspot_id, nullif(rspot_id % 7, 
 -- What only the images' own measurement needs is not exchanged.
 delete from rspot_shapes; delete from rspot_outlines; delete from pattern_parts;
 delete from fused_image; delete from former_places; delete from placements; delete from canvases;
-update rspot_members set warp_x = null, warp_y = null;
+delete from former_builds; update rspot_members set warp_x = null, warp_y = null;
 insert into annotations values (1, 1, 'P02768', 'ALBU_HUMAN', 'Albumin <1>'),
     (1, 2, null, null, null);
 insert into annotation_fields values (1, 2, 'my score', ' "7" ');

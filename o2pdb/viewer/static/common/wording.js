@@ -10,6 +10,7 @@ const PHRASES = [
   [/ with:? o2pdb exclude( --undo)?\.?/g, " in step 1."],
   [/ Correct it in o2pdb view, or set masking to none\./g, " Click a gel in step 1 to correct it."],
   [/set (\w+) to (.*?) in samples\.csv or under .*?\.toml/g, "add a column $1 in step 1, with $2"],
+  [/^\S.*?o2pdb\.toml, \[study[.\w]*\]: /g, ""],
   [/ or o2pdb\.toml/g, ""],
   [/that \S.*?o2pdb\.toml lacks: ([^.]*)\./g, "that the study lacks: $1. Use Describe the study."],
   [/ under \[study[.\w]*\]/g, ""],

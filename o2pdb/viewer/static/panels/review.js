@@ -3,7 +3,7 @@
 import { $, make, note } from "../common/dom.js";
 import { whileOn } from "../common/screens.js";
 import { records } from "../common/server.js";
-import { gelName, rspotName, sampleNamed, select, state } from "../common/state.js";
+import { CODES, gelName, rspotName, sampleNamed, select, state } from "../common/state.js";
 import { table } from "../common/table.js";
 import { showSample } from "../gel/stage.js";
 
@@ -38,6 +38,11 @@ whileOn("pairs", () => {
     make("h2", {}, "Pairing, as in Open2Dprot"),
     note(
       "Each sample's own spots, paired with those of the Rsample, the reference gel. An Rspot is one spot across all samples.",
+    ),
+    note(
+      `${Object.entries(CODES)
+        .map(([code, { words }]) => `${code}: ${words}`)
+        .join(" · ")} · dP: how far a pair's spots lie apart`,
     ),
     ...samples.map(card),
     ...doubts("Least certain pairs", pairs, [

@@ -24,16 +24,29 @@ const STANDARDS = [
   ["open2dprot", "Open2Dprot XML", "open2dprot"],
   ["open2dprot-txt", "Open2Dprot text", "open2dprot-txt"],
 ];
-let markers = []; // on the gel that is to be cut
+const markersByGel = new Map();
+const markers = () => markersByGel.get(cutGel()?.id) ?? [];
 
 /** Nothing is downloaded that the user's own corrections have outdated. */
 async function caughtUp() {
   if (!isBehind()) return true;
   const why = note("Your latest changes are not in the numbers yet.");
-  if (await askFor("Apply your changes first?", why, { verb: "Apply and download", submit() {} }))
-    await run();
+  const chosen = () =>
+    String([$("picked").value, cutGel()?.id, state.comparison?.name, failures()]);
+  const before = chosen();
+  if (
+    !(await askFor("Apply your changes first?", why, { verb: "Apply and download", submit() {} }))
+  )
+    return false;
+  await run();
+  if (chosen() !== before)
+    throw new Refusal(
+      "The run has changed what there is to download. Check it, and download again.",
+    );
   return !isBehind();
 }
+
+const failures = () => state.review.samples.filter((row) => row.problem).length;
 
 /** `prepare` gives the request, or nothing if the user has thought better of it. */
 function onClick(button, prepare) {
@@ -87,8 +100,10 @@ function picked() {
 const cutGel = () => state.samples.get(Number($("cut-gel").value));
 
 function showMarkers() {
-  $("markers").textContent = markers.length
-    ? markers.map((at) => `(${at.join(", ")})`).join(" ")
+  $("markers").textContent = markers().length
+    ? markers()
+        .map((at) => `(${at.join(", ")})`)
+        .join(" ")
     : "if your cutter needs them";
   emit("look");
 }
@@ -103,7 +118,7 @@ async function pickList() {
   return exported("picklist", `pick list of ${which} on ${cutGel().name}.txt`, {
     sample: cutGel().name,
     rspots,
-    markers,
+    markers: markers(),
   });
 }
 
@@ -214,15 +229,15 @@ $("picked").onchange = () => {
   $("picked").dataset.chosen = $("picked").value;
   emit("look");
 };
-$("cut-gel").onchange = () => {
-  markers = [];
-  return showPicking();
-};
+$("cut-gel").onchange = showPicking;
 offer("mark-markers", {
   hint: "Click the centre of the left marker, then of the right one.",
   clicked: (pane, at) => {
     const both = gather(2, { pane, at });
-    markers = both?.map((pick) => pick.at.map(Math.round)) ?? [];
+    markersByGel.set(
+      cutGel().id,
+      both?.map((pick) => pick.at.map(Math.round)),
+    );
     if (both) use(null);
     showMarkers();
   },
@@ -231,17 +246,23 @@ extras.export = (pen, pane) => {
   if ($("picking").hidden) return;
   const [x1, y1, x2, y2] = pane.layer.window ?? [];
   const isOutside = ([x, y]) => x < x1 - 0.5 || x > x2 + 0.5 || y < y1 - 0.5 || y > y2 + 0.5;
-  const wanted = picked().map((id) => pane.layer.members.get(id)?.at);
-  const places = wanted.filter((at) => at && !isOutside(at));
-  const lacking = wanted.length - places.length;
-  $("uncut").textContent = lacking ? `Outside this gel, and left out: ${lacking}.` : "";
+  const wanted = picked().map((id) => pane.layer.members.get(id));
+  const within = wanted.filter((member) => member && !isOutside(member.at));
+  const [places, lacking] = [within.map(({ at }) => at), wanted.length - within.length];
+  const absent = within.filter((member) => member.is_present === false).length;
+  $("uncut").textContent = [
+    absent && `Not seen on this gel: ${absent}. Cut those from another.`,
+    lacking && `Outside this gel, and left out: ${lacking}.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
   Object.assign(pen, { strokeStyle: COLOURS.chosen, lineWidth: 1.3 }).beginPath();
   for (const [x, y] of places.map((at) => pane.toScreen(at))) {
     pen.moveTo(x + 4, y);
     pen.arc(x, y, 4, 0, 2 * Math.PI);
   }
   pen.stroke();
-  for (const at of markers.map((each) => pane.toScreen(each))) {
+  for (const at of markers().map((each) => pane.toScreen(each))) {
     ring(pen, at, 8, "#111");
     label(pen, "marker", [at[0] - 18, at[1] - 13], "#111");
   }

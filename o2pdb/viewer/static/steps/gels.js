@@ -5,7 +5,7 @@ import { $, badge, banner, make, note, surface } from "../common/dom.js";
 import { askFor } from "../common/forms.js";
 import { run } from "../common/running.js";
 import { go, whileOn } from "../common/screens.js";
-import { ask } from "../common/server.js";
+import { Refusal, ask } from "../common/server.js";
 import { COLOURS, on, sampleNamed, state } from "../common/state.js";
 import { plain, sentence } from "../common/wording.js";
 import { traced } from "../gel/masks.js";
@@ -74,9 +74,18 @@ function makeReference(name) {
 async function remove(sample) {
   const help =
     "Its file is moved to the folder “removed” in this project, and you can add it again from there. To keep a gel but leave it out of the statistics, exclude it instead.";
-  const submit = () => ask("remove", { sample });
-  if (await askFor(`Remove ${sample}?`, note(help), { verb: "Remove", submit }))
-    await run({ until: "accession" });
+  const submit = () => {
+    if (state.rspots.size && state.sheet.size === 1)
+      throw new Refusal(
+        "The spots rest on this last scan. Add another first, or use a new folder.",
+      );
+    return ask("remove", { sample });
+  };
+  if (!(await askFor(`Remove ${sample}?`, note(help), { verb: "Remove", submit }))) return;
+  remember(`Removed ${sample}`, () => {
+    throw new Refusal(`To bring ${sample} back, add it from the project's folder “removed”.`);
+  });
+  await run({ until: "accession" });
 }
 
 /** Why a sample is left out; with a button, if turning it would help. */

@@ -22,8 +22,10 @@ const HEADINGS = {
 
 /** What is no number stays text, so that the server says what is wrong with it. */
 function parsed(text, kind) {
-  const number = (word) =>
-    Number.isFinite(Number(word.replace(",", "."))) ? Number(word.replace(",", ".")) : word;
+  const number = (word) => {
+    const value = Number(word.replace(",", ".").replace(/\s*%$/, ""));
+    return Number.isFinite(value) ? value : word;
+  };
   const parts = (separator) =>
     text
       .split(separator)

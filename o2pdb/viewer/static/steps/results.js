@@ -136,7 +136,8 @@ export async function compare() {
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     if (!isLatest()) return;
-    fail(error.message);
+    const isEmpty = asked.conditions.length > 2 && /exclude/.test(error.message);
+    fail(error.message + (isEmpty ? " Or untick that group." : ""));
   }
   showQuestion();
   showHits();
@@ -200,8 +201,9 @@ function showHits(instead = "") {
   const direction = (row) => (comparison.directions.length ? Math.sign(row.log2_fold_change) : 0);
   const kept = hits.filter((row) => verdicts.get(row.rspot_id) !== REJECTED);
   state.changed = new Map(kept.map((row) => [row.rspot_id, direction(row)]));
-  const judged = (verdict) => hits.filter((row) => verdicts.get(row.rspot_id) === verdict);
   const all = comparison?.rows ?? [];
+  const judged = (verdict) =>
+    (verdict ? all : hits).filter((row) => verdicts.get(row.rspot_id) === verdict);
   const which = {
     hits,
     open: judged(undefined),
@@ -244,7 +246,8 @@ function showHits(instead = "") {
   };
   const [box, sorting] = [$("changes"), $("changes").firstChild?.sorting];
   const { scrollTop } = box;
-  const none = comparison && !hits.length ? noHits() : note(comparison ? "None." : "");
+  const none =
+    comparison && $("shown-rows").value === "hits" ? noHits() : note(comparison ? "None." : "");
   box.replaceChildren(rows.length ? table(rows, columns, { format, sorting, decorate }) : none);
   box.scrollTop = scrollTop;
   box.firstChild.revealSelection?.();
@@ -343,7 +346,8 @@ on("project", () => {
     [ACCEPTED, REJECTED].includes(row.rspot_list),
   );
   if (!unstored) verdicts = new Map(judged.map((row) => [row.rspot_id, row.rspot_list]));
-  if (state.comparison?.version !== state.project.data_version) state.changed = new Map();
+  if (state.comparison && state.comparison.version !== state.project.data_version)
+    [state.comparison, state.changed, askedOf] = [null, new Map(), ""];
 });
 whileOn("results", compare);
 on("selection", () => $("changes").firstChild?.revealSelection?.());

@@ -19,6 +19,7 @@ const HEADINGS = {
 };
 const OFFERED = { dye: ["Cy2", "Cy3", "Cy5"], standard: ["yes"] };
 const SUGGESTED = "sex age dose day animal patient batch polarity scan_response masking channel";
+const SET_ON_THE_GEL = /^(orientation|(cal_)?cw[xy][12])$/;
 const added = new Set(); // columns that have no value yet
 const typed = new Map(); // unsaved cells, by `keyOf`
 let isDeclined = false; // the proposal
@@ -87,7 +88,7 @@ function cell(sample, column, [down, across], offers) {
 function shownColumns() {
   const unsavedColumns = [...proposed().keys(), ...typed.keys()].map((key) => JSON.parse(key)[1]);
   const all = ["condition", spelled("specimen"), ...savedColumns(), ...unsavedColumns, ...added];
-  return [...new Set(all)].filter((column) => column !== "orientation"); // the cards set that
+  return [...new Set(all)].filter((column) => !SET_ON_THE_GEL.test(column));
 }
 
 function show() {
