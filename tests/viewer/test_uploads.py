@@ -82,3 +82,12 @@ def test_what_is_refused_leaves_nothing_behind(empty, serve, monkeypatch):
     broken_off.sock.shutdown(socket.SHUT_WR)
     assert b"did not arrive whole" in broken_off.getresponse().read()
     assert files_in(empty.path.parent) == []
+
+
+def test_a_project_whose_only_scan_was_removed_is_empty_again(empty, serve, simulated):
+    server = serve(empty)
+    add(server, [simulated[0] / "ppx" / "control-1.tif"])
+    apply(server, until="accession")
+    ask(server, "remove", sample="control-1")
+    review = ask(server, "review")
+    assert (review["problem"], review["sheet"]["rows"]) == (None, [])

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from o2pdb.errors import O2pdbError
+from o2pdb.errors import O2pdbError, collect_warnings
 from o2pdb.importers.inputs import find_inputs, xml_files
 from o2pdb.project import Project
 from o2pdb.store.database import Database
@@ -21,7 +21,7 @@ def review(folder: Folder, project: Project) -> Answer:
     """Samples in trouble come first. `problem` is what keeps all from being read."""
     status, sheet, problem = pd.DataFrame(columns=_STATUS), pd.DataFrame({"sample": []}), None
     try:
-        sheet = project.describe()
+        sheet = sheet if _is_emptied(folder) else project.describe()
         if len(sheet) or xml_files(folder.root):
             status = project.status()
         else:
@@ -39,6 +39,15 @@ def review(folder: Folder, project: Project) -> Answer:
             "proposal": proposal({name: files.get(name) for name in sheet["sample"]}),
             "choices": CHOICES,
         }
+
+
+def _is_emptied(folder: Folder) -> bool:
+    """All its scans were removed before they gave any results."""
+    with reading(folder) as db, collect_warnings():
+        query = "select bool_and(kind = 'gel' and file is not null) from samples"
+        if db.value("select count(*) from rspots"):
+            return False
+        return bool(db.value(query)) and not find_inputs(folder.root)
 
 
 def _doubts(db: Database) -> Answer:

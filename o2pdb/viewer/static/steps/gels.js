@@ -6,7 +6,7 @@ import { askFor } from "../common/forms.js";
 import { run } from "../common/running.js";
 import { go, whileOn } from "../common/screens.js";
 import { Refusal, ask } from "../common/server.js";
-import { COLOURS, on, sampleNamed, state } from "../common/state.js";
+import { COLOURS, loadProject, on, sampleNamed, state } from "../common/state.js";
 import { plain, sentence } from "../common/wording.js";
 import { traced } from "../gel/masks.js";
 import { channelsOf, orientationAfter, turnOf, turned } from "../gel/orientation.js";
@@ -85,7 +85,7 @@ async function remove(sample) {
   remember(`Removed ${sample}`, () => {
     throw new Refusal(`To bring ${sample} back, add it from the project's folder “removed”.`);
   });
-  await run({ until: "accession" });
+  await (state.sheet.size > 1 ? run({ until: "accession" }) : loadProject(true));
 }
 
 /** Why a sample is left out; with a button, if turning it would help. */

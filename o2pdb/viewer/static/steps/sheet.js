@@ -122,7 +122,6 @@ function show() {
     ?.focus();
   $("design").classList.toggle("broad", columns.length > 4);
   $("add-dige").hidden = columns.includes("dye") || !state.project.has_scans;
-  $("proposed").hidden = !offers.size;
   summarise();
 }
 
@@ -151,6 +150,7 @@ function summarise() {
   const words = [...sizes].slice(0, 8).map(([name, size]) => `${name}: ${counted(size, noun())}`);
   $("group-sizes").textContent =
     words.join(" · ") + (sizes.size > 8 ? " …" : "") || "No groups yet";
+  $("proposed").hidden = !$("grid").querySelector(".proposed");
   $("revert").hidden = !typed.size;
   $("save-sheet").textContent = unsaved().length ? "Save and go on" : "Go on";
 }
