@@ -41,25 +41,25 @@ class JointFit:
 
     def __init__(self, gel: Laid, templates: Templates, noise: float, sigma: float) -> None:
         self._gel, self._noise, self._sigma = gel, noise, sigma
-        self._shapes, self._claims = templates.shapes, templates.claims
+        self.shapes, self._claims = templates.shapes, templates.claims
         error = blur(gel.stain, _SMOOTHING * sigma) * np.float32(_SHAPE_ERROR)
         self._weights = gel.covered / (np.float32(noise**2) + error * error)
         least = _OFF_THE_GEL * (templates.bells[:, PEAK] / noise) ** 2
-        self._normal = sweeps.normal_matrices(self._shapes, self._weights)
+        self._normal = sweeps.normal_matrices(self.shapes, self._weights)
         self._normal[:, 0, 0] += least
         self._errors = self._normal[:, 0, 0] ** -0.5
-        self._expected = self._shapes.dot(self._weights * self._shapes.painted()) + least
+        self._expected = self.shapes.dot(self._weights * self.shapes.painted()) + least
         self._units = np.hstack([np.full((len(least), 2), sigma), templates.bells[:, XX:XY]])
 
         self.flat = gel.stain  # less the background
         self._terms = np.zeros((len(least), sweeps.TERMS))
         self._terms[:, 0] = self._plain_heights()
-        self._residual = self.flat - self._shapes.painted(self.heights)
+        self._residual = self.flat - self.shapes.painted(self.heights)
         for is_first in np.arange(_ROUNDS) == 0:
             self._refit_background()
             self._refit_spots(is_first)
         self._weigh_residual()
-        self._squares = self._shapes.holding(self._shapes.values**2).dot(gel.covered) + 1e-30
+        self._squares = self.shapes.holding(self.shapes.values**2).dot(gel.covered) + 1e-30
 
     @property
     def heights(self) -> np.ndarray:
@@ -68,11 +68,11 @@ class JointFit:
     def volumes(self) -> np.ndarray:
         """Each includes its share of the residual, so it holds for any shape."""
         rest = self.heights**2 * self._claims.dot(self._residual * self._shares)
-        return self.heights * self._shapes.sums + rest
+        return self.heights * self.shapes.sums + rest
 
     def standard_errors(self) -> np.ndarray:
         """Of the volumes, from the noise alone."""
-        return self._noise * self._shapes.sums / np.sqrt(self._squares)
+        return self._noise * self.shapes.sums / np.sqrt(self._squares)
 
     def misfits(self) -> np.ndarray:
         """How much of each spot's stain is in the wrong place."""
@@ -82,22 +82,22 @@ class JointFit:
         """The volume that each spot would gain from what is unsure of the ground under it."""
         haze = np.maximum(self._gel.stain - self.flat, 0) * np.float32(_HAZE_ERROR)
         unsure = (self._unrest + haze) * self._gel.covered
-        return self._shapes.dot(unsure) * self._shapes.sums / self._squares
+        return self.shapes.dot(unsure) * self.shapes.sums / self._squares
 
     def spills(self) -> np.ndarray:
         """The volume that each spot would gain if its neighbours' flanks counted as its own."""
-        seen = self._shapes.dot(self._weights * self._shapes.painted(self.heights))
-        return np.maximum(seen / self._normal[:, 0, 0] - self.heights, 0) * self._shapes.sums
+        seen = self.shapes.dot(self._weights * self.shapes.painted(self.heights))
+        return np.maximum(seen / self._normal[:, 0, 0] - self.heights, 0) * self.shapes.sums
 
     def stain_of(self, n: int) -> np.ndarray:
         """What was counted to one spot, in its patch."""
-        window, height = self._shapes.window(n), self.heights[n]
+        window, height = self.shapes.window(n), self.heights[n]
         rest = self._claims[n] * self._residual[window] * self._shares[window]
-        return height * self._shapes[n] + height**2 * rest
+        return height * self.shapes[n] + height**2 * rest
 
     def _plain_heights(self) -> np.ndarray:
         """The gel's stain over the fused image's, both weighted by the spot's shape."""
-        return np.maximum(self._shapes.dot(self._weights * self.flat) / self._expected, 0)
+        return np.maximum(self.shapes.dot(self._weights * self.flat) / self._expected, 0)
 
     def _weigh_residual(self) -> None:
         floor = np.float32((_BACKGROUND_CLAIM * self._noise) ** 2)
@@ -120,7 +120,7 @@ class JointFit:
             usual = np.median(strays, axis=0)  # one gel is sharper than another as a whole
             stray = np.clip(MAD_TO_SD * np.median(np.abs(strays - usual), axis=0), *_STRAY_BOUNDS)
             self._weigh_residual()
-            misfit = np.median(self.misfits()[strong] / (heights * self._shapes.sums)[strong])
+            misfit = np.median(self.misfits()[strong] / (heights * self.shapes.sums)[strong])
             hold = min((misfit / _EVEN_MISFIT) ** _HOLD_POWER, _MOST_HOLD)
         prior = np.column_stack([self._plain_heights(), heights[:, None] * self._units * usual])
         spread = np.hypot(heights, self._errors)[:, None] * self._units * stray
@@ -128,4 +128,4 @@ class JointFit:
         inverse = np.linalg.inv(self._normal + precision[:, None] * np.eye(sweeps.TERMS))
         for _ in range(_SWEEPS):
             state = self._residual, self._terms
-            sweeps.sweep(self._shapes, self._weights, *state, prior, precision, inverse)
+            sweeps.sweep(self.shapes, self._weights, *state, prior, precision, inverse)

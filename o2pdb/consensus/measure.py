@@ -75,7 +75,7 @@ def _measured(
     shares = np.ones(len(owners))
     for piece, stain in pattern.pieces(lambda n: np.maximum(fit.stain_of(n), 1e-30)):
         shares[piece] = stain.sum() / np.maximum(fit.stain_of(owners[piece]), 1e-30).sum()
-    errors, shapes = fit.standard_errors(), pattern.templates.shapes.moved(steps)
+    errors, shapes = fit.standard_errors(), fit.shapes
     saturated = np.zeros(len(shapes))
     if gel.clipped is not None:
         saturated = shapes.dot(gel.clipped) / shapes.sums

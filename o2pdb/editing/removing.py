@@ -6,13 +6,13 @@ from o2pdb.editing.describing import drop_rows
 from o2pdb.errors import O2pdbError, collect_warnings
 from o2pdb.importers.inputs import find_inputs, known_samples
 from o2pdb.store import names
-from o2pdb.store.database import blank_database, open_database
+from o2pdb.study.session import reading
 from o2pdb.workspace.folder import Folder
 
 
 def remove_sample(folder: Folder, sample: str) -> list[str]:
     folder.require()
-    with open_database(folder.database) if folder.database.exists() else blank_database() as db:
+    with reading(folder) as db:
         with collect_warnings():
             files = {each.name: each.file for each in find_inputs(folder.root, known_samples(db))}
         path = folder.root / files[name := names.choose("scan or run", sample, files)]

@@ -1,20 +1,25 @@
 """Opening the database for an analysis, so that it never rests on an outdated sample sheet."""
 
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 
 import pandas as pd
 
 from o2pdb.errors import O2pdbError, collect_warnings, warn
 from o2pdb.importers.tables.sheets.own_sheet import sheet_changes
 from o2pdb.store import design
-from o2pdb.store.database import Database, open_database
+from o2pdb.store.database import Database, blank_database, open_database
 from o2pdb.store.query import warn_if_behind
 from o2pdb.store.results import Result, data_hash, is_latest, store_result
 from o2pdb.study.freshness import warn_of_changed_files
 from o2pdb.workspace.folder import Folder
 
 _STORE_WAIT_SECONDS = 0.5  # an answer does not wait long for leave to keep it
+
+
+def reading(folder: Folder) -> AbstractContextManager[Database]:
+    """The database as it stands, whatever the sheet says; a blank one if there is none yet."""
+    return open_database(folder.database) if folder.database.exists() else blank_database()
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from o2pdb.errors import O2pdbError, collect_warnings
-from o2pdb.study.session import opened
+from o2pdb.study.session import opened, reading
 from o2pdb.viewer import sql_box
 from o2pdb.viewer.answers import alignment, metadata, overview, results, review, spot
 from o2pdb.viewer.downloads import download
@@ -17,7 +17,6 @@ from o2pdb.viewer.gel.layers import layer
 from o2pdb.viewer.gel.pictures import Pictures
 from o2pdb.viewer.gel.sensitivity import Sensitivity
 from o2pdb.viewer.journal import Journal
-from o2pdb.viewer.reading import reading
 from o2pdb.viewer.running import Run
 from o2pdb.viewer.tables import Answer
 from o2pdb.viewer.uploads import take_in

@@ -11,9 +11,9 @@ from o2pdb.analysis.hits import are_hits, with_verdicts
 from o2pdb.errors import O2pdbError, collect_warnings
 from o2pdb.exporters.tables.csv import save_csv
 from o2pdb.store.results import Result, data_hash, is_latest
+from o2pdb.study.session import reading
 from o2pdb.viewer.answers.results import compared
 from o2pdb.viewer.journal import Journal
-from o2pdb.viewer.reading import reading
 from o2pdb.workspace.files import safe_name
 
 _OWN_OPTIONS = {"sample", "view", "rspots", "markers", "search"}

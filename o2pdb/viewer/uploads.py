@@ -13,8 +13,8 @@ from o2pdb.errors import O2pdbError, warn
 from o2pdb.importers.dispatch import importer_of
 from o2pdb.importers.unknown import why_unknown
 from o2pdb.store.imported.sources import path_from, samples_by_file
+from o2pdb.study.session import reading
 from o2pdb.viewer.journal import Journal
-from o2pdb.viewer.reading import reading
 from o2pdb.viewer.tables import Answer, table
 from o2pdb.workspace.files import remove, replacing, safe_name
 from o2pdb.workspace.folder import Folder

@@ -14,10 +14,9 @@ from o2pdb.lcms import KIND
 from o2pdb.store import normalization
 from o2pdb.store.database import Database
 from o2pdb.store.ledger import ALL_SAMPLES, hash_values
-from o2pdb.study.session import opened
+from o2pdb.study.session import opened, reading
 from o2pdb.viewer.answers.results import options_of
 from o2pdb.viewer.gel.waiting import waiting
-from o2pdb.viewer.reading import reading
 from o2pdb.viewer.tables import Answer, table
 from o2pdb.workspace.files import visible_files
 from o2pdb.workspace.folder import Folder

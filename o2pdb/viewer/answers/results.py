@@ -14,8 +14,8 @@ from o2pdb.errors import O2pdbError
 from o2pdb.project import Project
 from o2pdb.store.database import Database
 from o2pdb.store.results import Result
+from o2pdb.study.session import reading
 from o2pdb.viewer.journal import Journal
-from o2pdb.viewer.reading import reading
 from o2pdb.viewer.tables import Answer, table
 
 _SAID = ("design", "variation", "effect", "unit", "directions", "samples", "is_replicated")

@@ -7,8 +7,8 @@ from o2pdb.errors import O2pdbError, collect_warnings
 from o2pdb.importers.inputs import find_inputs, xml_files
 from o2pdb.project import Project
 from o2pdb.store.database import Database
+from o2pdb.study.session import reading
 from o2pdb.viewer.answers.grouping import proposal
-from o2pdb.viewer.reading import reading
 from o2pdb.viewer.tables import Answer, table
 from o2pdb.workspace.folder import Folder
 from o2pdb.workspace.sample_fields import CHOICES

@@ -79,7 +79,7 @@ def _fit(pictures: Pictures, db: Database, sample_id: int) -> _Fit:
     _, fit = next(fitted(images, layout.canvas, pattern, steps))
     pieces, owners = dict(pattern.pieces(fit.stain_of)), pattern.owners
     stains = [pieces[n] if n in pieces else fit.stain_of(own) for n, own in enumerate(owners)]
-    boxes = pattern.templates.moved(steps).shapes.boxes[owners]
+    boxes = fit.shapes.boxes[owners]
     boxes[:, START] = np.cumsum([0, *(each.size for each in stains[:-1])])
     patches = Patches(boxes, np.concatenate([each.ravel() for each in stains]), fit.flat.shape)
     centres = np.clip(pattern.bells[:, AT] + steps[owners], 0, np.array(fit.flat.shape[::-1]) - 1)
