@@ -9,7 +9,7 @@ import pandas as pd
 from o2pdb.errors import O2pdbError, warn
 from o2pdb.importers.importer import Importer, listed_files
 from o2pdb.importers.unknown import why_unknown
-from o2pdb.store import design
+from o2pdb.store import calibration, design
 from o2pdb.store.database import open_database
 from o2pdb.text.decoding import read_bytes
 from o2pdb.workspace.folder import Folder
@@ -47,6 +47,7 @@ def import_files(folder: Folder, paths: Sequence[Path], **options: object) -> pd
     is_new = not folder.database.exists()
     try:
         with open_database(folder.database, create=True) as db:
+            stated = calibration.stated_count(db)
             with db.transaction():
                 done = [
                     imported
@@ -59,6 +60,8 @@ def import_files(folder: Folder, paths: Sequence[Path], **options: object) -> pd
                     )
                 ]
             design.drop_empty_conditions(db)
+            if calibration.stated_count(db) > stated:
+                calibration.warn_of_stated_values(db)
     except (O2pdbError, MemoryError) as error:
         if is_new and folder.database.exists():
             _remove_if_empty(folder)

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import o2pdb
+from o2pdb.demo.benchmark_coverage import write_blots
 from o2pdb.demo.experiment import write_experiment
 from o2pdb.demo.scoring import mark_clear
 from o2pdb.store import database
@@ -74,6 +75,16 @@ def masked(analysed, tmp_path_factory):
         project.edit("mask", sample=sample, polygon=masks.square(*place))
     project.run()
     return project, rspot
+
+
+@pytest.fixture(scope="session")
+def blotted(tmp_path_factory):
+    """A simulated stain and two blots after a run, and their truth. Do not change it."""
+    folder = tmp_path_factory.mktemp("blotted")
+    truth = write_blots(folder, 1, {"rabbit": 0.7, "goat": 0.35}, size=700)
+    project = o2pdb.open(folder)
+    project.run()
+    return project, truth
 
 
 @pytest.fixture

@@ -171,9 +171,13 @@ def _calibrations(db: Database, kept: Node) -> list[Node]:
         "select point_nbr, rspot_id, pi, mw_kda, coalesce(rspots.x, points.x) as x, "
         "coalesce(rspots.y, points.y) as y from calibration_points as points "
         "left join rspots using (rspot_id) where rspot_id is null or is_erspot is not null "
-        "union all by name select mw_kda, x, y, row_number() over (order by mw_kda desc) "
+        # A CSD cannot hold the smile, so a band goes where its line crosses the gel's middle.
+        "union all by name select pi, mw_kda, if(is_band, coalesce(middle_x, x), x) as x, "
+        "y - if(is_band, coalesce(smile_bow(smile, x, y), 0), 0) as y, "
+        "row_number() over (order by mw_kda desc, x) "
         "+ (select coalesce(max(point_nbr), 0) from calibration_points) as point_nbr "
-        "from calibration_places where is_band order by point_nbr",
+        "from calibration_places left join smile on true "
+        "where is_band or is_strip order by point_nbr",
     )
     stored = [each for each in imported if each.get("is_stored")]
     if not points and not stored:

@@ -21,9 +21,12 @@ _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TITLE = 1_048_575, 16_384, 31  # Excel's lim
 
 
 def export(db: Database, folder: Folder, out: Path, *, view: str | None = None) -> None:
+    save_sheets([(view, db.frame(select_all(db, view)))] if view else list(_sheets(db)), out)
+
+
+def save_sheets(sheets: list[tuple[str, pd.DataFrame]], out: Path) -> None:
     import xlsxwriter
 
-    sheets = [(view, db.frame(select_all(db, view)))] if view else list(_sheets(db))
     for title, frame in sheets:
         if len(frame) > _MOST_ROWS or frame.shape[1] > _MOST_COLUMNS:
             raise O2pdbError(f"'{title}' is too large for a sheet. Export it as csv or parquet.")

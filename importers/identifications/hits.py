@@ -44,6 +44,7 @@ class Hit:
     is_accepted: bool
     verdict: str  # the rule that decided
     spot: str | None = None
+    sequence: str | None = None
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ class Claim:
     protein_q: float | None = None  # or its group's
     match_q: float | None = None  # of its best peptide match
     spot: str | None = None
+    sequence: str | None = None
 
 
 @dataclass
@@ -90,7 +92,7 @@ class Thresholds:
         else:
             is_accepted, verdict = True, "passed by the file, with no q-value"
         about = claim.accession, claim.description, claim.score
-        return Hit(*about, q, is_accepted, verdict, claim.spot)
+        return Hit(*about, q, is_accepted, verdict, claim.spot, claim.sequence)
 
 
 @lru_cache(maxsize=1024)

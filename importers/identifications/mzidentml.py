@@ -5,7 +5,15 @@ from pathlib import Path
 
 from o2pdb.importers.identifications import hits
 from o2pdb.importers.identifications.hits import Claim, Hit, Term, Thresholds, best, q_value, worst
-from o2pdb.importers.reading.xml_stream import Element, Fault, find_all, name_of, number, records
+from o2pdb.importers.reading.xml_stream import (
+    Element,
+    Fault,
+    find_all,
+    name_of,
+    number,
+    records,
+    text_at,
+)
 
 _DESCRIPTION, _NO_THRESHOLD = "MS:1001088", "MS:1001494"
 _GROUP_PASSES, _PEPTIDE_PASSES, _DECOY_HIT = "MS:1002415", "MS:1002500", "PRIDE:0000303"
@@ -60,7 +68,8 @@ class _Reader:
     def add_protein(self, element: Element) -> None:
         description = _value(_terms(element), _DESCRIPTION) or element.get("name") or None
         accession = element.get("accession") or element.get("id", "")
-        self._proteins[element.get("id", "")] = Claim(accession, description)
+        sequence = text_at(element, "Seq") or text_at(element, "seq")  # the second in version 1.0
+        self._proteins[element.get("id", "")] = Claim(accession, description, sequence=sequence)
 
     def add_evidence(self, element: Element) -> None:
         protein = self._evidence[element.get("id", "")] = self._protein(element)

@@ -10,6 +10,7 @@ from o2pdb.importers.identifications.hits import Hit
 from o2pdb.importers.identifications.mzidentml import read_mzidentml
 from o2pdb.importers.identifications.mztab import read_mztab
 from o2pdb.importers.identifications.mztab_lines import is_mztab
+from o2pdb.importers.identifications.sequences import theoretical_values
 from o2pdb.importers.identifications.targets import rspot_of
 from o2pdb.importers.importer import UNCHANGED, Imported, Importer
 from o2pdb.importers.reading.xml_text import root_tag
@@ -25,7 +26,10 @@ _UNIPROT = re.compile(
 )
 _OF_HIT = ["spot", "accession", "description", "score", "q_value", "is_accepted", "verdict"]
 _COLUMNS = ["file", "rspot_id", *_OF_HIT]
-_FIELDS = ("uniprot_id", "protein", "accession", "score", "q_value", "identified_in")
+_FIELDS = (
+    *("uniprot_id", "protein", "accession", "score", "q_value", "identified_in"),
+    *("theoretical_pi", "theoretical_mw_kda"),
+)
 
 
 def _is_mzidentml(head: bytes) -> bool:
@@ -98,7 +102,8 @@ def _fields(hit: Hit, path: Path) -> dict[str, str]:
     )
     numbers = (None if each is None else f"{each:.10g}" for each in (hit.score, hit.q_value))
     values = uniprot and uniprot[1], named or hit.accession, hit.accession, *numbers, path.name
-    return {name: value for name, value in zip(_FIELDS, values, strict=True) if value}
+    said = zip(_FIELDS, (*values, *theoretical_values(hit.sequence)), strict=True)
+    return {name: value for name, value in said if value}
 
 
 def _take_back(db: Database, path: Path, placed: Sequence[tuple[int | None, Hit]]) -> None:

@@ -36,7 +36,7 @@ from o2pdb.workspace.files import hash_file
 SLOT = ("csd", 0, 0)
 _KEYS = ["sample_id", "rspot_id"]
 # The tables in which a user has said something of an Rspot.
-_ABOUT_RSPOTS = ("annotations", "rspot_list_members", "calibration_points")
+_ABOUT_RSPOTS = ("annotations", "rspot_list_members", "calibration_points", "overruled_spots")
 
 
 def load(intake: Intake, files: Iterable[tuple[Source, Document]]) -> Iterator[str]:

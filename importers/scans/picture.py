@@ -41,7 +41,7 @@ def read_picture(path: Path, _page: int | None = None) -> Scan:
         else:
             values = np.asarray(image.convert("RGBA" if image.has_transparency_data else "RGB"))
         orientation = image.getexif().get(ExifTags.Base.Orientation, 1)
-        per_inch = image.info.get("dpi", (0, 0))[0]
+        per_inch = image.info.get("dpi", (0, 0))
     bits = 8 * values.itemsize
     return Scan(
         as_shown(without_alpha(values), orientation),
@@ -50,7 +50,7 @@ def read_picture(path: Path, _page: int | None = None) -> Scan:
         full_scale=2**bits - 1,
         high_is_dark=high_is_dark,
         lossy=kind == "JPEG",
-        pixel_size_microns=pixel_size(float(per_inch)),
+        pixel_size_microns=pixel_size(*map(float, per_inch)),
     )
 
 

@@ -78,8 +78,10 @@ def as_shown(values: np.ndarray, orientation: int) -> np.ndarray:
     return np.ascontiguousarray(values[:: -1 if flip_rows else 1, :: -1 if flip_columns else 1])
 
 
-def pixel_size(per_inch: float) -> float | None:
-    """Microns per pixel, unless the resolution is only a program's default."""
+def pixel_size(per_inch: float, down: float = 0) -> float | None:
+    """Microns per pixel, unless the resolution is a program's default, or differs `down`."""
+    if down and abs(down - per_inch) > 0.01 * per_inch:
+        return None
     if not 10 < per_inch < 1e6 or round(per_inch) in _SCREEN_DPI:
         return None
     return round(25_400 / per_inch, 3)

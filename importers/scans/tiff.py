@@ -84,7 +84,8 @@ def _read_page(
     elif page.photometric == PHOTOMETRIC.SEPARATED:
         full = 2**bits - 1
         values = ((full - values[..., :3]) * (1 - values[..., 3:] / full)).astype(values.dtype)
-    count, length = page.tags.valueof("XResolution", (0, 1))
+    ratios = (page.tags.valueof(f"{axis}Resolution", (0, 1)) for axis in "XY")
+    across, down = (count / max(length, 1) for count, length in ratios)
     per_inch = _IMAGEJ_PER_INCH.get(description.get("unit", ""))
     per_inch = per_inch or _PER_INCH.get(page.resolutionunit, 0)
     return Scan(
@@ -94,7 +95,7 @@ def _read_page(
         full_scale={"u": 2**bits - 1, "i": 2 ** (bits - 1) - 1}.get(values.dtype.kind),
         high_is_dark=high_is_dark,
         lossy=page.compression in _LOSSY,
-        pixel_size_microns=pixel_size(count / max(length, 1) * per_inch),
+        pixel_size_microns=pixel_size(across * per_inch, down * per_inch),
     )
 
 

@@ -34,9 +34,13 @@ _PLACE = "(?:pos|position|center|centre|centroid|coord|coordinate)?"
 _POSITION = re.compile(
     rf"{_PLACE}([xy]){_PLACE}(?:px|pixels?|mm)?|(horizontal|vertical)position.*cent(?:er|re)"
 )
+_ORIGIN = (  # of a pI or a weight; the view stated_values reads them
+    r"theo\w*?|calc\w*?|pred\w*?|nominal|db|database|sequence|exp(t|tl|erimental|ected)?|obs(erved)?"
+    r"|meas(ured)?|app(arent)?|est(imated)?|gel"
+)
 _DESCRIBES = re.compile(
-    r"(theor(etical)?|exp(erimental)?|obs(erved)?|calc(ulated)?)?"
-    r"(pi|mw|mr|mass|mol(ecular)?(weight|mass|wt))(k?da|theor\w*|exp\w*|obs\w*|calc\w*)?"
+    rf"({_ORIGIN})?(protein)?(pi|isoelectricpoint|mw|mr|mass|mol(ecular)?(weight|mass|wt))"
+    rf"((in)?k?da?|{_ORIGIN}){{0,2}}"
     r"|(anova|ttest|adj(usted)?)?([pq]val(ue)?|fdr|padj)|anova[pq]?|ttest|power"
     r"|(max)?(log2?)?(fold(change)?|fc)|ratio|sd|sem?|cv|total|sum|rank|min|max"
     r"|(mascot|protein)?score|(sequence|seq)?coverage|(unique|matched)?peptides|evalue"

@@ -6,6 +6,7 @@ a gel is tied to the others only by the user's landmarks.
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import Executor
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations
 from operator import call
@@ -13,8 +14,11 @@ from operator import call
 import numpy as np
 
 from o2pdb.building.channels import Channel, by_gel
-from o2pdb.consensus.alignment.poses import Slab, first_poses
-from o2pdb.consensus.alignment.together import align
+from o2pdb.consensus.alignment.poses import Pose, Slab, first_poses
+from o2pdb.consensus.alignment.together import Load, align, place
+from o2pdb.consensus.alignment.unlike import by_spots, grown, is_unlike
+from o2pdb.consensus.canvas import Canvas
+from o2pdb.consensus.placement import Placement
 from o2pdb.matching.cloud import Cloud
 from o2pdb.matching.landmarks import positions, search
 from o2pdb.matching.mending import Torn, mended
@@ -55,29 +59,81 @@ def align_channels(
         )
         return executor.map(call, jobs)
 
-    anchor = _anchor(clouds, is_found, matched)
-    base = clouds[anchor]
-    sought = [own for own in range(len(guides)) if own != anchor and is_found[own]]
-    found = dict(zip(sought, matched([(anchor, own) for own in sought]), strict=True))
-    found[anchor] = base.points, base.points
-
     def ties(own: int) -> Matches:
         on_rsample, on_gel = _ties_to_rsample(db, rsample_id, guides[own].sample_id)
         whole = closed(torn[own].tears, on_gel)
         return whole if guides[own].sample_id == rsample_id else on_rsample, whole
 
-    matches = [
-        found.get(own) or _chained(ties(anchor), ties(own), base.size) for own in range(len(guides))
-    ]
     slabs = [
         Slab(each.source.reading.window, each.orientation, each.sigma, own.tears)
         for each, own in zip(guides, torn, strict=True)
     ]
-    canvas, poses = first_poses(slabs, anchor, matches)
     loads = [[channel.source.load for channel in gel] for gel in gels]
-    placements = (each for gel in align(canvas, poses, loads, executor) for each in gel)
+
+    def by_images(anchor: int) -> _Laid:
+        base = clouds[anchor]
+        sought = [own for own in range(len(guides)) if own != anchor and is_found[own]]
+        found = dict(zip(sought, matched([(anchor, own) for own in sought]), strict=True))
+        found[anchor] = base.points, base.points
+        matches = [
+            found.get(own) or _chained(ties(anchor), ties(own), base.size)
+            for own in range(len(guides))
+        ]
+        canvas, poses = first_poses(slabs, anchor, matches)
+        return _Laid(anchor, clouds, matches, canvas, poses, align(canvas, poses, loads, executor))
+
+    laid = by_images(_anchor(clouds, is_found, matched))
+    if unlike := laid.misled(executor):
+        # Blots have few spots in common with each other, and many with their stain.
+        richest = max([laid.anchor, *unlike], key=lambda own: len(clouds[own]))
+        if richest != laid.anchor:
+            laid = by_images(richest)
+            unlike = laid.misled(executor)
+        laid = laid.by_spots(unlike, loads, executor)
+    placements = (each for gel in laid.placements for each in gel)
     sample_ids = (channel.sample_id for gel in gels for channel in gel)
-    return Layout(canvas, dict(zip(sample_ids, placements, strict=True))).tables("align")
+    return Layout(laid.canvas, dict(zip(sample_ids, placements, strict=True))).tables("align")
+
+
+@dataclass(frozen=True)
+class _Laid:
+    """All gels on a canvas. The lists are by gel, and the matches are with the anchor."""
+
+    anchor: int
+    clouds: Sequence[Cloud]
+    matches: Sequence[Matches]
+    canvas: Canvas
+    poses: Sequence[Pose]  # the first guesses
+    placements: Sequence[Sequence[Placement]]
+
+    def misled(self, executor: Executor) -> list[int]:
+        others = [own for own in range(len(self.clouds)) if own != self.anchor]
+        verdicts = executor.map(call, map(self._trial, others))
+        return [own for own, is_so in zip(others, verdicts, strict=True) if is_so]
+
+    def _trial(self, own: int) -> Callable[[], bool]:
+        clouds = self.clouds[self.anchor], self.clouds[own]
+        placed = self.placements[self.anchor][0], self.placements[own][0]
+        return partial(is_unlike, clouds, placed, self.matches[own])
+
+    def by_spots(
+        self, unlike: Sequence[int], loads: Sequence[Sequence[Load]], executor: Executor
+    ) -> "_Laid":
+        """The others are aligned again without these, which then follow the anchor's spots."""
+        like = [own for own in range(len(loads)) if own not in unlike]
+        again = align(
+            self.canvas, [self.poses[n] for n in like], [loads[n] for n in like], executor
+        )
+        placed = dict(zip(like, again, strict=True))
+        base, mesh = self.clouds[self.anchor], placed[self.anchor][0].mesh
+        jobs = []
+        for own in unlike:
+            clouds = base, self.clouds[own]
+            matches = grown(*clouds, *self.matches[own])
+            pose, doubt = by_spots(self.poses[own], self.canvas, mesh, clouds, matches)
+            jobs.append(partial(place, self.canvas, pose, doubt, loads[own]))
+        placed |= zip(unlike, executor.map(call, jobs), strict=True)
+        return replace(self, placements=[placed[own] for own in range(len(loads))])
 
 
 def _mended(db: Database, guides: Sequence[Channel], executor: Executor) -> list[Torn]:

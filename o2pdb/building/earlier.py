@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from o2pdb.building.geometry import Geometry
-from o2pdb.building.ids import MARKED
 from o2pdb.building.places import SAME_PLACE, SAME_SPOT
 from o2pdb.kernels.neighbours import nearest_one
 from o2pdb.matching.pspots import NONE
 from o2pdb.matching.rspots import closest
+from o2pdb.store.annotations import MARKED
 from o2pdb.store.database import Database, Tables
 
 _MOST_BASES = 20

@@ -53,18 +53,21 @@ def evidence(
     placements = {
         each.sample_id: geometry.layout.placements[each.sample_id] for each in chain(*gels)
     }
-    gains = gains_of([each.strength for each in placements.values()])
+    like = {id_: each for id_, each in placements.items() if not each.is_unlike}
+    gains = gains_of([each.strength for each in like.values()])
+    gels = [[each for each in gel if each.sample_id in like] for gel in gels]
     jobs = (
         partial(_laid, [(each.source, placements[each.sample_id]) for each in gel], canvas)
         for gel in gels
+        if gel
     )
     laid = chain.from_iterable(executor.map(call, jobs))
-    fusion = Fusion.of(laid, gains, [p.noise for p in placements.values()])
-    shares = dict(zip(placements, gains / len(gains), strict=True))
+    fusion = Fusion.of(laid, gains, [p.noise for p in like.values()])
+    shares = dict(zip(like, gains / len(gains), strict=True))
     shapes = by_sample(db, _SHAPES, list(placements))
     own_spots = [geometry.to_canvas(member, member.points) for member in geometry.members]
     samples = [
-        _sightings(at, placements[id_], canvas, shapes[id_], shares[id_])
+        _sightings(at, placements[id_], canvas, shapes[id_], shares.get(id_, 0))
         if (id_ := member.sample_id) in placements
         else _listed(at, canvas)
         for member, at in zip(geometry.members, own_spots, strict=True)
@@ -102,7 +105,7 @@ def _sightings(
     bells[:, PEAK] = share * heights
     bells[:, XX:] = (axes @ axes.transpose(0, 2, 1))[:, [0, 1, 0], [0, 1, 1]]
     spreads = np.column_stack([*np.square(widths), shapes["sxy"].to_numpy(float)])
-    return Sightings(bells, heights / placement.noise, spreads)
+    return Sightings(bells, heights / placement.noise, spreads, placement.is_unlike)
 
 
 def _listed(points: np.ndarray, canvas: Canvas) -> Sightings:

@@ -23,6 +23,7 @@ from o2pdb.matching.pspots import NONE, all_but
 from o2pdb.store.database import Database, Tables
 from o2pdb.store.ledger import hash_values
 from o2pdb.study.canvas import Layout, pattern_tables, read_layout
+from o2pdb.study.smile import smile_tables
 
 
 def build_consensus(
@@ -59,6 +60,7 @@ def build_consensus(
     )
     tables |= earlier.tables(pattern.bells[parts.shown, AT], ids[parts.shown])
     tables |= pattern_tables(pattern, ids, basis) | layout.tables("build")
+    tables |= smile_tables(db, sample_ids[0])
     return tables | {"doubtful_boxes": _doubtful_boxes(layout, channels)}
 
 

@@ -9,6 +9,7 @@ from o2pdb.building.members import Member, on_rsample
 from o2pdb.building.places import SAME_PLACE, lies_as_built
 from o2pdb.matching.pspots import NONE
 from o2pdb.matching.rspots import closest, inherit_ids
+from o2pdb.store.annotations import MARKED
 from o2pdb.store.database import Database, Tables
 
 _FARTHEST_HEIR = 2  # from the old Rspot, in SDs of the sample's typical spot
@@ -16,12 +17,6 @@ _FARTHEST_HEIR = 2  # from the old Rspot, in SDs of the sample's typical spot
 # any number of others, and a known id all of them.
 _VOTE_OF_SPOT, _VOTE_OF_SAME_SPOT, _VOTE_OF_KNOWN = 1e3, 1e6, 1e12
 _MARKED_VOTES = 3  # times as many, so that of two Rspots that are now one, the marked id stays
-
-MARKED = """
-select rspot_id from annotations
-union select rspot_id from rspot_list_members
-union select rspot_id from calibration_points where rspot_id is not null
-"""
 
 
 def inherited_ids(

@@ -26,8 +26,8 @@ _ORDER_OF_WORK = {
     "Start here": "demo view",
     "From scans to spots": "import run status",
     "Describe the study": "exclude define undefine metadata",
-    "Find what changes": "normalize compare pca cluster similar power",
-    "Identify spots": "annotate calibrate ladder",
+    "Find what changes": "normalize compare pca cluster similar power coverage",
+    "Identify spots": "annotate strip ladder calibrate",
     "Take results away": "report plot export sql publish validate",
 }
 

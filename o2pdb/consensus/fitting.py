@@ -33,13 +33,17 @@ _LEAST_STRONG_SPOTS = 10
 # The misfit at which a plain sum weighs as much as the fit, and the most that it may weigh.
 _EVEN_MISFIT = 0.04
 _MOST_HOLD = 8.0
+_HOLD_IF_UNLIKE = 0.02  # the plain sums assume that neighbours are in their usual proportion
 _HOLD_POWER = 4  # steep: where the templates fit, a sum only passes a change on to neighbours
 
 
 class JointFit:
     """Heights are multiples of the templates."""
 
-    def __init__(self, gel: Laid, templates: Templates, noise: float, sigma: float) -> None:
+    def __init__(
+        self, gel: Laid, templates: Templates, noise: float, sigma: float, is_unlike: bool = False
+    ) -> None:
+        self._most_hold = _HOLD_IF_UNLIKE if is_unlike else _MOST_HOLD
         self._gel, self._noise, self._sigma = gel, noise, sigma
         self.shapes, self._claims = templates.shapes, templates.claims
         error = blur(gel.stain, _SMOOTHING * sigma) * np.float32(_SHAPE_ERROR)
@@ -122,6 +126,7 @@ class JointFit:
             self._weigh_residual()
             misfit = np.median(self.misfits()[strong] / (heights * self.shapes.sums)[strong])
             hold = min((misfit / _EVEN_MISFIT) ** _HOLD_POWER, _MOST_HOLD)
+        hold = min(hold, self._most_hold)
         prior = np.column_stack([self._plain_heights(), heights[:, None] * self._units * usual])
         spread = np.hypot(heights, self._errors)[:, None] * self._units * stray
         precision = np.column_stack([hold * self._normal[:, 0, 0], spread**-2])

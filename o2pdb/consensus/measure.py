@@ -52,7 +52,8 @@ def fitted(
 ) -> Iterator[tuple[Laid, JointFit]]:
     gels = on_one_ground([placement.laid(image, canvas) for image, placement in channels])
     for gel, (_, placement) in zip(gels, channels, strict=True):
-        yield gel, JointFit(gel, pattern.templates.moved(steps), placement.noise, canvas.sigma)
+        templates = pattern.templates.moved(steps)
+        yield gel, JointFit(gel, templates, placement.noise, canvas.sigma, placement.is_unlike)
 
 
 def steps_of(pattern: Pattern, moved: pd.DataFrame) -> np.ndarray:

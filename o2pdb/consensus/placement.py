@@ -17,6 +17,7 @@ class Placement:
     scale: float  # the side of the canvas's pixels, in the scan's
     noise: float  # of a pixel of the canvas
     strength: float  # of its spots
+    is_unlike: bool = False  # the other gels, so that it is no part of their mean
 
     def laid(self, image: GelImage, canvas: Canvas) -> Laid:
         return Plate.of(image, canvas, self.scale).closed(self.mesh.tears).laid(self.mesh, canvas)

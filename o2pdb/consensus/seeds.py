@@ -27,6 +27,13 @@ _APART = 1.8
 _APART_IF_OFTEN_SEEN = 0.7
 _NEIGHBOURS = 4  # that a seed must stand clear of
 
+# A spot of a gel that is unlike the others is another protein if it lies off a seed by both.
+_OFF_CENTRE = 0.7  # in typical SDs
+_ASTRAY = 3  # times as far as its neighbours do,
+_DRIFT = 0.02  # and this share of the way to them
+_SPOT_LIKE = (0.55, 1.6)  # times the usual SD of its spots
+_BLEND = 3.5  # seeds within so many typical SDs of each other may show as one spot
+
 # A spot of the fused image that no gel has of its own.
 _LEAST_UNSEEN_PEAK = 2.5  # in the noise of one gel
 _MOST_WIDER = 2.5  # than the spot of a gel that lies on it; else that is a bump on a smear
@@ -51,17 +58,56 @@ class Sightings:
     bells: np.ndarray  # as high as they stand in the fused image
     clarity: np.ndarray  # their heights over the noise of their gel
     spreads: np.ndarray | None = None  # on its scan, as `are_sharp` takes them
+    is_unlike: bool = False  # and so not in the fused image
 
     def are_sharp(self, is_sure: np.ndarray) -> np.ndarray:
         if self.spreads is None:
             return np.zeros(len(is_sure), bool)
         return are_sharp(self.bells[:, AT], self.clarity, self.spreads, is_sure)
 
+    def are_flaws(self) -> np.ndarray:
+        """Faint, and far wider or narrower than the others: streaks, swells and dust."""
+        if self.spreads is None or not len(self.spreads):
+            return np.zeros(len(self.bells), bool)
+        variances = self.spreads[:, :2]
+        least, most = np.outer(np.square(_SPOT_LIKE), np.median(variances, axis=0))
+        is_odd = ((variances < least) | (variances > most)).any(axis=1)
+        return is_odd & (self.clarity < np.median(self.clarity))
+
 
 def find_seeds(
     fusion: Fusion, samples: Sequence[Sightings], sigma: float, threshold: float
 ) -> np.ndarray:
     """A first guess of each spot's bell."""
+    seeds = _in_common(fusion, [each for each in samples if not each.is_unlike], sigma, threshold)
+    # What such a gel alone shows is what it was made for, however faint. The richest come first.
+    unlike = (each.bells[~each.are_flaws()] for each in samples if each.is_unlike)
+    for bells in sorted(unlike, key=lambda own: (-len(own), own.sum())):
+        seeds = np.vstack([seeds, bells[_are_new(bells[:, AT], seeds, sigma)]])
+    return seeds
+
+
+def _are_new(points: np.ndarray, seeds: np.ndarray, sigma: float) -> np.ndarray:
+    """Those that lie neither on a seed, nor between two, whose blend they would be."""
+    group = seeds_of(points, seeds, sigma)
+    if (group == NONE).all():
+        return group == NONE
+    # The alignment is less sure where its neighbours stray too, and where it has none.
+    strays = np.hypot(*(points - seeds[group, AT])[group != NONE].T)
+    gaps, others = nearest(points[group != NONE], np.ascontiguousarray(points), _NEIGHBOURS + 1)
+    reach = _ASTRAY * np.maximum(np.median(strays[others], axis=1), np.median(strays))
+    reach = np.clip(reach + _DRIFT * gaps.mean(axis=1), _OFF_CENTRE * sigma, _SAME_SPOT * sigma)
+    near = seeds[nearest(np.ascontiguousarray(seeds[:, AT]), points, _NEIGHBOURS)[1]][..., AT]
+    start, step = near[:, :, None], near[:, None] - near[:, :, None]
+    squares, offset = (step**2).sum(axis=-1), points[:, None, None] - start
+    along = ((offset * step).sum(axis=-1) / np.maximum(squares, 1e-9)).clip(0, 1)
+    along[squares > (_BLEND * sigma) ** 2] = 0
+    return np.linalg.norm(offset - along[..., None] * step, axis=-1).min(axis=(1, 2)) > reach
+
+
+def _in_common(
+    fusion: Fusion, samples: Sequence[Sightings], sigma: float, threshold: float
+) -> np.ndarray:
     if len(samples) == 1:  # one gel is its own consensus
         return _high_enough(samples[0].bells, fusion, sigma, threshold)
     seeds = without_twins(_on_fused_image(fusion, sigma, threshold), sigma)

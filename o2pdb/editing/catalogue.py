@@ -1,13 +1,14 @@
 """All kinds of edit."""
 
 from o2pdb.editing.kind import Kind
-from o2pdb.editing.kinds import conditions, landmarks, masks, notes, pairs, rspots, scans
+from o2pdb.editing.kinds import conditions, coverage, landmarks, masks, notes, pairs, rspots, scans
 
 KINDS: dict[str, Kind] = {
     **scans.KINDS,
     **masks.KINDS,
     **conditions.KINDS,
     **notes.KINDS,
+    **coverage.KINDS,
     **landmarks.KINDS,
     **pairs.KINDS,
     **rspots.KINDS,

@@ -6,9 +6,9 @@ import pandas as pd
 
 from o2pdb.analysis.design.selection import require_rspots
 from o2pdb.analysis.normalization import choose_normalization, renormalize
-from o2pdb.editing.ladders import warn_if_unsteady
+from o2pdb.editing.scales.marks import warn_of_conflicts
 from o2pdb.errors import O2pdbError
-from o2pdb.store import annotations, definitions, names, normalization
+from o2pdb.store import annotations, calibration, definitions, names, normalization
 from o2pdb.study.session import editing, opened
 from o2pdb.workspace.folder import Folder
 
@@ -79,8 +79,8 @@ def calibrate(
         if undo:
             db.execute("delete from calibration_points where rspot_id = ?", rspot_id)
         else:
-            annotations.calibrate(db, rspot_id, pi, mw_kda)
-            warn_if_unsteady(db)
+            calibration.calibrate(db, rspot_id, pi, mw_kda)
+            warn_of_conflicts(db)
         return db.frame(
             "select rspot_id, coalesce(rspots.x, given.x) as x, coalesce(rspots.y, given.y) as y, "
             "pi, mw_kda from calibration_points as given left join rspots using (rspot_id) "

@@ -57,8 +57,8 @@ class Preview:
     masked: np.ndarray | None = None  # True where any of a pixel is left out
 
     @classmethod
-    def of(cls, image: GelImage) -> "Preview":
-        factor = -(-max(image.density.shape) // _LONGEST_SIDE)
+    def of(cls, image: GelImage, longest: int = _LONGEST_SIDE) -> "Preview":
+        factor = -(-max(image.density.shape) // longest)
         small = filters.shrink(image.density, factor)
         masked = None if image.masked is None else filters.shrink(image.masked, factor) > 0
         return cls(_shade(small, masked), image.origin, factor, masked)

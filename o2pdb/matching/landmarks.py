@@ -10,10 +10,10 @@ import pandas as pd
 from o2pdb.errors import SampleError, warn
 from o2pdb.kernels.neighbours import nearest_one
 from o2pdb.matching import spline
-from o2pdb.matching.alignment import align
+from o2pdb.matching.alignment import Alignment, align
 from o2pdb.matching.cloud import Cloud, spacing
 from o2pdb.matching.orientation import ORIENTATIONS
-from o2pdb.matching.patterns import seed_matches
+from o2pdb.matching.patterns import seed_matches, sparse_matches
 
 _LEAST_SPOTS = 8  # that show a pattern
 # How many of the strongest spots of the Rsample and of the sample to match, cheapest first.
@@ -25,6 +25,7 @@ _LEAST_EVIDENCE = 15.0  # unrelated lists score below 0
 _CLEAR_EVIDENCE_PER_SPOT = 1.5
 _LEAST_MATCHED = 0.15  # of the shorter list
 _LEAST_MATCHES = 6
+_SPARSER = 2  # times fewer spots, and the patterns of the two are no longer alike
 
 # Aligning by a shift alone.
 _SHORT = 25  # spots in a list, at most
@@ -104,12 +105,32 @@ def search(r: Cloud, s: Cloud, attempts: int = len(_ATTEMPTS)) -> np.ndarray | N
             found = align(r_part, s_part, r_seeds, s_seeds, knots=_KNOTS)
             enough = len(found.r_matched) >= max(_LEAST_MATCHED * shorter, _LEAST_MATCHES)
             if enough and found.evidence > best_evidence:
-                order = np.argsort(-found.odds[found.s_matched].max(axis=1), kind="stable")
-                best = np.column_stack([r_used[found.r_matched], s_used[found.s_matched]])[order]
+                on_r, on_s = _surest_first(found).T
+                best = np.column_stack([r_used[on_r], s_used[on_s]])
                 best_evidence = found.evidence
         if best is not None and (tried or best_evidence > _CLEAR_EVIDENCE_PER_SPOT * shorter):
             break
+    if best is None and attempts == len(_ATTEMPTS):
+        best = _if_sparse(r, s)
     return _by_shift(r, s) if best is None else best
+
+
+def _if_sparse(r: Cloud, s: Cloud) -> np.ndarray | None:
+    if len(r) < len(s):
+        return None if (turned := _if_sparse(s, r)) is None else turned[:, ::-1]
+    if len(s) < _SHORT or len(r) < _SPARSER * len(s):
+        return None
+    r_seeds, s_seeds = sparse_matches(r, s)
+    if not spline.spans_plane(s.points[s_seeds]):
+        return None
+    found = align(r, s, r_seeds, s_seeds, knots=_KNOTS)
+    is_enough = len(found.r_matched) >= _LEAST_MATCHED * len(s)
+    return _surest_first(found) if is_enough and found.evidence > _LEAST_EVIDENCE else None
+
+
+def _surest_first(found: Alignment) -> np.ndarray:
+    order = np.argsort(-found.odds[found.s_matched].max(axis=1), kind="stable")
+    return np.column_stack([found.r_matched, found.s_matched])[order]
 
 
 def _by_shift(r: Cloud, s: Cloud) -> np.ndarray | None:

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from o2pdb.kernels.jit import kernel
 from o2pdb.kernels.lanes import LANES, filled, if_positive, least, load
-from o2pdb.kernels.neighbours import nearest
+from o2pdb.kernels.neighbours import nearest, nearest_one
 from o2pdb.matching.cloud import Cloud
 
 _PATTERN = 14  # neighbours that describe a spot of the sample
@@ -28,6 +28,13 @@ _VARIANCE_AT_CENTRE = 0.25  # of a partner's position, in squared spot SDs
 _VARIANCE_GROWTH = 0.0036  # per squared distance from the centre
 _REACH_SQUARED = 8  # in variances; a neighbour that misses by more is not close at all
 _CHECKPOINT, _HOPELESS_ODDS = 5, 0.2  # a guess is dropped at this neighbour, below these odds
+
+# A sparse sample.
+_SPARSE_SCALES, _SPARSE_TURNS = np.geomspace(0.82, 1.22, 11), np.radians(np.linspace(-8, 8, 7))
+_MOST_SPARSE, _SPARSE_PATTERN = 200, 10  # spots, and neighbours of each
+_SPARSE_SHARE = 0.06  # of the Rsample's spots, around a spot's rough place
+_SPARSE_GROWTH = 0.0009
+_SPARSE_MISS_PER_STEP = 0.07
 
 # The election among the guesses.
 _VOTERS = 24 * _GUESSES  # the nearest guesses
@@ -50,15 +57,44 @@ def seed_matches(r: Cloud, s: Cloud, r_count: int, s_count: int) -> tuple[np.nda
     )
     own, guess = np.nonzero(score > 0)
     partner, factor = partner[own, guess], factor[own, guess]
-    chosen = _elect(r_at[partner], s_at[own], factor, r.size)
+    chosen = _elect(r_at[partner], s_at[own], factor, r.size, _MISS_PER_STEP)
     return r_top[partner[chosen]], s_top[own[chosen]]
 
 
-def _elect(r_at: np.ndarray, s_at: np.ndarray, factor: np.ndarray, size: float) -> np.ndarray:
+def sparse_matches(r: Cloud, s: Cloud) -> tuple[np.ndarray, np.ndarray]:
+    """The same for a sample that has few of the Rsample's spots, but from all over it: a blot.
+
+    Its patterns are too thin to fix turn and scale, so those near the two clouds' are all tried.
+    """
+    r_at, s_at = r.points @ [1, 1j], s.points @ [1, 1j]
+    rough = r_at.std() / s_at.std()
+    factors = rough * np.outer(_SPARSE_SCALES, np.exp(1j * _SPARSE_TURNS)).ravel()
+    own = s.strongest(_MOST_SPARSE)
+    guessed = r_at.mean() + rough * (s_at[own] - s_at.mean())
+    count = round(_SPARSE_SHARE * len(r))
+    partners = nearest(r.points, np.column_stack([guessed.real, guessed.imag]), count)[1]
+    arms = s_at[nearest(s.points, s.points[own], _SPARSE_PATTERN + 1)[1][:, 1:]] - s_at[own, None]
+    variance = (_VARIANCE_AT_CENTRE * r.size**2 + _SPARSE_GROWTH * abs(rough * arms) ** 2)[:, None]
+    scores = np.empty((len(factors), *partners.shape))
+    for n, factor in enumerate(factors):
+        at = r_at[partners][..., None] + factor * arms[:, None]
+        misses, met = nearest_one(r.points, np.stack([at.real, at.imag], axis=-1))
+        odds = np.exp(-0.5 * misses**2 / variance) / (2 * np.pi * variance * r.crowding[met])
+        scores[n] = np.log(1 - _HAS_PARTNER + _HAS_PARTNER * odds).sum(axis=-1)
+    best = np.argsort(-scores.max(axis=0), axis=1, kind="stable")[:, :_GUESSES]
+    rows, columns = np.repeat(np.arange(len(own)), best.shape[1]), best.ravel()
+    partner, factor = partners[rows, columns], factors[scores[:, rows, columns].argmax(axis=0)]
+    chosen = _elect(r_at[partner], s_at[own[rows]], factor, r.size, _SPARSE_MISS_PER_STEP)
+    return partner[chosen], own[rows[chosen]]
+
+
+def _elect(
+    r_at: np.ndarray, s_at: np.ndarray, factor: np.ndarray, size: float, slack: float
+) -> np.ndarray:
     """Return the largest connected group of guesses that predict one another."""
     if len(s_at) <= _LEAST_VOTES:
         return np.zeros(0, int)
-    near, agree = _agreements(r_at, s_at, factor, size)
+    near, agree = _agreements(r_at, s_at, factor, size, slack)
     alive = np.ones(len(s_at), bool)
     for _ in range(_BALLOTS):
         votes = (agree & alive[near]).sum(axis=1) * alive
@@ -79,14 +115,14 @@ def _elect(r_at: np.ndarray, s_at: np.ndarray, factor: np.ndarray, size: float) 
 
 
 def _agreements(
-    r_at: np.ndarray, s_at: np.ndarray, factor: np.ndarray, size: float
+    r_at: np.ndarray, s_at: np.ndarray, factor: np.ndarray, size: float, slack: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """The guesses near each guess, and which of them agree with it in position, turn and scale."""
     s_points = np.column_stack([s_at.real, s_at.imag])
     _, near = nearest(s_points, s_points, _VOTERS)
     r_step, s_step = r_at[near] - r_at[:, None], s_at[near] - s_at[:, None]
     miss = np.maximum(abs(r_step - factor[:, None] * s_step), abs(r_step - factor[near] * s_step))
-    agree = (miss < size + _MISS_PER_STEP * abs(r_step)) & (r_step != 0) & (s_step != 0)
+    agree = (miss < size + slack * abs(r_step)) & (r_step != 0) & (s_step != 0)
     agree &= abs(factor[near] - factor[:, None]) < _FACTOR_TOLERANCE * abs(factor[:, None])
     return near, agree
 

@@ -1,6 +1,7 @@
 """From a kind of figure and its subjects to the figure."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,12 +9,15 @@ import pandas as pd
 
 from o2pdb.analysis import explore
 from o2pdb.analysis.compare import Request, compare, usual_requests
+from o2pdb.analysis.coverage import counting
 from o2pdb.analysis.design.groups import resolve_conditions
 from o2pdb.analysis.design.question import PLAIN
 from o2pdb.analysis.design.selection import Selection, select, with_names
 from o2pdb.analysis.hits import with_verdicts
 from o2pdb.errors import O2pdbError
 from o2pdb.plots import charts, gels, style
+from o2pdb.plots.maps.coverage import coverage_map
+from o2pdb.plots.maps.numbered import MapOptions, rspot_map
 from o2pdb.plots.masks import masked_samples
 from o2pdb.plots.scans import Scans
 from o2pdb.plots.style import Plot
@@ -28,12 +32,22 @@ Subjects = Sequence[Any]
 _MOST_TILES = 240
 
 
-def plot(folder: Folder, kind: str, subjects: Subjects, out: Path | None) -> Plot:
-    draw = _KINDS[names.choose("kind of plot", kind, _KINDS)]
+def plot(
+    folder: Folder, kind: str, subjects: Subjects, out: Path | None, options: MapOptions
+) -> Plot:
+    kind = names.choose("kind of plot", kind, [*_MAPS, *_KINDS])
+    given = [
+        name for name, value in vars(options).items() if value is not None and value is not False
+    ]
+    if unused := [
+        name for name in given if kind != "map" and (kind, name) != ("coverage", "width")
+    ]:
+        raise O2pdbError(f"Only a map takes the option {unused[0]}.")
     if out:
         style.file_format(out)
         check_output(folder, out)
     with opened(folder) as db, style.styled():
+        draw = partial(_MAPS[kind], options=options) if kind in _MAPS else _KINDS[kind]
         figure = draw(db, folder, subjects)
     if out:
         style.save(figure, out)
@@ -45,9 +59,24 @@ def selection_of(db: Database, result: Result) -> Selection:
     return Request.stored(result.parameters).select(db)
 
 
-def _map(db: Database, folder: Folder, subjects: Subjects) -> Plot:
+def _map(db: Database, folder: Folder, subjects: Subjects, options: MapOptions) -> Plot:
     is_plain = not subjects and not db.value("select count(*) from analyses where kind = 'compare'")
-    return gels.rspot_map(db, Scans(db, folder), None if is_plain else _comparison(db, subjects))
+    return rspot_map(
+        db, Scans(db, folder), None if is_plain else _comparison(db, subjects), options
+    )
+
+
+def _coverage(db: Database, folder: Folder, subjects: Subjects, options: MapOptions) -> Plot:
+    """Of the samples named, or else the latest, with the settings that it was last counted with."""
+    given = _given(subjects, "blot")
+    named = given and [given.parameters["stain"], *given.parameters["blots"]]
+    ids = names.sample_ids(db, named or subjects)
+    known = [counting.Request.stored(given.parameters)] if given else counting.stored_requests(db)
+    alike = [each for each in known if not ids or names.sample_ids(db, each.samples) == ids]
+    if not alike and not subjects:
+        raise O2pdbError("Name the stain, and then one or more blots.")
+    request = alike[0] if alike else counting.Request(subjects[0], subjects[1:])
+    return coverage_map(db, Scans(db, folder), counting.Coverage(db, request), options.width)
 
 
 def _mosaic(db: Database, folder: Folder, subjects: Subjects) -> Plot:
@@ -109,12 +138,14 @@ def _given(subjects: Subjects, column: str) -> Result | None:
     if not subjects or not isinstance(table := subjects[0], pd.DataFrame):
         return None
     if column not in table or "parameters" not in table.attrs:
-        raise O2pdbError("This plot takes a table as compare or pca returned it, or rows of one.")
+        raise O2pdbError(
+            "This plot takes a table as compare, coverage or pca returned it, or rows of one."
+        )
     return Result("", table.attrs["name"], table.attrs["parameters"], table)
 
 
+_MAPS = {"map": _map, "coverage": _coverage}
 _KINDS: dict[str, Callable[[Database, Folder, Subjects], Plot]] = {
-    "map": _map,
     "mosaic": _mosaic,
     "overlay": _overlay,
     "volcano": _volcano,

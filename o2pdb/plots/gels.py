@@ -1,30 +1,26 @@
-"""Figures of gels: the map of Rspots, one spot on every gel, and one gel over another."""
+"""Figures of gels: one spot on every gel, and one gel over another."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Polygon, Rectangle
 
 from o2pdb.analysis.design.selection import Selection
-from o2pdb.analysis.hits import are_hits, are_rejected
 from o2pdb.errors import O2pdbError
-from o2pdb.imaging.scan import GelImage
-from o2pdb.lcms import KIND
+from o2pdb.imaging import pictures
+from o2pdb.imaging.pictures import Preview
 from o2pdb.matching.overlays import warp_for_pictures
-from o2pdb.plots.charts import hits_by_direction, leading, legend_below, mark_rejected, rspot_names
-from o2pdb.plots.masks import MASKED, add_mask_to_legend, draw_mask
+from o2pdb.plots.charts import legend_below
+from o2pdb.plots.masks import MASKED, draw_mask
 from o2pdb.plots.scans import Scans, Tile, darkest
-from o2pdb.plots.style import BLUE, GREEN, GREY, ORANGE, Plot, label_points, new_plot, short
+from o2pdb.plots.style import BLUE, GREEN, GREY, ORANGE, Plot, new_plot, short
 from o2pdb.store.database import Database
-from o2pdb.store.results import Result
 from o2pdb.store.spots import read_matches
 from o2pdb.study.canvas import read_doubts, read_layout
 
-_LABELLED = 20  # Rspots on a map
 _TILES_ACROSS = 8
 _TILE_INCHES = 0.85
 _CAPTION = 0.24  # the room under a tile, as a share of its side
@@ -36,41 +32,6 @@ _ON_TILE["bbox"] = {"fc": "white", "alpha": 0.8, "lw": 0, "pad": 0.6}
 
 def has_positions(db: Database) -> bool:
     return bool(db.value("select count(x + y) from rspots"))
-
-
-def rspot_map(db: Database, scans: Scans, result: Result | None) -> Plot:
-    """The Rspots on the Rsample, with those marked that a comparison found."""
-    if not has_positions(db):
-        raise O2pdbError("These Rspots have no positions. Import a table with columns x and y.")
-    figure, axes = new_plot(5.6, 5.6)
-    places = db.frame("select rspot_id, x, y from rspots where x + y is not null")
-    is_lcms = db.value("select kind from samples join csd_state on sample_id = rsample_id") == KIND
-    if image := scans.load_marked(db.value("select rsample_id from csd_state")):
-        _draw_scan(axes, image)
-        if image.masked is not None:
-            add_mask_to_legend(axes)
-    elif not is_lcms:
-        axes.invert_yaxis()
-    if not image or not result:
-        colour = GREY if result else BLUE
-        axes.scatter(places["x"], places["y"], s=3 if image else 6, color=colour, lw=0)
-    if result:
-        for words, colour, marker, rows in hits_by_direction(result):
-            if len(marked := rows.merge(places)):
-                look: dict[str, Any] = {"marker": marker, "fc": "none", "ec": colour, "lw": 0.9}
-                axes.scatter(marked["x"], marked["y"], 45, label=f"{words} ({len(rows)})", **look)
-        placed = result.table.dropna(subset="log2_fold_change").merge(places)
-        mark_rejected(axes, placed.loc[are_rejected(placed), ["x", "y"]].to_numpy())
-        top = leading(placed, result.parameters, _LABELLED)
-        if not are_hits(top, result.parameters).any():
-            label = "ranked first, but not significant"
-            axes.scatter(top["x"], top["y"], 45, fc="none", ec=BLUE, lw=0.9, label=label)
-        label_points(axes, top[["x", "y"]].to_numpy(), rspot_names(top))
-    axes.set(xlabel="Retention time (s)" if is_lcms else "x", ylabel="m/z" if is_lcms else "y")
-    axes.set_title(short(result.name, 70) if result else f"{len(places)} spots")
-    _calibrated_axes(db, axes)
-    legend_below(axes)
-    return figure
 
 
 def mosaic(selection: Selection, tiles: Mapping[int, Tile], title: str) -> Plot:
@@ -113,8 +74,6 @@ def mosaic(selection: Selection, tiles: Mapping[int, Tile], title: str) -> Plot:
 
 def overlay(db: Database, scans: Scans, sample_id: int) -> Plot:
     """The sample warped onto the Rsample, in two colours, with the masks and doubts of both."""
-    from o2pdb.imaging import pictures
-
     rsample_id = db.value("select rsample_id from csd_state")
     names = dict(db.rows("select sample_id, name from samples"))
     if sample_id == rsample_id:
@@ -130,10 +89,10 @@ def overlay(db: Database, scans: Scans, sample_id: int) -> Plot:
             f"An overlay takes the scans of '{names[sample_id]}' and of the Rsample, and their "
             "pairs. See o2pdb status."
         )
-    preview = pictures.Preview.of(under)
-    picture = pictures.overlay(preview, pictures.Preview.of(over), warp)
+    preview = Preview.of(under)
+    picture = pictures.overlay(preview, Preview.of(over), warp)
     figure, axes = new_plot(5.6, 5.6)
-    axes.imshow(np.asarray(picture.convert("RGB")), extent=_extent(preview))
+    axes.imshow(np.asarray(picture.convert("RGB")), extent=extent_of(preview))
     for colour, label in ((BLUE, names[rsample_id]), (ORANGE, names[sample_id]), ("black", "both")):
         axes.scatter([], [], color=colour, label=f" {short(label)}")
     if under.masked is not None or over.masked is not None:
@@ -154,43 +113,21 @@ def masked_scan(scans: Scans, sample_id: int) -> Plot | None:
         return None
     height, width = image.density.shape
     figure, axes = new_plot(2.7, 2.7 * min(height / width, 1.5))
-    _draw_scan(axes, image)
+    draw_preview(axes, preview := Preview.of(image))
+    draw_mask(axes, preview.masked, extent_of(preview))
     axes.set_axis_off()
     return figure
 
 
-def _draw_scan(axes: Axes, image: GelImage) -> None:
-    from o2pdb.imaging.pictures import Preview
-
-    preview = Preview.of(image)
-    axes.imshow(preview.darkness, "Greys", vmin=0, vmax=1.15, extent=_extent(preview))
-    draw_mask(axes, preview.masked, _extent(preview))
+def draw_preview(axes: Axes, preview: Preview) -> None:
+    axes.imshow(preview.darkness, "gray_r", vmin=0, vmax=1.05, extent=extent_of(preview))
 
 
-def _extent(preview: Any) -> tuple[float, float, float, float]:
+def extent_of(preview: Preview) -> tuple[float, float, float, float]:
     """The edges of a preview in the scan's coordinates: left, right, bottom, top."""
     left, top = np.array(preview.origin) - 0.5
     height, width = np.array(preview.darkness.shape) * preview.factor
     return left, left + width, top + height, top
-
-
-def _calibrated_axes(db: Database, axes: Axes) -> None:
-    """Show pI along the top and molecular weight on the right, if they are calibrated."""
-    from matplotlib.ticker import LogLocator, MaxNLocator
-
-    known = db.frame("select x, y, pi, mw_kda from rspot_summary")
-    for column, axis, make, side, label, locator in (
-        ("pi", "x", axes.secondary_xaxis, "top", "pI", MaxNLocator(8, steps=[1, 2, 5])),
-        ("mw_kda", "y", axes.secondary_yaxis, "right", "kDa", LogLocator(subs=(1, 2, 3, 5, 7))),
-    ):
-        pairs: pd.DataFrame = known[[column, axis]].dropna().sort_values(column)
-        if pairs[column].nunique() > 1:
-            low, high = pairs[column].iloc[[0, -1]]
-            ticks = [each for each in locator.tick_values(low, high) if low <= each <= high]
-            scale = make(side)  # type: ignore[arg-type]
-            places = np.interp(ticks, pairs[column], pairs[axis])
-            scale.set_ticks(places, [f"{each:g}" for each in ticks])
-            (scale.set_xlabel if axis == "x" else scale.set_ylabel)(label)
 
 
 def _tile_rows(selection: Selection, tiles: Mapping[int, Tile]) -> list[tuple[str, list[int]]]:

@@ -10,6 +10,7 @@ from typing import Any, BinaryIO
 
 import matplotlib
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -45,6 +46,8 @@ _SETTINGS: dict[Any, Any] = {
 
 class Plot(Figure):
     """A figure that a notebook shows without pyplot."""
+
+    spots: pd.DataFrame | None = None  # the table that goes with a map
 
     def _repr_png_(self) -> bytes:
         return as_bytes(self, "png", dpi=100)

@@ -111,7 +111,9 @@ def pipeline_methods(db: Database) -> str:
         sentences.append(
             f"The quantities were those of {program}, as normalised there if it gave them so."
         )
-    return " ".join([*sentences, *scans.ladders(db), *_left_out(db), *_corrections(db)])
+    return " ".join(
+        [*sentences, *scans.blots(db), *scans.calibration(db), *_left_out(db), *_corrections(db)]
+    )
 
 
 def comparison_methods(result: Result) -> str:

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from o2pdb._version import VERSION
 from o2pdb.analysis import explore
 from o2pdb.analysis.compare import Request, compare, stored_request, usual_requests
+from o2pdb.analysis.coverage import counting
 from o2pdb.analysis.design.selection import Selection, require_rspots, select
 from o2pdb.analysis.design.wording import normalization_words
 from o2pdb.analysis.hits import are_hits, are_rejected, criterion, hits_first, with_verdicts
@@ -20,6 +21,8 @@ from o2pdb.errors import O2pdbError, collect_warnings, warn
 from o2pdb.pipeline.assumed import mask_words
 from o2pdb.plots import charts, gels, style
 from o2pdb.plots.dispatch import selection_of
+from o2pdb.plots.maps.coverage import by_threshold, coverage_map
+from o2pdb.plots.maps.numbered import MapOptions, rspot_map
 from o2pdb.plots.masks import masked_samples
 from o2pdb.plots.scans import Scans
 from o2pdb.report import methods
@@ -36,6 +39,14 @@ _PICTURED = 8  # of the top Rspots
 _PICTURED_ON_OFF = 2  # besides those
 _GELS_PER_CONDITION = 8  # in a mosaic
 _MASKS_PICTURED = 8
+_NUMBERED = 100
+_BESIDE = MapOptions(width=140)  # as wide as the other figures
+_DEPARTURES = """
+select coalesce(label, rspot_id::varchar) as spot, protein, pi, theoretical_pi, mw_kda,
+    theoretical_mw_kda, departure
+from theoretical_values left join rspot_labels using (rspot_id)
+where departure is not null order by rspot_id, annotation_nbr
+"""
 
 
 def write_report(
@@ -66,10 +77,14 @@ def _content(
         warn(f"Only the latest {_MOST_COMPARISONS} of {len(requests)} comparisons are shown.")
     sections = [_attempt(_comparison, db, scans, each) for each in requests[:_MOST_COMPARISONS]]
     comparisons = [each for each in sections if each]
+    coverages = [
+        _attempt(_coverage, db, scans, each)
+        for each in counting.stored_requests(db)[:_MOST_COMPARISONS]
+    ]
     everything = _attempt(select, db)
     pca = everything and _attempt(explore.pca, everything)
     quality = status.merge(db.frame("from sample_quality"), how="left", on="sample")
-    plain_map = not comparisons and gels.has_positions(db)
+    plain_map = not comparisons and not coverages and gels.has_positions(db)
     return {
         "version": VERSION,
         "made": f"{utc_now():%Y-%m-%d %H:%M} UTC",
@@ -86,8 +101,10 @@ def _content(
         "masks": _masks(db, scans),
         "pca": pca and _picture(charts.pca(pca)),
         "spread": everything and _picture(charts.distributions(everything)),
-        "map": plain_map and _picture(gels.rspot_map(db, scans, None)),
+        "map": plain_map and _picture(rspot_map(db, scans, None, _BESIDE)),
         "comparisons": comparisons,
+        "coverages": list(filter(None, coverages)),
+        "departures": records(db.frame(_DEPARTURES)),
         "methods": methods.pipeline_methods(db),
     }
 
@@ -131,6 +148,10 @@ def _comparison(db: Database, scans: Scans, request: Request) -> dict[str, Any]:
     untested = table[table["p_value"].isna()]
     kept, kept_on_off = (rows[~are_rejected(rows)] for rows in (ranked, on_off))
     pictured = pd.concat([kept.head(_PICTURED), kept_on_off.head(_PICTURED_ON_OFF)])
+    drawn = None
+    if gels.has_positions(db):
+        with collect_warnings() as remarks:  # they go under the map
+            drawn = rspot_map(db, scans, result, MapOptions(), _NUMBERED)
     return {
         "name": result.name,
         "used": result.parameters,
@@ -145,11 +166,27 @@ def _comparison(db: Database, scans: Scans, request: Request) -> dict[str, Any]:
         "top": records(ranked.head(_TABLE_ROWS)),
         "on_off": records(on_off.head(_TABLE_ROWS)),
         "volcano": _picture(charts.volcano(result)),
-        "map": gels.has_positions(db) and _picture(gels.rspot_map(db, scans, result)),
+        "map": drawn and _picture(drawn),
+        "map_remarks": " ".join(remarks) if drawn else "",
+        "numbered": records(drawn.spots) if drawn and drawn.spots is not None else [],
         "heatmap": len(kept) > 1 and _picture(charts.heatmap(result, selection)),
         "spots": _spots(db, scans, selection, pictured.drop_duplicates("rspot_id")),
         "is_abridged": max(map(len, selection.conditions.values())) > _GELS_PER_CONDITION,
         "methods": methods.comparison_methods(result),
+    }
+
+
+def _coverage(db: Database, scans: Scans, request: counting.Request) -> dict[str, Any]:
+    found = counting.Coverage(db, request)
+    is_placed = found.places["x"].notna().any()
+    return {
+        "name": found.name,
+        "cautions": found.cautions(),
+        "counts": records(found.by_quadrant()),
+        "formulas": counting.FORMULAS,
+        "map": is_placed and _picture(coverage_map(db, scans, found, None)),
+        "thresholds": found.has_signals and _picture(by_threshold(found)),
+        "methods": found.method(),
     }
 
 

@@ -1,4 +1,4 @@
-"""What is known of each Rspot's proteins, and of its pI and molecular weight."""
+"""What is known of each Rspot's proteins."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -13,6 +13,13 @@ from o2pdb.text.cells import key
 Fields = dict[str, str]
 Annotations = dict[int, dict[int, Fields]]  # by rspot_id and annotation_nbr
 
+# The Rspots of which the user has said something.
+MARKED = """
+select rspot_id from annotations
+union select rspot_id from rspot_list_members
+union select rspot_id from overruled_spots
+union select rspot_id from calibration_points where rspot_id is not null
+"""
 _STANDARD = ("uniprot_id", "swissprot_id", "swissprot_name")
 IDENTITY = (*_STANDARD, "protein")  # the fields that say which protein it is
 _SPELLINGS = {
@@ -101,44 +108,6 @@ def add_annotations(
         )
     write_annotations(db, merged)
     return merged != before
-
-
-def calibrate(db: Database, rspot_id: int, pi: float | None, mw_kda: float | None) -> None:
-    """Record what is known of an Rspot, beside what was known of it before."""
-    if pi is None and mw_kda is None:
-        raise O2pdbError("Give the Rspot's pI, its molecular weight, or both.")
-    if pi is not None and not 0 <= pi <= 14:
-        raise O2pdbError(f"The pI is {pi}. Give a number from 0 to 14.")
-    if mw_kda is not None and not 0 < mw_kda < 1000:
-        raise O2pdbError(f"The molecular weight is {mw_kda}. Give it in kDa, below 1000.")
-    if db.value("select x + y from rspots where rspot_id = ?", rspot_id) is None:
-        raise O2pdbError(f"Rspot {rspot_id} has no position. Import a table with columns x and y.")
-    if not db.value("select count(*) from calibration_points where rspot_id = ?", rspot_id):
-        db.execute(
-            "insert into calibration_points (point_nbr, rspot_id) "
-            "select coalesce(max(point_nbr), 0) + 1, ? from calibration_points",
-            rspot_id,
-        )
-    db.execute(
-        "update calibration_points set pi = coalesce(?, pi), mw_kda = coalesce(?, mw_kda) "
-        "where rspot_id = ?",
-        pi,
-        mw_kda,
-        rspot_id,
-    )
-    for column, axis, words in (("pi", "x", "pI values"), ("mw_kda", "y", "weights")):
-        rows = db.rows(
-            f"select {column} from calibration_points as given left join rspots using (rspot_id) "
-            f"where {column} is not null order by coalesce(rspots.{axis}, given.{axis})"
-        )
-        if rows not in (sorted(rows), sorted(rows, reverse=True)):
-            warn(f"The known {words} do not rise or fall steadily along {axis}. Check the spots.")
-    ((placed, with_pi),) = db.rows("select count(x), count(pi) from rspot_summary")
-    if 0 < with_pi < placed:
-        warn(
-            f"{placed - with_pi} Rspots would get a pI outside 0 to 14, and get none. Check the "
-            "known spots, and add some that lie far apart."
-        )
 
 
 def _filled(annotations: Annotations) -> Annotations:

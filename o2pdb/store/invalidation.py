@@ -15,7 +15,7 @@ _OF_RUNS = ("ms_runs", "ms_software", "spectra", "precursors", "spectrum_arrays"
 _OF_SPOTS = ("segmentations", "spots", "masks", "mask_parts", "lane_bands", "tears")
 _OF_BUILD = (
     *("rspot_members", "rspots", "quantities", "rspot_shapes", "rspot_parts", "rspot_outlines"),
-    *("fused_image", "pattern_parts", "moved_parts", "doubtful_boxes"),
+    *("fused_image", "pattern_parts", "moved_parts", "doubtful_boxes", "smile"),
     *("former_builds", "kept_seeds", "former_places"),
 )
 

@@ -11,7 +11,9 @@ from o2pdb._version import VERSION
 from o2pdb.store.database import Database, utc_now
 from o2pdb.store.ledger import as_json
 
-_NOT_KEPT = ("rspot_id", "sample", "label", "protein")  # keys, and what rspot_summary has
+OVERRULED = " overruled spots"  # data_version has them under this name, which no list can have
+# Keys, and what rspot_summary has.
+_NOT_KEPT = ("rspot_id", "sample", "label", "protein", "pi", "mw_kda", "quadrant")
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,10 @@ class Result:
 def data_hash(db: Database, result: Result) -> str:
     """Stands for all that `result` rests on: the data, and each Rspot list that it used."""
     used = result.parameters
-    lists = [used["filters"].get("rspots"), used["normalization"].partition(":")[2]]
+    lists = used.get("rests_on") or [
+        used["filters"].get("rspots"),
+        used["normalization"].partition(":")[2],
+    ]
     starts = tuple(db.value("select md5(?)", name) for name in lists if name)
     ((of_data, of_lists),) = db.rows("select data_hash, list_hashes from data_version")
     return " ".join([of_data, *(own for own in of_lists.split() if own.startswith(starts))])
@@ -46,10 +51,7 @@ def store_result(db: Database, result: Result, made_from: str) -> None:
     cells, used = _cells(db, result.table), result.parameters
     with db.transaction():
         analysis_id = db.value("select coalesce(max(analysis_id), 0) + 1 from analyses")
-        earlier = "select analysis_id from analyses where kind = ? and name = ?"
-        if (old := db.value(earlier, result.kind, result.name)) is not None:
-            for table in ("analysis_values", "analyses"):
-                db.execute(f"delete from {table} where analysis_id = ?", old)
+        drop_result(db, result.kind, result.name)
         db.execute(
             "insert into analyses values (?, ?, ?, ?, ?, ?, ?, ?, ?)",
             analysis_id,
@@ -63,6 +65,12 @@ def store_result(db: Database, result: Result, made_from: str) -> None:
             f"{used['effect']} ({used['unit']})" if "effect" in used else None,
         )
         db.insert("analysis_values", cells.assign(analysis_id=analysis_id))
+
+
+def drop_result(db: Database, kind: str, name: str) -> None:
+    own = "select analysis_id from analyses where kind = ? and name = ?"
+    for table in ("analysis_values", "analyses"):
+        db.execute(f"delete from {table} where analysis_id in ({own})", kind, name)
 
 
 def stored_parameters(db: Database, kind: str) -> dict[str, dict[str, Any]]:

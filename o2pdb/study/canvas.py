@@ -56,6 +56,7 @@ class Layout:
                 "scale": each.scale,
                 "noise": each.noise,
                 "strength": each.strength,
+                "is_unlike": each.is_unlike,
                 "tears": json.dumps([[t.line.tolist(), t.jumps.tolist()] for t in each.mesh.tears]),
             }
             for each in self.placements.values()
@@ -74,8 +75,8 @@ def read_layout(
     height, width, sigma, gap = rows[0]
     canvas, placements = Canvas((height, width), sigma, gap), {}
     for sample_id, nodes, doubt, tears, *weights in db.rows(
-        "select sample_id, nodes, doubt, coalesce(tears, '[]'), scale, noise, strength "
-        "from placements where stage = $1 "
+        "select sample_id, nodes, doubt, coalesce(tears, '[]'), scale, noise, strength, "
+        "coalesce(is_unlike, false) from placements where stage = $1 "
         "and coalesce(list_contains($2::integer[], sample_id), true) order by sample_id",
         stage,
         None if sample_ids is None else list(sample_ids),

@@ -10,7 +10,16 @@ from typing import Any
 from o2pdb.errors import O2pdbError, collect_warnings
 from o2pdb.study.session import opened, reading
 from o2pdb.viewer import sql_box
-from o2pdb.viewer.answers import alignment, metadata, overview, results, review, spot
+from o2pdb.viewer.answers import (
+    alignment,
+    coverage,
+    metadata,
+    overview,
+    results,
+    review,
+    scales,
+    spot,
+)
 from o2pdb.viewer.downloads import download
 from o2pdb.viewer.gel.counted import counted
 from o2pdb.viewer.gel.layers import layer
@@ -50,6 +59,9 @@ class Api:
             "sensitivity": Sensitivity(folder).preview,
             "alignment": alignment.worst_first,
             "heatmap": results.heatmap,
+            "scales": scales.scales,
+            "coverage": coverage.coverage,
+            "usual-coverage": coverage.usual,
         }
         self._of_folder: dict[str, Callable[..., Any]] = {
             "project": partial(overview.project, folder),
@@ -69,6 +81,14 @@ class Api:
             "normalize": lambda method: self._done("normalize", method),
             "list": lambda name, rspots: self._done("define", "rspot-list", name, rspots),
             "unlist": lambda name: self._done("undefine", "rspot-list", name),
+            "strip": lambda ph=(), **given: self._done("strip", ph, **given),
+            "ladder": lambda sample, weights=(), **given: self._done(
+                "ladder", sample, weights, **given
+            ),
+            "calibrate": lambda rspot, **given: self._done("calibrate", rspot, **given),
+            "keep-coverage": lambda stain, blots, **given: self._done(
+                "coverage", stain, *blots, **given
+            ),
             "compare": partial(results.comparison, journal),
             "pca": partial(results.pca, journal.project),
             "download": partial(download, journal),
@@ -98,6 +118,8 @@ class Api:
         return answer if isinstance(answer, bytes) else answer | {"warnings": warnings}
 
     def _done(self, method: str, /, *arguments: Any, **keywords: Any) -> Answer:
+        bound = getattr(self._journal.project, method)
+        _require_fit(partial(bound, *arguments), keywords)
         self._journal.call(method, *arguments, **keywords)
         return {}
 
@@ -121,10 +143,14 @@ class Api:
         return {}
 
 
-def _call(function: Callable[..., Any], request: dict[str, Any]) -> Answer | bytes:
+def _require_fit(function: Callable[..., Any], request: dict[str, Any]) -> None:
     try:
         inspect.signature(function).bind(**request)
     except TypeError as error:
         raise O2pdbError(f"The request is not understood: {error}.") from error
+
+
+def _call(function: Callable[..., Any], request: dict[str, Any]) -> Answer | bytes:
+    _require_fit(function, request)
     answer: Answer | bytes = function(**request)
     return answer

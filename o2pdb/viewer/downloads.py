@@ -17,6 +17,7 @@ from o2pdb.viewer.journal import Journal
 from o2pdb.workspace.files import safe_name
 
 _OWN_OPTIONS = {"sample", "view", "rspots", "markers", "search"}
+_MAP_OPTIONS = {"spots", "sample", "width", "true_size", "renumber", "table"}
 
 
 def download(
@@ -29,7 +30,8 @@ def download(
 ) -> bytes:
     """A line of JSON with the file's name and any warnings, and then the file.
 
-    `what` is report, changes, hits, plot or export. The `comparison` is the one on the screen.
+    `what` is report, changes, hits, plot, coverage or export. The `comparison` is the one on the
+    screen.
     """
     with tempfile.TemporaryDirectory() as scratch, collect_warnings() as warnings:
         out, result = Path(scratch) / safe_name(str(name)), None
@@ -42,8 +44,10 @@ def download(
             journal.call("report", out, **{"comparison": result.name} if result else {})
         elif what in ("changes", "hits") and result:
             _save_comparison(journal, result, what == "hits", out)
-        elif what == "plot" and subjects:
-            journal.call("plot", *subjects, out=out)
+        elif what == "plot" and subjects and _MAP_OPTIONS.issuperset(options or ()):
+            out = _plot(journal, subjects, out, **options or {})
+        elif what == "coverage" and len(subjects) == 1 and options:
+            _save_coverage(journal, subjects[0], out, **options)
         elif what == "export" and len(subjects) == 1 and _OWN_OPTIONS.issuperset(options or ()):
             journal.call("export", subjects[0], out, **options or {})
         else:
@@ -53,6 +57,29 @@ def download(
         return (
             json.dumps({"name": out.name, "warnings": warnings}).encode() + b"\n" + out.read_bytes()
         )
+
+
+def _plot(
+    journal: Journal, subjects: Sequence[str], out: Path, table: bool = False, **options: Any
+) -> Path:
+    """A figure and its table come as one folder, so that their numbers cannot drift apart."""
+    if not table:
+        journal.call("plot", *subjects, out=out, **options)
+        return out
+    (folder := out.with_suffix("")).mkdir()
+    sheet = folder / f"{out.stem}.xlsx"
+    journal.call("plot", *subjects, out=folder / out.name, table=sheet, **options)
+    return folder
+
+
+def _save_coverage(
+    journal: Journal, by: str, out: Path, stain: str, blots: Sequence[str], **settings: Any
+) -> None:
+    found = journal.call("coverage", stain, *blots, by="spot" if by == "map" else by, **settings)
+    if by == "map":
+        journal.project.plot("coverage", found, out=out)
+    else:
+        save_csv(found, out)
 
 
 def _require_stored(journal: Journal, result: Result) -> None:

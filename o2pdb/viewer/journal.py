@@ -14,7 +14,7 @@ from o2pdb.workspace.folder import Folder
 
 Call = tuple[str, list[Any], dict[str, Any]]  # the method, its arguments and its keywords
 
-_ONLY_THE_LAST = ("compare", "normalize")  # of several in a row
+_ONLY_THE_LAST = ("compare", "coverage", "normalize", "strip")  # of several in a row
 _OPTIONS = {"filters": "filter", "markers": "marker", "columns": "column"}
 _NO_COMMAND = {
     "describe": "samples.csv was changed",
@@ -83,7 +83,7 @@ def _in_terminal(
     options = dict(keywords)
     if method == "plot":
         arguments = [arguments[0], options.pop("out"), *arguments[1:]]
-    plain = [str(each) for own in arguments for each in (own if isinstance(own, list) else [own])]
+    plain = [str(each) for own in arguments for each in _words(own)]
     named = [word for name, value in options.items() for word in _option(name, value)]
     # After --, a name that begins with a hyphen is no option.
     words = [*named, "--", *plain] if any(each[:1] == "-" for each in plain) else [*plain, *named]
@@ -94,13 +94,19 @@ def _option(name: str, value: Any) -> Iterator[str]:
     flag = f"--{_OPTIONS.get(name, name).replace('_', '-')}"
     if name == "filters":  # each is given once
         value = {key: ",".join(map(str, _listed(own))) for key, own in value.items()}
-    if isinstance(value, Mapping):
-        value = [f"{key}={each}" for key, own in value.items() for each in _listed(own)]
-    for each in _listed(value):
+    if name == "keep" and not value:
+        yield "--no-keep"
+    for each in [value] if name == "ends" else _words(value):
         if each is True:
             yield flag
         elif each is not None and each is not False:
             yield from (flag, ",".join(map(str, _listed(each))))
+
+
+def _words(value: Any) -> list[Any]:
+    if isinstance(value, Mapping):
+        return [f"{key}={each}" for key, own in value.items() for each in _listed(own)]
+    return _listed(value)
 
 
 def _listed(value: Any) -> list[Any]:

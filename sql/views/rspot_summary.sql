@@ -1,19 +1,8 @@
 -- One row per Rspot: where it is and what is known of it.
 create view rspot_summary as
-with named as (
-    select
-        rspot_id,
-        arg_min(value, list_position(wanted, lower(name))) as protein,
-        annotation_nbr
-    from rspot_annotations,
-        (select ['swissprot_name', 'protein', 'swissprot_id', 'uniprot_id'] as wanted)
-    where list_contains(wanted, lower(name))
-    group by rspot_id, annotation_nbr
-),
-
-proteins as (
+with proteins as (
     select rspot_id, string_agg(protein, '; ' order by annotation_nbr) as protein
-    from named
+    from rspot_proteins
     group by rspot_id
 ),
 

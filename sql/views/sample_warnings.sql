@@ -26,6 +26,8 @@ strong as (
         -- Much of an LC-MS run is solvent and noise, which no other run repeats.
         where sample_id in (select sample_id from pairings where mz_tolerance_ppm is null)
             and x is not null
+            -- Nor does a blot repeat its stain.
+            and not exists (from placements join csd_state on sample_id = rsample_id where is_unlike)
         qualify percent_rank() over (partition by sample_id order by density_prime) >= 0.5
     )
 ),
@@ -110,6 +112,10 @@ select distinct sample, 'ladder',
     format('its ladder gives no weights, as {}. Give it again or undo it: o2pdb ladder', why_unused)
 from ladder_bands where why_unused is not null
 union all
+select distinct sample, 'strip',
+    format('its strip gives no pI, as {}. Give it again or undo it: o2pdb strip', why_unused)
+from strip_marks where why_unused is not null
+union all
 select sample, 'alignment',
     format('only {:.0f}% of its strong spots are paired. Check its overlay', 100 * share)
 from aligned where is_poor
@@ -138,5 +144,5 @@ comment on view sample_warnings is
     'One row per sample and thing that looks wrong with its scan, its alignment or its values.';
 comment on column sample_warnings.sample is 'The sample''s name.';
 comment on column sample_warnings.kind is
-    'lossy, bit-depth, dynamic-range, saturation, response, mask, ladder, alignment, marks or outlier.';
+    'lossy, bit-depth, dynamic-range, saturation, response, mask, ladder, strip, alignment, marks or outlier.';
 comment on column sample_warnings.message is 'The warning.';

@@ -8,6 +8,10 @@ select
             select md5(rspot_list) || md5(string_agg(rspot_id, ' ' order by rspot_id)) as own
             from listed_rspots
             group by rspot_list
+            union all
+            select md5(' overruled spots')
+                || md5(coalesce(string_agg(said::varchar, ' ' order by said), ''))
+            from overruled_spots as said
         )
     ) as list_hashes
 from (
@@ -24,7 +28,7 @@ from (
 
 comment on view data_version is 'One row: a hash of the data, the normalisation and the design.';
 comment on column data_version.data_hash is 'Changes when any of them does.';
-comment on column data_version.list_hashes is 'For each Rspot list, of its name and its members.';
+comment on column data_version.list_hashes is 'For each Rspot list, of its name and its members; likewise for the overruled spots.';
 
 -- One row per stored analysis.
 create view stored_analyses as

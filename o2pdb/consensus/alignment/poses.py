@@ -54,6 +54,11 @@ class Pose:
         at = (canvas.mesh.nodes + steps).reshape(-1, 2) / canvas.gap
         return replace(self, moves=steps + between(self.moves, at).reshape(steps.shape))
 
+    def through(self, nodes: np.ndarray, canvas: Canvas) -> "Pose":
+        """The pose that takes the canvas's nodes to these places of the scan."""
+        moves = _unmapped(self.affine, nodes) - canvas.mesh.points
+        return replace(self, moves=moves.reshape(self.moves.shape))
+
 
 def first_poses(
     slabs: Sequence[Slab], anchor: int, matches: Sequence[tuple[np.ndarray, np.ndarray]]

@@ -102,6 +102,13 @@ def align(
     return list(executor.map(call, map(job, range(len(gels)))))
 
 
+def place(canvas: Canvas, pose: Pose, doubt: np.ndarray, gel: Sequence[Load]) -> list[Placement]:
+    """The same for a gel that is unlike the others, and whose pose its spots have given."""
+    first, *further = gel
+    placed = _with_channels(_Gel.of(first, canvas, pose), further, doubt)
+    return [replace(each, is_unlike=True) for each in placed]
+
+
 class _Founders:
     def __init__(self, gels: list[_Gel], executor: Executor) -> None:
         self.gels, self._executor = gels, executor
@@ -157,6 +164,10 @@ def _follow(
 def _finish(gel: _Gel, further: Sequence[Load], others: np.ndarray) -> list[Placement]:
     agreement = Agreement.of(gel.laid(FINE), others, gel.canvas)
     doubt = agreement.doubt_at(gel.canvas.mesh.points).reshape(gel.pose.moves.shape[:2])
+    return _with_channels(gel, further, doubt)
+
+
+def _with_channels(gel: _Gel, further: Sequence[Load], doubt: np.ndarray) -> list[Placement]:
     return [each.placement(doubt) for each in (gel, *(_beside(gel, load) for load in further))]
 
 

@@ -34,7 +34,7 @@ class Annotate(Stored):
         )
         said = ", ".join(f"{name} = {value or 'nothing'}" for name, value in after.items())
         return Edit(
-            f"Annotated {_called(db, rspot_id)}: {said}",
+            f"Annotated {called(db, rspot_id)}: {said}",
             {"rspot_id": rspot_id, "fields": after},
             previous={"fields": {name: known.get(name, "") for name in after}},
         )
@@ -54,11 +54,11 @@ class Collect(_OfLists):
 
     def make(self, db: Database, folder: Folder, rspot: object, name: str) -> Edit:
         (rspot_id,), name = names.rspot_ids(db, [rspot]), names.tidy(name)
-        called = _called(db, rspot_id)
+        spot = called(db, rspot_id)
         if (rspot_id in _listed(db, name)) == self.is_listed:
             state = "already" if self.is_listed else "not"
-            raise O2pdbError(f"{called} is {state} in the list '{name}'.")
-        words = f"Put {called} in" if self.is_listed else f"Took {called} off"
+            raise O2pdbError(f"{spot} is {state} in the list '{name}'.")
+        words = f"Put {spot} in" if self.is_listed else f"Took {spot} off"
         return Edit(
             f"{words} the list {name}",
             {"rspot_id": rspot_id, "name": name, "is_listed": self.is_listed},
@@ -82,9 +82,9 @@ class Judge(_OfLists):
     def make(self, db: Database, folder: Folder, rspot: object, verdict: str | None) -> Edit:
         (rspot_id,) = names.rspot_ids(db, [rspot])
         verdict = verdict and names.choose("verdict", verdict, VERDICTS)
-        called = _called(db, rspot_id)
+        spot = called(db, rspot_id)
         return Edit(
-            f"{verdict.capitalize()} {called}" if verdict else f"Took back the verdict on {called}",
+            f"{verdict.capitalize()} {spot}" if verdict else f"Took back the verdict on {spot}",
             {"rspot_id": rspot_id, "lists": [verdict] * bool(verdict)},
             previous={"lists": [name for name in VERDICTS if rspot_id in _listed(db, name)]},
         )
@@ -97,7 +97,7 @@ class Judge(_OfLists):
 KINDS = {kind.name: kind for kind in (Annotate(), Collect(), Uncollect(), Judge())}
 
 
-def _called(db: Database, rspot_id: int) -> str:
+def called(db: Database, rspot_id: int) -> str:
     """As the viewer names it: by its label in an imported table, if it has one."""
     label = db.value("select label from rspot_labels where rspot_id = ?", rspot_id)
     return f"Rspot {label or rspot_id}"

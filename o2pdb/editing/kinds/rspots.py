@@ -14,6 +14,7 @@ from o2pdb.editing.log import Edit, warn_not_applied
 from o2pdb.editing.positions import NOT_OF_RUNS, Point, cloud_of, has_runs, inside, place
 from o2pdb.errors import O2pdbError, warn
 from o2pdb.store import imports, names
+from o2pdb.store.annotations import MARKED
 from o2pdb.store.database import Database
 from o2pdb.workspace.folder import Folder
 
@@ -149,14 +150,12 @@ def _pinned(db: Database, rspots: list[object]) -> tuple[int, list[int], list[Po
 
 def _warn_of_lost_notes(db: Database, rspot_ids: list[int]) -> None:
     for (rspot_id,) in db.rows(
-        "select rspot_id from (select rspot_id from annotations union select rspot_id from "
-        "rspot_list_members union select rspot_id from calibration_points) "
-        "where list_contains(?::integer[], rspot_id) order by rspot_id",
+        f"from ({MARKED}) where list_contains(?::integer[], rspot_id) order by rspot_id",
         rspot_ids,
     ):
         warn(
-            f"Rspot {rspot_id} is annotated, listed or calibrated. That stays with its id, and "
-            "does not pass to another Rspot."
+            f"Rspot {rspot_id} is annotated, listed, calibrated or overruled. That stays with its "
+            "id, and does not pass to another Rspot."
         )
 
 

@@ -40,7 +40,7 @@ class AlignStage(Stage):
             for channel in self._channels
             for id_ in [channel.sample_id]
         ]
-        return [self.step(None, ("common-mean", 1, {}), hash_values(sorted(inputs)))]
+        return [self.step(None, ("common-mean", 2, {}), hash_values(sorted(inputs)))]
 
     def job(self, study: Study, step: Step, executor: Executor) -> Job:
         from o2pdb.building.aligning import align_channels

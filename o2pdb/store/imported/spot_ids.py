@@ -16,6 +16,7 @@ from o2pdb.text.spot_names import plain_name, spot_number
 _ABOUT_RSPOTS = (
     *("annotations", "annotation_fields", "file_annotations", "rspot_list_members"),
     *("calibration_points", "identifications", "xl_searches", "reference_rspots"),
+    "overruled_spots",
 )
 
 Key = TypeVar("Key")

@@ -79,6 +79,7 @@ def _overview(db: Database) -> Answer:
         "results_at": db.value("select max(finished_at) from steps"),
         "data_version": db.value("select data_hash from data_version"),
         "drawn_edits": [edit.description for edit in read_edits(db, _DRAWN_KINDS)],
+        "bands": db.rows("select x, y, mw_kda from scale_marks where pi is null order by all"),
         "waiting": [
             {"kind": edit.kind, "sample_id": edit.sample_id, **edit.parameters}
             for edit in waiting(db, applied_by("pair", "build"), "build", ALL_SAMPLES)

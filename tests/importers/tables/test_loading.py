@@ -79,7 +79,8 @@ def test_labels_stay_findable_and_other_columns_become_annotations(load):
             table="Spot,X,Y,Protein,pI,Anova (p),a,b\n007,1,2,Actin,5.3,0.1,1,2\n7,3,4,,,1,3,4\n"
             "12a,5,6,,,1,5,6\nTotal,,,,,,9,12\n"
         )
-    assert "not samples: 'pI', 'Anova (p)'" in str(caught[-1].message)
+    assert "not samples: 'pI', 'Anova (p)'" in str(caught[-2].message)
+    assert "'pI' are taken as measured on the gel" in str(caught[-1].message)
     summary = project.sql("select rspot_id, label, x, protein from rspot_summary order by x")
     assert summary.fillna("").to_numpy().tolist() == [
         *[[8, "007", 1, "Actin"], [7, "7", 3, ""], [9, "12a", 5, ""]]

@@ -62,7 +62,9 @@ export function undoable() {
 $("undo").onclick = () => undoable()[0].undo();
 addEventListener("keydown", (event) => {
   const isUndo = (event.ctrlKey || event.metaKey) && event.key === "z" && !event.repeat;
-  if (isUndo && !event.target.matches("input, textarea")) $("undo").click();
+  if (!isUndo || event.target.matches("input, textarea")) return;
+  event.preventDefault(); // or the browser would also take back what was typed last
+  $("undo").click();
 });
 on("project", () => {
   const [last] = undoable();

@@ -39,7 +39,8 @@ export const drag = (sketch, drop) => ({
 
 /**
  * Have the button of this name take up `tool`. That has a `hint`; `clicked` or `grabbed`; and
- * perhaps a `mode` and `shows` that it needs, and a test of the project, `isUsable`.
+ * perhaps a `mode` and `shows` that it needs, a test of the project, `isUsable`, and a `check`,
+ * which refuses to begin.
  */
 export function offer(name, tool) {
   const button = buttons.find((each) => each.dataset.tool === name);
@@ -47,6 +48,7 @@ export function offer(name, tool) {
   button.onclick = async () => {
     $("correct").open = false;
     if (hand.tool?.name === name) return use(null);
+    tool.check?.();
     if (tool.mode) await setMode(tool.mode);
     setOverlays(tool.shows ?? {});
     use({ ...tool, name, draw });

@@ -28,6 +28,8 @@ const AT_FIRST = {
   spots: "outlines numbers annotations mask doubts",
   results: "numbers changes annotations mask",
   export: "mask",
+  scales: "bands annotations",
+  coverage: "mask doubts",
   pairs: "outlines spots mask bands doubts annotations boxes",
   sql: "outlines annotations mask",
 };

@@ -20,7 +20,7 @@ export const hand = { tool: null };
 export const extras = {};
 export const pictures = [];
 
-const modes = { alignment: "overlay", pairs: "side" }; // other screens show one sample
+const modes = { alignment: "overlay", pairs: "side", coverage: "side" }; // other screens show one sample
 const alone = {}; // by screen, that sample's id
 const modeNow = () => modes[state.screen] ?? "single";
 const isOff = () => $("stage").offsetParent === null;
@@ -48,6 +48,14 @@ export function showSample(id, screen = state.screen) {
   if (!modes[screen]) alone[screen] = id;
   else if (Number(pickers[0].value) !== id) pickers[1].value = id;
   return screen === state.screen && load();
+}
+
+export function showPair(...ids) {
+  listSamples();
+  ids.forEach((id, side) => {
+    if (state.samples.get(id)?.has_positions) pickers[side].value = id;
+  });
+  return load();
 }
 
 export function setMode(wanted) {
@@ -78,7 +86,9 @@ function listSamples() {
   const isSame = pickers[0].disabled && pickers[1].value === pickers[0].value;
   fillOptions(pickers[1], options, (!isSame && pickers[1].value) || other?.id);
   const fused =
-    hasFused && !["gel", "export"].includes(state.screen) ? [[FUSED, "All gels, fused"]] : [];
+    hasFused && !["gel", "export", "scales"].includes(state.screen)
+      ? [[FUSED, "All gels, fused"]]
+      : [];
   fillOptions(
     $("only"),
     [...fused, ...options],
@@ -158,7 +168,7 @@ function moved(leader) {
 
 function clicked(pane, point) {
   if (hand.tool) return hand.tool.clicked?.(pane, point);
-  if ($("selected").hidden) return;
+  if ($("selected").hidden && !["scales", "coverage"].includes(state.screen)) return;
   const thing = thingAt(pane, point);
   const spot =
     thing && thing.rspot_id == null ? { sampleId: pane.layer.id, number: thing.spot_nbr } : null;
@@ -263,8 +273,9 @@ function savePicture() {
 }
 
 on("project", ({ isNew }) => {
-  const isRedrawn = drawnEdits !== String(state.project.drawn_edits);
-  drawnEdits = String(state.project.drawn_edits);
+  const drawn = String([state.project.drawn_edits, state.project.bands]);
+  const isRedrawn = drawnEdits !== drawn;
+  drawnEdits = drawn;
   // An edit changes no scan, but a landmark bends its overlay.
   for (const key of kept.keys())
     if (isNew || (isRedrawn && !key.endsWith("false"))) kept.delete(key);

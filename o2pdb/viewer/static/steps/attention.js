@@ -42,6 +42,7 @@ function states() {
   const warned = count((row) => ownWarnings(row).some((text) => !isOfAlignment(text)));
   const hasPlaces = [...state.samples.values()].filter((each) => each.has_positions).length;
   const isAligned = project.has_own_pairs || (project.has_scans && unaligned > 0);
+  const isOfGels = !project.has_arrays && ![...state.samples.values()].some((each) => each.is_lcms);
   const first = (...cases) => cases.find(([holds]) => holds).slice(1);
   return {
     gels: first(
@@ -78,6 +79,8 @@ function states() {
     ),
     export: first([!rspots.size, "closed", ""], [true, "open", "report, pick list"]),
     pairs: [rspots.size && hasPlaces ? "open" : "closed"],
+    scales: [rspots.size && hasPlaces && isOfGels ? "open" : "closed"],
+    coverage: [rspots.size && hasPlaces > 1 && isOfGels ? "open" : "closed"],
     sql: [state.samples.size ? "open" : "closed"],
   };
 }

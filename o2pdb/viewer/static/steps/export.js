@@ -1,14 +1,15 @@
 // The step Export: everything that can be taken away, as downloads.
 
-import { busy, change } from "../common/changes.js";
-import { $, banner, download, fillOptions, label, make, note, tell } from "../common/dom.js";
+import { change } from "../common/changes.js";
+import { $, fillOptions, label, make, note } from "../common/dom.js";
+import { offerDownload } from "../common/downloads.js";
 import { askFor, field, fields, menu } from "../common/forms.js";
 import { run } from "../common/running.js";
 import { whileOn } from "../common/screens.js";
-import { Refusal, askWithBytes } from "../common/server.js";
+import { Refusal } from "../common/server.js";
 import { COLOURS, emit, gelName, isBehind, on, rspotName, state } from "../common/state.js";
 import { counted } from "../common/wording.js";
-import { gather, offer, use } from "../gel/hand.js";
+import { gather, need, offer, use } from "../gel/hand.js";
 import { ring } from "../gel/overlays.js";
 import { extras, showSample } from "../gel/stage.js";
 import { describeStudy } from "./metadata.js";
@@ -48,31 +49,12 @@ async function caughtUp() {
 
 const failures = () => state.review.samples.filter((row) => row.problem).length;
 
-/** `prepare` gives the request, or nothing if the user has thought better of it. */
-function onClick(button, prepare) {
-  button.onclick = async () => {
-    const words = button.textContent;
-    $("export-said").replaceChildren();
-    try {
-      const asked = (await caughtUp()) && (await prepare());
-      if (!asked) return;
-      Object.assign(button, { disabled: true, textContent: "Preparing …" });
-      await stored();
-      const name = `${state.project.name} ${asked.name}`;
-      const [head, bytes] = await busy(askWithBytes("download", { ...asked, name }));
-      download(new Blob([bytes]), head.name);
-      tell(`Downloaded ${head.name}.`);
-      $("export-said").replaceChildren(...head.warnings.map((text) => banner(text)));
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      $("export-said").replaceChildren(banner(error.message, "bad"));
-    } finally {
-      Object.assign(button, { disabled: false, textContent: words });
-      $("export-said").scrollIntoView({ block: "nearest" });
-    }
-  };
-  return button;
-}
+const onClick = (button, prepare) =>
+  offerDownload(button, $("export-said"), async () => {
+    const asked = (await caughtUp()) && (await prepare());
+    if (asked) await stored();
+    return asked;
+  });
 
 const button = (words, isUsable, prepare) =>
   onClick(make("button", { disabled: !isUsable }, words), prepare);
@@ -120,6 +102,56 @@ async function pickList() {
     rspots,
     markers: markers(),
   });
+}
+
+/** The spots that a menu names, as a map takes them. By itself it takes the comparison's hits. */
+const mapped = (which) => (which.startsWith("list:") ? { spots: which.slice(5) } : {});
+
+async function mapForPaper() {
+  const copy = (select) => [...select.options].map(({ value, text }) => [value, text]);
+  const lists = copy($("picked")).filter(([value]) => value);
+  const others = state.changed.size ? [] : [["", state.comparison ? "The top-ranked" : "None"]];
+  const spots = menu([...others, ...lists], $("picked").value);
+  const gel = menu(copy($("cut-gel")), state.project.rsample_id);
+  const width = menu([
+    ["double", "Two columns, 174 mm"],
+    ["single", "One column, 85 mm"],
+  ]);
+  const renumber = make("input", { type: "checkbox", checked: true });
+  const withTable = make("input", { type: "checkbox", checked: true });
+  const rows = fields(
+    field("Numbered spots", spots),
+    gel.length ? field("Gel", gel) : [],
+    field("Width", width),
+    field("Number from 1", renumber),
+    field("With its table, in a zip", withTable),
+  );
+  if (!(await askFor("Map for a paper", rows, { verb: "Download", submit() {} }))) return null;
+  const isNumbered = Boolean(spots.value || state.comparison);
+  return {
+    what: "plot",
+    subjects: ["map"],
+    name: `map.${$("figure-format").value}`,
+    options: {
+      ...mapped(spots.value),
+      sample: state.samples.get(Number(gel.value))?.name,
+      width: width.value,
+      renumber: renumber.checked,
+      table: isNumbered && withTable.checked,
+    },
+    ...ofComparison(),
+  };
+}
+
+function mapToCutFrom() {
+  need($("picked").value, "Choose the hits or a list: all spots are too many to number.");
+  return {
+    what: "plot",
+    subjects: ["map"],
+    name: `${cutGel().name} at true size.pdf`,
+    options: { ...mapped($("picked").value), sample: cutGel().name, true_size: true },
+    ...ofComparison(),
+  };
 }
 
 function showPicking() {
@@ -191,7 +223,7 @@ whileOn("export", async () => {
   );
   const spot = rspotId == null ? "" : String(rspotName(rspotId));
   $("figures").replaceChildren(
-    figure("Map of the gel", "map", hasPlaces),
+    button("Map of the gel …", hasPlaces, mapForPaper),
     figure("Volcano", "volcano", comparison),
     figure("Heat map", "heatmap", comparison),
     figure("PCA", "pca", samples.size > 1),
@@ -224,6 +256,7 @@ whileOn("export", async () => {
 
 onClick($("get-report"), () => ({ what: "report", name: "report.html", ...ofComparison() }));
 onClick($("get-picks"), pickList);
+onClick($("get-true-size"), mapToCutFrom);
 $("open-metadata").onclick = () => describeStudy();
 $("picked").onchange = () => {
   $("picked").dataset.chosen = $("picked").value;

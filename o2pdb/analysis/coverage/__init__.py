@@ -1,0 +1,1 @@
+"""Which of a gel's proteins an antibody recognises."""

@@ -1,0 +1,1 @@
+"""The scales that give each spot its pI and weight: the strip and the ladders."""
