@@ -24,11 +24,8 @@ def main() -> None:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=_QUIET)
         page = browser.new_page(viewport={"width": 1168, "height": 800})
         page.goto(options.report.absolute().as_uri())
-        top = page.evaluate("document.querySelector('#comparison-1').offsetTop") - 10
-        bottom = page.evaluate("document.querySelector('.spot').getBoundingClientRect().bottom") + 8
-        shot = page.screenshot(full_page=True)
-    picture = Image.open(io.BytesIO(shot)).convert("RGB").crop((0, top, 1168, round(bottom)))
-    picture.save(options.out, optimize=True)
+        shot = page.locator("figure.wide img").first.screenshot()
+    Image.open(io.BytesIO(shot)).convert("RGB").save(options.out, optimize=True)
 
 
 if __name__ == "__main__":

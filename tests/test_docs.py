@@ -59,7 +59,7 @@ def test_every_command_is_documented(name):
 
 
 def test_every_method_of_a_project_is_documented():
-    public = [name for name in vars(o2pdb.Project) if not name.startswith("_")]
+    public = [name for name in dir(o2pdb.Project) if not name.startswith("_")]
     assert [name for name in public if f"project.{name}" not in MANUAL] == []
 
 
