@@ -156,10 +156,9 @@ class Analysing(Base):
         The quadrants meet at `split_pi` and `split_kda`. The report has each coverage as it was
         last counted, unless that was without `keep`.
         """
-        from o2pdb.analysis.coverage.counting import KIND, Coverage, Request
+        from o2pdb.analysis.coverage.counting import Coverage, Request
         from o2pdb.store.names import choose
-        from o2pdb.store.results import drop_result
-        from o2pdb.study.session import analyse, editing
+        from o2pdb.study.session import analyse
 
         by = choose("way to count coverage", by, ("spot", "quadrant", "threshold"))
         request = Request(stain, blots, threshold, stain_threshold, split_pi, split_kda)
@@ -169,10 +168,7 @@ class Analysing(Base):
             found.append(Coverage(db, request))
             return found[0].result()
 
-        spots = analyse(self._folder, analysis)
-        if not keep:
-            with editing(self._folder) as db:
-                drop_result(db, KIND, found[0].name)
+        spots = analyse(self._folder, analysis, keep)
         table = spots if by == "spot" else getattr(found[0], f"by_{by}")()
         table.attrs = spots.attrs
         return table

@@ -10,7 +10,7 @@ from o2pdb.importers.tables.sheets.own_sheet import sheet_changes
 from o2pdb.store import design
 from o2pdb.store.database import Database, blank_database, open_database
 from o2pdb.store.query import warn_if_behind
-from o2pdb.store.results import Result, data_hash, is_latest, store_result
+from o2pdb.store.results import Result, data_hash, drop_result, is_latest, store_result
 from o2pdb.study.freshness import warn_of_changed_files
 from o2pdb.workspace.folder import Folder
 
@@ -69,17 +69,25 @@ def editing(folder: Folder) -> Iterator[Database]:
         design.drop_empty_conditions(db)
 
 
-def analyse(folder: Folder, analysis: Callable[[Database], Result]) -> pd.DataFrame:
-    """Do an analysis, keep its result if the database can be written, and return its table."""
+def analyse(
+    folder: Folder, analysis: Callable[[Database], Result], keep: bool = True
+) -> pd.DataFrame:
+    """Do an analysis, keep its result if the database can be written, and return its table.
+
+    Without `keep`, any earlier result of its name is dropped instead.
+    """
     with opened(folder) as db:
         result = analysis(db)
         made_from = data_hash(db, result)
         is_stored = is_latest(db, result, made_from)
-    try:
-        if not is_stored:
+    if not keep:
+        with editing(folder) as db:
+            drop_result(db, result.kind, result.name)
+    elif not is_stored:
+        try:
             with open_database(folder.database, write=True, wait=_STORE_WAIT_SECONDS) as db:
                 store_result(db, result, made_from)
-    except O2pdbError as error:
-        warn(f"The result is not stored. {error}")
+        except O2pdbError as error:
+            warn(f"The result is not stored. {error}")
     result.table.attrs |= {"name": result.name, "parameters": result.parameters}
     return result.table

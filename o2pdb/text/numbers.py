@@ -1,4 +1,4 @@
-"""Reading a column of numbers, with either decimal mark and any thousands separator."""
+"""Reading numbers: one that was typed, or a column with any decimal and thousands marks."""
 
 import re
 from collections import Counter
@@ -20,6 +20,13 @@ class NotANumber(Exception):
     def __init__(self, row: int, problem: str) -> None:
         super().__init__(row, problem)
         self.row, self.problem = row, problem
+
+
+def number_or_nan(given: object) -> float:
+    try:
+        return float(str(given))
+    except ValueError:
+        return np.nan
 
 
 def read_numbers(

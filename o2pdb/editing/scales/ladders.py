@@ -14,6 +14,7 @@ from o2pdb.errors import O2pdbError, warn
 from o2pdb.store import names
 from o2pdb.store.database import Database
 from o2pdb.study.session import editing, opened
+from o2pdb.text.numbers import number_or_nan
 from o2pdb.workspace.folder import Folder
 
 Place = tuple[float, float]
@@ -98,7 +99,7 @@ def _store(
 def _placed(db: Database, sample_id: int, at: Sequence[Sequence[object]]) -> list[Place]:
     places = []
     for given in at:
-        numbers = [marks.number(each) for each in given] if isinstance(given, Iterable) else []
+        numbers = [number_or_nan(each) for each in given] if isinstance(given, Iterable) else []
         if isinstance(given, str) or len(numbers) != 2 or not math.isfinite(sum(numbers)):
             raise O2pdbError(f"A band's place is {given}. Give its x and y, in the scan's pixels.")
         places.append((numbers[0], numbers[1]))
@@ -141,7 +142,7 @@ def _lane(db: Database, name: str, lane: int | None) -> list[tuple[int, float, f
 def _weight(given: object) -> float | None:
     if given is None or str(given).strip().casefold() in _SKIP:
         return None
-    if not 0 < (weight := marks.number(given)) < _HEAVIEST:
+    if not 0 < (weight := number_or_nan(given)) < _HEAVIEST:
         raise O2pdbError(
             f"A weight is '{given}'. Give each by itself, in kDa below {_HEAVIEST} and with a "
             "decimal point, or 'skip'."

@@ -12,14 +12,6 @@ Mark = tuple[float, float, float]  # its value, x and y
 STRIP = 0  # its scale_nbr
 
 
-def number(given: object) -> float:
-    """NaN if it is none."""
-    try:
-        return float(str(given))
-    except ValueError:
-        return math.nan
-
-
 def store(
     db: Database, sample_id: int, scale_nbr: int, marks: Sequence[Mark], is_assumed: bool = False
 ) -> None:

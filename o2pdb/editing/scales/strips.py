@@ -14,6 +14,7 @@ from o2pdb.store import names
 from o2pdb.store.database import Database
 from o2pdb.study.session import editing, opened
 from o2pdb.study.turns import upright_signs
+from o2pdb.text.numbers import number_or_nan
 from o2pdb.workspace.folder import Folder
 
 Gradient = Sequence[object] | Mapping[object, object]
@@ -67,7 +68,7 @@ def _store(
             "it went further, give its ends, or the pI of some known spots."
         )
     else:
-        given = [marks.number(each) for each in ends]
+        given = [number_or_nan(each) for each in ends]
         if len(given) != 2 or not math.isfinite(sum(given)) or given[0] == given[1]:
             raise O2pdbError("Give the x of each of the strip's two ends.")
         marks.require_on_scan(db, sample_id, "x", given)
@@ -95,13 +96,13 @@ def _gradient(given: Gradient) -> tuple[np.ndarray, np.ndarray]:
         )
     pairs = list(dict(given).items() if is_table else enumerate(given))  # type: ignore[arg-type]
     for position, value in pairs:
-        if not math.isfinite(marks.number(position)):
+        if not math.isfinite(number_or_nan(position)):
             raise O2pdbError(f"A position is '{position}'. Give a number, with a decimal point.")
-        if not 0 <= marks.number(value) <= 14:
+        if not 0 <= number_or_nan(value) <= 14:
             raise O2pdbError(
                 f"A pH is '{value}'. Give a number from 0 to 14, with a decimal point."
             )
-    at, ph = np.array(sorted([marks.number(each) for each in pair] for pair in pairs)).T
+    at, ph = np.array(sorted([number_or_nan(each) for each in pair] for pair in pairs)).T
     rises = np.sign(np.diff(ph)) * np.sign(np.diff(at))
     if len(at) < 2 or abs(rises.sum()) < len(rises):
         raise O2pdbError("Give the pH at two or more positions, rising or falling along the strip.")

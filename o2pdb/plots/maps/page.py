@@ -17,6 +17,7 @@ from o2pdb.plots.maps.scales import draw_scales
 from o2pdb.plots.style import GREY, Plot
 from o2pdb.store.database import Database
 from o2pdb.study.turns import upright_signs
+from o2pdb.text.numbers import number_or_nan
 
 MM = 72 / 25.4
 _COLUMNS = {"single": 85.0, "double": 174.0}  # in mm; most journals take these
@@ -37,10 +38,7 @@ order by rspot_id
 
 def width_in_points(given: str | float | None) -> float:
     text = "double" if given is None else str(given).strip().lower()
-    try:
-        width = _COLUMNS.get(text) or float(text)
-    except ValueError:
-        width = math.nan
+    width = _COLUMNS.get(text) or number_or_nan(text)
     least, most = _WIDTH_BOUNDS
     if not least <= width <= most:
         raise O2pdbError(f"The width is '{given}'. Give single, double, or {least} to {most} mm.")
