@@ -15,10 +15,11 @@ import numpy as np
 
 from o2pdb.building.channels import Channel, by_gel
 from o2pdb.consensus.alignment.poses import Pose, Slab, first_poses
-from o2pdb.consensus.alignment.together import Load, align, place
+from o2pdb.consensus.alignment.together import align, place
 from o2pdb.consensus.alignment.unlike import by_spots, grown, is_unlike
 from o2pdb.consensus.canvas import Canvas
 from o2pdb.consensus.placement import Placement
+from o2pdb.imaging.scan import Source
 from o2pdb.matching.cloud import Cloud
 from o2pdb.matching.landmarks import positions, search
 from o2pdb.matching.mending import Torn, mended
@@ -68,7 +69,7 @@ def align_channels(
         Slab(each.source.reading.window, each.orientation, each.sigma, own.tears)
         for each, own in zip(guides, torn, strict=True)
     ]
-    loads = [[channel.source.load for channel in gel] for gel in gels]
+    sources = [[channel.source for channel in gel] for gel in gels]
 
     def by_images(anchor: int) -> _Laid:
         base = clouds[anchor]
@@ -80,7 +81,9 @@ def align_channels(
             for own in range(len(guides))
         ]
         canvas, poses = first_poses(slabs, anchor, matches)
-        return _Laid(anchor, clouds, matches, canvas, poses, align(canvas, poses, loads, executor))
+        return _Laid(
+            anchor, clouds, matches, canvas, poses, align(canvas, poses, sources, executor)
+        )
 
     laid = by_images(_anchor(clouds, is_found, matched))
     if unlike := laid.misled(executor):
@@ -89,7 +92,7 @@ def align_channels(
         if richest != laid.anchor:
             laid = by_images(richest)
             unlike = laid.misled(executor)
-        laid = laid.by_spots(unlike, loads, executor)
+        laid = laid.by_spots(unlike, sources, executor)
     placements = (each for gel in laid.placements for each in gel)
     sample_ids = (channel.sample_id for gel in gels for channel in gel)
     return Layout(laid.canvas, dict(zip(sample_ids, placements, strict=True))).tables("align")
@@ -117,12 +120,12 @@ class _Laid:
         return partial(is_unlike, clouds, placed, self.matches[own])
 
     def by_spots(
-        self, unlike: Sequence[int], loads: Sequence[Sequence[Load]], executor: Executor
+        self, unlike: Sequence[int], sources: Sequence[Sequence[Source]], executor: Executor
     ) -> "_Laid":
         """The others are aligned again without these, which then follow the anchor's spots."""
-        like = [own for own in range(len(loads)) if own not in unlike]
+        like = [own for own in range(len(sources)) if own not in unlike]
         again = align(
-            self.canvas, [self.poses[n] for n in like], [loads[n] for n in like], executor
+            self.canvas, [self.poses[n] for n in like], [sources[n] for n in like], executor
         )
         placed = dict(zip(like, again, strict=True))
         base, mesh = self.clouds[self.anchor], placed[self.anchor][0].mesh
@@ -131,9 +134,9 @@ class _Laid:
             clouds = base, self.clouds[own]
             matches = grown(*clouds, *self.matches[own])
             pose, doubt = by_spots(self.poses[own], self.canvas, mesh, clouds, matches)
-            jobs.append(partial(place, self.canvas, pose, doubt, loads[own]))
+            jobs.append(partial(place, self.canvas, pose, doubt, sources[own]))
         placed |= zip(unlike, executor.map(call, jobs), strict=True)
-        return replace(self, placements=[placed[own] for own in range(len(loads))])
+        return replace(self, placements=[placed[own] for own in range(len(sources))])
 
 
 def _mended(db: Database, guides: Sequence[Channel], executor: Executor) -> list[Torn]:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import partial
 from itertools import chain
-from operator import call
 
 import numpy as np
 import pandas as pd
@@ -15,12 +14,12 @@ from o2pdb.consensus.bells import AT, PEAK, XX, round_bells
 from o2pdb.consensus.canvas import Canvas
 from o2pdb.consensus.fusion import Fusion, gains_of
 from o2pdb.consensus.mesh import between
-from o2pdb.consensus.placement import Placement
+from o2pdb.consensus.placement import GelScans, Placement
 from o2pdb.consensus.plate import Laid, on_one_ground
 from o2pdb.consensus.seeds import Sightings, find_seeds, without_twins
+from o2pdb.kernels.memory import remembered
 from o2pdb.store.database import Database
 from o2pdb.store.spots import by_sample
-from o2pdb.study.images import ImageSource
 
 _OWN_WIDTH = 0.9  # a bell's SD, over that of the stain within an own spot's outline
 _LEAST_WIDTH = 0.8  # in typical spot SDs
@@ -55,14 +54,8 @@ def evidence(
     }
     like = {id_: each for id_, each in placements.items() if not each.is_unlike}
     gains = gains_of([each.strength for each in like.values()])
-    gels = [[each for each in gel if each.sample_id in like] for gel in gels]
-    jobs = (
-        partial(_laid, [(each.source, placements[each.sample_id]) for each in gel], canvas)
-        for gel in gels
-        if gel
-    )
-    laid = chain.from_iterable(executor.map(call, jobs))
-    fusion = Fusion.of(laid, gains, [p.noise for p in like.values()])
+    scans = [[(c.source, like[c.sample_id]) for c in gel if c.sample_id in like] for gel in gels]
+    fusion = _fused([gel for gel in scans if gel], canvas, gains, executor=executor)
     shares = dict(zip(like, gains / len(gains), strict=True))
     shapes = by_sample(db, _SHAPES, list(placements))
     own_spots = [geometry.to_canvas(member, member.points) for member in geometry.members]
@@ -87,9 +80,17 @@ def only_where_changed(
     return without_twins(np.vstack([before[~old], after[new]]), canvas.sigma)
 
 
-def _laid(channels: Sequence[tuple[ImageSource, Placement]], canvas: Canvas) -> list[Laid]:
+@remembered
+def _fused(
+    gels: Sequence[GelScans], canvas: Canvas, gains: np.ndarray, *, executor: Executor
+) -> Fusion:
+    laid = chain.from_iterable(executor.map(partial(_laid, canvas=canvas), gels))
+    return Fusion.of(laid, gains, [placement.noise for _, placement in chain(*gels)])
+
+
+def _laid(channels: GelScans, canvas: Canvas) -> list[Laid]:
     """Each channel of a gel, where it can be measured against the first."""
-    guide, *others = (placement.laid(source.load(), canvas) for source, placement in channels)
+    guide, *others = (placement.laid(source, canvas) for source, placement in channels)
     return [guide, *(on_one_ground([guide, each])[1] for each in others)]
 
 

@@ -11,7 +11,7 @@ from o2pdb.consensus.background import subtract_background
 from o2pdb.consensus.bells import PEAK, XX, XY
 from o2pdb.consensus.plate import Laid
 from o2pdb.consensus.templates import Templates
-from o2pdb.imaging.filters import blur
+from o2pdb.imaging.filters import as_image, blur
 from o2pdb.kernels.spread import MAD_TO_SD
 
 _ROUNDS, _SWEEPS = 3, 2
@@ -45,9 +45,10 @@ class JointFit:
     ) -> None:
         self._most_hold = _HOLD_IF_UNLIKE if is_unlike else _MOST_HOLD
         self._gel, self._noise, self._sigma = gel, noise, sigma
+        self._covered = as_image(gel.covered)
         self.shapes, self._claims = templates.shapes, templates.claims
         error = blur(gel.stain, _SMOOTHING * sigma) * np.float32(_SHAPE_ERROR)
-        self._weights = gel.covered / (np.float32(noise**2) + error * error)
+        self._weights = self._covered / (np.float32(noise**2) + error * error)
         least = _OFF_THE_GEL * (templates.bells[:, PEAK] / noise) ** 2
         self._normal = sweeps.normal_matrices(self.shapes, self._weights)
         self._normal[:, 0, 0] += least
@@ -63,7 +64,7 @@ class JointFit:
             self._refit_background()
             self._refit_spots(is_first)
         self._weigh_residual()
-        self._squares = self.shapes.holding(self.shapes.values**2).dot(gel.covered) + 1e-30
+        self._squares = self.shapes.holding(self.shapes.values**2).dot(self._covered) + 1e-30
 
     @property
     def heights(self) -> np.ndarray:
@@ -85,7 +86,7 @@ class JointFit:
     def grounds(self) -> np.ndarray:
         """The volume that each spot would gain from what is unsure of the ground under it."""
         haze = np.maximum(self._gel.stain - self.flat, 0) * np.float32(_HAZE_ERROR)
-        unsure = (self._unrest + haze) * self._gel.covered
+        unsure = (self._unrest + haze) * self._covered
         return self.shapes.dot(unsure) * self.shapes.sums / self._squares
 
     def spills(self) -> np.ndarray:
@@ -105,14 +106,14 @@ class JointFit:
 
     def _weigh_residual(self) -> None:
         floor = np.float32((_BACKGROUND_CLAIM * self._noise) ** 2)
-        self._shares = self._gel.covered / (self._claims.painted(self.heights**2) + floor)
+        self._shares = self._covered / (self._claims.painted(self.heights**2) + floor)
         self._unrest = np.abs(blur(self._residual, _SMOOTHING * self._sigma))
 
     def _refit_background(self) -> None:
         claimed = self._claims.painted((self.heights / (_UNDER_SPOTS * self._noise)) ** 2)
         model = self.flat - self._residual
         self._residual = self._gel.stain - model
-        is_bare = self._gel.covered / (1 + claimed)
+        is_bare = self._covered / (1 + claimed)
         subtract_background(self._residual, is_bare, self._sigma, self._noise)
         self.flat = model + self._residual
 
@@ -130,7 +131,7 @@ class JointFit:
         prior = np.column_stack([self._plain_heights(), heights[:, None] * self._units * usual])
         spread = np.hypot(heights, self._errors)[:, None] * self._units * stray
         precision = np.column_stack([hold * self._normal[:, 0, 0], spread**-2])
-        inverse = np.linalg.inv(self._normal + precision[:, None] * np.eye(sweeps.TERMS))
+        inverse = sweeps.inverses(self._normal, precision)
         for _ in range(_SWEEPS):
             state = self._residual, self._terms
             sweeps.sweep(self.shapes, self._weights, *state, prior, precision, inverse)

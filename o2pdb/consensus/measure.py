@@ -1,6 +1,6 @@
 """Measuring the pattern on one gel."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -10,10 +10,10 @@ from o2pdb.consensus.canvas import Canvas
 from o2pdb.consensus.fitting import JointFit
 from o2pdb.consensus.mesh import between
 from o2pdb.consensus.pattern import Pattern
-from o2pdb.consensus.placement import Placement
+from o2pdb.consensus.placement import GelScans, Placement
 from o2pdb.consensus.plate import Laid, on_one_ground
 from o2pdb.imaging.filters import as_image
-from o2pdb.imaging.scan import GelImage
+from o2pdb.kernels.memory import remembered
 
 # The likely error of a volume, beside that from noise.
 _PER_MISFIT = 0.25
@@ -25,32 +25,27 @@ _PRESENT = 3.5  # in such errors, without the misfit: a spot of any shape is a s
 _DOUBT_ERRORS = 2  # this many count against a value's quality
 _DOUBTFUL_QUALITY = 0.5  # what is left of it where the alignment is in doubt
 
+Parts = dict[str, np.ndarray]  # columns, with a row per part
 
-def measure(
-    channels: Sequence[tuple[GelImage, Placement]],
-    canvas: Canvas,
-    pattern: Pattern,
-    steps: np.ndarray,
-) -> list[pd.DataFrame]:
-    """For each channel of one gel, a row per part, which `add_up` takes.
+
+@remembered
+def measure(channels: GelScans, canvas: Canvas, pattern: Pattern, steps: np.ndarray) -> list[Parts]:
+    """For each channel of one gel, what `add_up` takes.
 
     Each template lies `steps` from its usual place. Volumes are in the scan's pixels, and NaN
     outside the scan and under its mask.
     """
     fits = fitted(channels, canvas, pattern, steps)
     return [
-        _measured(*fit, *channel, canvas, pattern, steps)
-        for fit, channel in zip(fits, channels, strict=True)
+        _measured(*fit, placement, canvas, pattern, steps)
+        for fit, (_, placement) in zip(fits, channels, strict=True)
     ]
 
 
 def fitted(
-    channels: Sequence[tuple[GelImage, Placement]],
-    canvas: Canvas,
-    pattern: Pattern,
-    steps: np.ndarray,
+    channels: GelScans, canvas: Canvas, pattern: Pattern, steps: np.ndarray
 ) -> Iterator[tuple[Laid, JointFit]]:
-    gels = on_one_ground([placement.laid(image, canvas) for image, placement in channels])
+    gels = on_one_ground([placement.laid(source, canvas) for source, placement in channels])
     for gel, (_, placement) in zip(gels, channels, strict=True):
         templates = pattern.templates.moved(steps)
         yield gel, JointFit(gel, templates, placement.noise, canvas.sigma, placement.is_unlike)
@@ -66,12 +61,11 @@ def steps_of(pattern: Pattern, moved: pd.DataFrame) -> np.ndarray:
 def _measured(
     gel: Laid,
     fit: JointFit,
-    image: GelImage,
     placement: Placement,
     canvas: Canvas,
     pattern: Pattern,
     steps: np.ndarray,
-) -> pd.DataFrame:
+) -> Parts:
     volumes, owners = fit.volumes(), pattern.owners
     shares = np.ones(len(owners))
     for piece, stain in pattern.pieces(lambda n: np.maximum(fit.stain_of(n), 1e-30)):
@@ -79,32 +73,33 @@ def _measured(
     errors, shapes = fit.standard_errors(), fit.shapes
     saturated = np.zeros(len(shapes))
     if gel.clipped is not None:
-        saturated = shapes.dot(gel.clipped) / shapes.sums
+        clipped = np.zeros_like(gel.stain)
+        clipped.put(*gel.clipped)
+        saturated = shapes.dot(clipped) / shapes.sums
     # An absent spot is reported at the limit of detection, which keeps its logarithm finite.
     volumes = np.maximum(volumes, errors)
     at = pattern.bells[:, AT] + steps[owners]
     areas = placement.mesh.areas(at[pattern.fitted])[owners]
-    last = np.array(image.density.shape[::-1]) - 1
-    is_inside = (np.abs(placement.mesh(at) - image.origin - last / 2) <= last / 2 + 0.5).all(axis=1)
+    first, last = np.reshape(gel.window, (2, 2))
+    on_scan = placement.mesh(at)
+    is_inside = ((on_scan >= first - 0.5) & (on_scan <= last + 0.5)).all(axis=1)
     is_masked = np.zeros(len(owners), bool)
     if gel.masked is not None:
         is_masked = (shapes.dot(as_image(gel.masked)) > _MOST_MASKED * shapes.sums)[owners]
     areas[~is_inside | is_masked] = np.nan
-    return pd.DataFrame(
-        {
-            "volume": areas * shares * volumes[owners],
-            "variance": areas**2 * shares * errors[owners] ** 2,
-            "misfit": areas * shares * fit.misfits()[owners],
-            "ground": areas * shares * fit.grounds()[owners],
-            "spill": areas * shares * fit.spills()[owners],
-            "saturated": areas * shares * (saturated * volumes)[owners],
-            "doubt": between(placement.doubt[..., None], at / canvas.gap)[:, 0] > 0,
-            "masked": is_masked,
-        }
-    )
+    return {
+        "volume": areas * shares * volumes[owners],
+        "variance": areas**2 * shares * errors[owners] ** 2,
+        "misfit": areas * shares * fit.misfits()[owners],
+        "ground": areas * shares * fit.grounds()[owners],
+        "spill": areas * shares * fit.spills()[owners],
+        "saturated": areas * shares * (saturated * volumes)[owners],
+        "doubt": between(placement.doubt[..., None], at / canvas.gap)[:, 0] > 0,
+        "masked": is_masked,
+    }
 
 
-def add_up(parts: pd.DataFrame, rspot_ids: np.ndarray) -> pd.DataFrame:
+def add_up(parts: Parts, rspot_ids: np.ndarray) -> pd.DataFrame:
     """The columns of `quantities`, by rspot_id. Parts with the id 0 are in no Rspot."""
     ids, row = np.unique(rspot_ids, return_inverse=True)
     volume, variance, misfit, ground, spill, saturated, doubt = (

@@ -4,10 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from o2pdb.kernels.jit import inlined, kernel
 from o2pdb.kernels.neighbours import nearest_one
 from o2pdb.matching.tears import Tear, closed, opened
 
 _NEWTON_STEPS = 8
+_CLOSE_ENOUGH = 1e-7  # of a cell
 _PROBE = 0.5  # of a cell, for the slopes
 
 
@@ -61,23 +63,58 @@ class Mesh:
         if not len(points):
             return points
         points = closed(self.tears, points)
-        found = self.sources[nearest_one(self.points, points)[1]]
-        for _ in range(_NEWTON_STEPS):
-            (a, b), (c, d) = self.slopes(found).transpose(1, 2, 0)
-            x, y = (points - self.whole(found)).T
-            step = np.column_stack([d * x - b * y, a * y - c * x])
-            step /= np.copysign(np.maximum(np.abs(a * d - b * c), 1e-9), a * d - b * c)[:, None]
-            found += np.clip(step, -self.gap, self.gap)
-        return found
+        starts = self.sources[nearest_one(self.points, points)[1]]
+        return self.gap * _solve(_plain(self.nodes), _plain(points), starts / self.gap)
 
 
 def between(values: np.ndarray, at: np.ndarray) -> np.ndarray:
     """Interpolate `values` (rows, columns, n) at positions counted in nodes."""
+    return _between(_plain(values), _plain(at))
+
+
+def _plain(array: np.ndarray) -> np.ndarray:
+    return np.require(array, float, ["C", "W"])
+
+
+@inlined
+def _at(values: np.ndarray, x: float, y: float, k: int) -> float:
     rows, columns, _ = values.shape
-    cell = np.clip(np.floor(at), 0, [columns - 2, rows - 2])
-    across, down = (at - cell).T[..., None]
-    first = (cell[:, 1] * columns + cell[:, 0]).astype(np.intp)
-    flat = values.reshape(rows * columns, values.shape[2])
-    a, b, c, d = (flat.take(first + step, axis=0) for step in (0, 1, columns, columns + 1))
+    # So compared, a position that is no number falls in the first cell.
+    column = int(min(x, columns - 2)) if x > 0 else 0
+    row = int(min(y, rows - 2)) if y > 0 else 0
+    across, down = x - column, y - row
+    a, b = values[row, column, k], values[row, column + 1, k]
+    c, d = values[row + 1, column, k], values[row + 1, column + 1, k]
     upper = a + across * (b - a)
     return upper + down * (c + across * (d - c) - upper)
+
+
+@kernel
+def _between(values: np.ndarray, at: np.ndarray) -> np.ndarray:
+    out = np.empty((len(at), values.shape[2]))
+    for i in range(len(at)):
+        for k in range(values.shape[2]):
+            out[i, k] = _at(values, at[i, 0], at[i, 1], k)
+    return out
+
+
+@kernel
+def _solve(nodes: np.ndarray, wanted: np.ndarray, found: np.ndarray) -> np.ndarray:
+    """By Newton's method, move `found`, in nodes, to where the mesh gives what is `wanted`."""
+    rows = np.empty((2, 3))  # for x and y: the slopes across and down, and what is missing
+    for i in range(len(found)):
+        for _ in range(_NEWTON_STEPS):
+            x, y = found[i, 0], found[i, 1]
+            for k in range(2):
+                rows[k, 0] = _at(nodes, x + _PROBE, y, k) - _at(nodes, x - _PROBE, y, k)
+                rows[k, 1] = _at(nodes, x, y + _PROBE, k) - _at(nodes, x, y - _PROBE, k)
+                rows[k, 2] = 2 * _PROBE * (wanted[i, k] - _at(nodes, x, y, k))
+            area = rows[0, 0] * rows[1, 1] - rows[0, 1] * rows[1, 0]
+            area = np.copysign(max(abs(area), 1e-9), area)
+            across = (rows[1, 1] * rows[0, 2] - rows[0, 1] * rows[1, 2]) / area
+            down = (rows[0, 0] * rows[1, 2] - rows[1, 0] * rows[0, 2]) / area
+            found[i, 0] += min(max(across, -1.0), 1.0)
+            found[i, 1] += min(max(down, -1.0), 1.0)
+            if abs(across) + abs(down) < _CLOSE_ENOUGH:
+                break
+    return found

@@ -1,13 +1,14 @@
 """How one image lies on the canvas, and what it takes to weigh it there."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from o2pdb.consensus.canvas import Canvas
 from o2pdb.consensus.mesh import Mesh
-from o2pdb.consensus.plate import Laid, Plate
-from o2pdb.imaging.scan import GelImage
+from o2pdb.consensus.plate import Laid, lay
+from o2pdb.imaging.scan import Source
 
 
 @dataclass(frozen=True)
@@ -19,8 +20,8 @@ class Placement:
     strength: float  # of its spots
     is_unlike: bool = False  # the other gels, so that it is no part of their mean
 
-    def laid(self, image: GelImage, canvas: Canvas) -> Laid:
-        return Plate.of(image, canvas, self.scale).closed(self.mesh.tears).laid(self.mesh, canvas)
+    def laid(self, source: Source, canvas: Canvas) -> Laid:
+        return lay(source, canvas, self.scale, self.mesh)
 
     def doubtful_boxes(self) -> np.ndarray:
         """A row of x1, y1, x2 and y2 in the scan for each region of doubt."""
@@ -33,3 +34,6 @@ class Placement:
             half = self.scale * self.mesh.gap / 2
             boxes.append([*(nodes.min(axis=0) - half), *(nodes.max(axis=0) + half)])
         return np.reshape(boxes, (-1, 4))
+
+
+GelScans = Sequence[tuple[Source, Placement]]  # the channels of one gel

@@ -11,8 +11,9 @@ from o2pdb.imaging import filters, noise
 from o2pdb.imaging.curvature import Curvature
 from o2pdb.imaging.resample import warp_image
 from o2pdb.imaging.saturation import restore_tops
-from o2pdb.imaging.scan import GelImage
+from o2pdb.imaging.scan import GelImage, Source, Window
 from o2pdb.imaging.segment import least_noise
+from o2pdb.kernels.memory import remembered
 from o2pdb.matching.tears import Tear, opened
 
 _ALMOST = 1.1  # a scan that is this close to the next whole factor is shrunk by it
@@ -32,8 +33,9 @@ class Laid:
     """A gel on the canvas, less a rough background."""
 
     stain: np.ndarray  # 0 where the gel does not reach
-    covered: np.ndarray  # 1 where it does, else 0
-    clipped: np.ndarray | None  # how far each pixel is saturated, if any is
+    covered: np.ndarray  # True where it does
+    window: Window  # of its scan
+    clipped: tuple[np.ndarray, np.ndarray] | None  # the saturated pixels, and how far each is
     masked: np.ndarray | None = None  # True where it would reach but for its mask
 
     def grain(self, sigma: float, least: float) -> float:
@@ -54,10 +56,12 @@ def on_one_ground(channels: list[Laid]) -> list[Laid]:
     """The channels of a gel, where all reach, so that what lies at an edge cancels in a ratio."""
     if len(channels) == 1:
         return channels
-    covered = np.minimum.reduce([each.covered for each in channels])
+    covered = np.logical_and.reduce([each.covered for each in channels])
     masks = [each.masked for each in channels if each.masked is not None]
     masked = np.logical_or.reduce(masks) if masks else None
-    return [Laid(each.stain * covered, covered, each.clipped, masked) for each in channels]
+    return [
+        replace(own, stain=own.stain * covered, covered=covered, masked=masked) for own in channels
+    ]
 
 
 @dataclass(frozen=True)
@@ -69,7 +73,7 @@ class Plate:
     pixel_noise: float
     sigma: float  # the SD of a typical spot, in its own pixels
     factor: int
-    origin: tuple[int, int]  # where its corner lies in the scan
+    window: Window  # of the scan
     masked: np.ndarray | None  # the share of each pixel that is
     has_flat_tops: bool
 
@@ -92,7 +96,13 @@ class Plate:
             distorted = np.ceil(filters.shrink(image.distorted, factor))
             clipped = distorted if clipped is None else np.maximum(clipped, distorted)
         sigma = canvas.sigma * scale / factor
-        return cls(small, clipped, pixel_noise, sigma, factor, image.origin, masked, has_flat_tops)
+        (x, y), (height, width) = image.origin, image.density.shape
+        window = x, y, x + width - 1, y + height - 1
+        return cls(small, clipped, pixel_noise, sigma, factor, window, masked, has_flat_tops)
+
+    @property
+    def origin(self) -> tuple[int, int]:
+        return self.window[:2]
 
     def closed(self, tears: Sequence[Tear]) -> "Plate":
         """With the sides of its tears put together again."""
@@ -138,11 +148,21 @@ class Plate:
             masked = warp_image(self.masked, to_plate, canvas.shape, canvas.gap) > _MASKED
             is_outside |= masked
         stain[is_outside] = 0
-        clipped = self.clipped
-        if clipped is not None:
-            clipped = warp_image(clipped, to_plate, canvas.shape, canvas.gap)
-            clipped[is_outside] = 0
-        return Laid(stain, (~is_outside).astype(np.float32), clipped, masked)
+        clipped = None
+        if self.clipped is not None:
+            shares = warp_image(self.clipped, to_plate, canvas.shape, canvas.gap)
+            pixels = np.flatnonzero((shares > 0) & ~is_outside)
+            clipped = pixels, shares.take(pixels)
+        return Laid(stain, ~is_outside, self.window, clipped, masked)
+
+
+@remembered
+def lay(
+    source: Source, canvas: Canvas, scale: float, mesh: Mesh, *, plate: Plate | None = None
+) -> Laid:
+    """`plate` is that of the source with its tears closed, if it is at hand."""
+    plate = plate or Plate.of(source.load(), canvas, scale).closed(mesh.tears)
+    return plate.laid(mesh, canvas)
 
 
 def _rough_background(image: np.ndarray, sigma: float) -> np.ndarray:

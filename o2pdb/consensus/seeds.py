@@ -13,6 +13,7 @@ from o2pdb.errors import SampleError
 from o2pdb.imaging.filters import blur
 from o2pdb.imaging.scan import GelImage
 from o2pdb.imaging.segment import search
+from o2pdb.kernels.memory import remembered
 from o2pdb.kernels.neighbours import close_pairs, nearest
 from o2pdb.matching.pspots import NONE
 from o2pdb.matching.rspots import Placed, closest, gather
@@ -75,6 +76,7 @@ class Sightings:
         return is_odd & (self.clarity < np.median(self.clarity))
 
 
+@remembered
 def find_seeds(
     fusion: Fusion, samples: Sequence[Sightings], sigma: float, threshold: float
 ) -> np.ndarray:

@@ -17,6 +17,11 @@ def normal_matrices(shapes: Patches, weights: np.ndarray) -> np.ndarray:
     return _normal_matrices(shapes.boxes, shapes.values, weights)
 
 
+def inverses(normal: np.ndarray, precision: np.ndarray) -> np.ndarray:
+    """Of each normal matrix with the `precision` of its prior on the diagonal."""
+    return _inverses(normal.copy(), precision)
+
+
 def sweep(
     shapes: Patches,
     weights: np.ndarray,
@@ -26,10 +31,7 @@ def sweep(
     precision: np.ndarray,
     inverse: np.ndarray,
 ) -> None:
-    """Solve for each spot in turn, changing `terms` and `residual`. No height falls below 0.
-
-    `inverse` is that of each normal matrix with the `precision` of its `prior` on the diagonal.
-    """
+    """Solve for each spot in turn, changing `terms` and `residual`. No height falls below 0."""
     _sweep(shapes.boxes, shapes.values, weights, residual, terms, prior, precision, inverse)
 
 
@@ -59,6 +61,24 @@ def _normal_matrices(boxes: np.ndarray, values: np.ndarray, weights: np.ndarray)
             for q in range(p + 1):
                 out[n, p, q] = out[n, q, p] = total(load(sums, (p * TERMS + q) * LANES))
     return out
+
+
+@kernel
+def _inverses(matrices: np.ndarray, precision: np.ndarray) -> np.ndarray:
+    """In place, by Gauss and Jordan. Such matrices are positive definite, and need no pivoting."""
+    for n in range(len(matrices)):
+        for p in range(TERMS):
+            matrices[n, p, p] += precision[n, p]
+        for p in range(TERMS):
+            share, matrices[n, p, p] = 1 / matrices[n, p, p], 1
+            for q in range(TERMS):
+                matrices[n, p, q] *= share
+            for row in range(TERMS):
+                if row != p:
+                    times, matrices[n, row, p] = matrices[n, row, p], 0
+                    for q in range(TERMS):
+                        matrices[n, row, q] -= times * matrices[n, p, q]
+    return matrices
 
 
 @kernel

@@ -14,6 +14,7 @@ from o2pdb.consensus.bells import AT, PEAK, XX, XY, YY
 from o2pdb.consensus.fusion import Fusion
 from o2pdb.consensus.patches import Patches
 from o2pdb.imaging.filters import blur
+from o2pdb.kernels.memory import remembered
 
 _CLAIM_WIDTH = 1.15  # times the bell's; a claim is the square of so wide a bell
 _REACH_BOUNDS = (3.2, 4.2)  # of a patch, in the bell's SDs
@@ -54,6 +55,7 @@ class Templates:
         return replace(self, shapes=self.shapes.moved(steps), claims=self.claims.moved(steps))
 
 
+@remembered
 def settle(fusion: Fusion, seeds: np.ndarray, sigma: float) -> tuple[np.ndarray, np.ndarray]:
     """Fit each bell to its share of the image. Returns them, and the image less its background."""
     noise, covered, flat = fusion.noise, np.ceil(fusion.coverage), fusion.image

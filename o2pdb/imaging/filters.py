@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from o2pdb.kernels.jit import inlined, kernel
-from o2pdb.kernels.lanes import LANES, filled, if_positive, load, ramp, store, total
+from o2pdb.kernels.lanes import LANES, filled, if_positive, lesser, load, ramp, store, total
 
 Both = TypeVar("Both", int, float)
 
@@ -50,10 +50,14 @@ def near(mask: np.ndarray, radius: int) -> np.ndarray:
     return _widen(np.flatnonzero(mask), radius, out)
 
 
-def opening(image: np.ndarray, radius: int) -> np.ndarray:
-    """Remove every rise that a square of 2 × `radius` + 1 pixels does not fit into."""
-    eroded = _extreme(as_image(image), radius, np.float32(-1))
-    return _extreme(eroded, radius, np.float32(1))
+def opening(image: np.ndarray, radius: int | tuple[int, int]) -> np.ndarray:
+    """Remove every rise that a box of 2 × `radius` + 1 pixels, or of (x, y), does not fit into."""
+    return highest_around(_extreme(as_image(image), *_both(radius), np.float32(1)), radius)
+
+
+def highest_around(image: np.ndarray, radius: int | tuple[int, int]) -> np.ndarray:
+    """The maximum over such a box."""
+    return _extreme(as_image(image), *_both(radius), np.float32(-1))
 
 
 def shrink(image: np.ndarray, factor: int | tuple[int, int]) -> np.ndarray:
@@ -279,28 +283,37 @@ def _widen(pixels: np.ndarray, radius: int, out: np.ndarray) -> np.ndarray:
     return out
 
 
+@inlined
+def _running_minimum(values: np.ndarray, count: int, stride: int, span: int) -> None:
+    """Give each of the first `count` values the least of `span` from it on, `stride` apart.
+
+    Each pass doubles what a value stands for. Lanes are read and written beyond the last.
+    """
+    done = 1
+    while done < span:
+        step = min(done, span - done)
+        done += step
+        for at in range(0, count + (span - done) * stride, LANES):
+            store(values, at, lesser(load(values, at), load(values, at + step * stride)))
+
+
 @kernel
-def _extreme(image: np.ndarray, radius: int, sign: np.float32) -> np.ndarray:
-    """The maximum over a square, or with a sign of −1 the minimum."""
+def _extreme(image: np.ndarray, across: int, down: int, sign: np.float32) -> np.ndarray:
+    """The minimum over a box, or with a sign of −1 the maximum."""
     height, width = image.shape
-    out = np.empty((height, width), np.float32)
-    padded = np.full(width + 2 * radius, -np.inf, np.float32)
-    middle = padded[radius : radius + width]
+    out = np.empty((height + 2 * down) * width + LANES, np.float32)
+    padded = np.empty(width + 2 * across + LANES, np.float32)
+    middle, first, last = padded[across:], down * width, (down + height) * width
+    out[:first] = out[last:] = np.inf
     for y in range(height):
-        source, row = image[y], out[y]
+        source, row = image[y], out[first + y * width :]
+        padded[:across] = middle[width:] = np.inf
         for x in range(width):
             middle[x] = sign * source[x]
-        for other in range(max(y - radius, 0), min(y + radius + 1, height)):
-            source = image[other]
-            for x in range(width):
-                value = sign * source[x]
-                middle[x] = value if value > middle[x] else middle[x]
+        _running_minimum(padded, width, 1, 2 * across + 1)
         for x in range(width):
-            row[x] = middle[x]
-        for k in range(2 * radius + 1):
-            shifted = padded[k:]
-            for x in range(width):
-                row[x] = shifted[x] if shifted[x] > row[x] else row[x]
-        for x in range(width):
-            row[x] *= sign
-    return out
+            row[x] = padded[x]
+    _running_minimum(out, height * width, width, 2 * down + 1)
+    for at in range(height * width if sign < 0 else 0):
+        out[at] = -out[at]
+    return out[: height * width].reshape(height, width)

@@ -2,26 +2,31 @@
 
 import numpy as np
 
-from o2pdb.imaging.filters import spline_coefficients
+from o2pdb.imaging.resample import along_lines
 
 
-def along_rays(image: np.ndarray, points: np.ndarray, count: int, steps: np.ndarray) -> np.ndarray:
-    """The image at each of `steps` on `count` rays from each point: (points, rays, steps).
+def along_rays(
+    image: np.ndarray, points: np.ndarray, count: int, step: np.ndarray | float, length: int
+) -> np.ndarray:
+    """`length` values, `step` apart, on `count` rays from each point: (points, rays, length).
 
-    The first ray runs along x, and the second half of them is opposite to the first.
+    Each point may have a step of its own. The first ray runs along x, and the second half of them
+    is opposite to the first.
     """
-    from scipy import ndimage
-
-    angles = 2 * np.pi * np.arange(count)[:, None] / count
-    x, y = points.T[..., None, None]
-    at = [y + np.sin(angles) * steps, x + np.cos(angles) * steps]
-    return ndimage.map_coordinates(spline_coefficients(image), at, mode="nearest", prefilter=False)
+    angles = 2 * np.pi * np.arange(count) / count
+    ways = np.column_stack([np.cos(angles), np.sin(angles)])
+    steps = np.broadcast_to(step, len(points))[:, None, None] * ways
+    profiles = along_lines(image, np.repeat(points, count, axis=0), steps.reshape(-1, 2), length)
+    return profiles.reshape(len(points), count, length)
 
 
 def first_below(profiles: np.ndarray, levels: np.ndarray) -> np.ndarray:
     """After how many steps each profile falls below its level; infinite if it never does."""
-    excess = profiles - levels[..., None]
-    after = np.argmax(excess < 0, axis=-1)[..., None]
-    low, high = (np.take_along_axis(excess, at, -1)[..., 0] for at in (after, (after - 1).clip(0)))
+    after = np.argmax(profiles < levels[..., None], axis=-1)
+    flat, at = (
+        profiles.ravel(),
+        after + profiles.shape[-1] * np.arange(after.size).reshape(after.shape),
+    )
+    low, high = flat[at] - levels, flat[at - (after > 0)] - levels
     back = np.divide(low, high - low, out=np.zeros_like(low), where=high > low)
-    return np.where(low < 0, after[..., 0] + back, np.inf)
+    return np.where(low < 0, after + back, np.inf)

@@ -1,4 +1,4 @@
-"""Resampling an image through a smooth warp."""
+"""Resampling an image: through a smooth warp, or along straight lines."""
 
 from collections.abc import Callable
 
@@ -6,7 +6,17 @@ import numpy as np
 
 from o2pdb.imaging.filters import as_image, spline_coefficients
 from o2pdb.kernels.jit import inlined, kernel
-from o2pdb.kernels.lanes import LANES, Lanes, filled, gather, if_positive, ramp, store, truncated
+from o2pdb.kernels.lanes import (
+    LANES,
+    Lanes,
+    filled,
+    gather_four,
+    gather_two,
+    if_positive,
+    ramp,
+    store,
+    truncated,
+)
 
 _GRID_NODES = 48  # along the longer side; between them a warp is as good as linear
 _LEAST_GAP = 2  # pixels between nodes
@@ -28,24 +38,44 @@ def warp_image(
     rows, columns = (gap * np.arange(-(-side // gap) + 1.0) for side in shape)
     nodes = np.stack(np.meshgrid(columns, rows), axis=-1)
     sources = np.ascontiguousarray(to_source(nodes.reshape(-1, 2)), float).reshape(nodes.shape)
+    padded = _for_cubic(image) if cubic else _two_wide(image)
+    return _sample(padded, sources, gap, shape[0], shape[1], int(cubic))
+
+
+def along_lines(image: np.ndarray, starts: np.ndarray, steps: np.ndarray, count: int) -> np.ndarray:
+    """By a cubic spline, a row of `count` values for each start and its step, both as x and y.
+
+    Beyond the image, its edge goes on.
+    """
+    starts, steps = (np.require(each, float, ["C", "W"]) for each in (starts, steps))
+    return _sample_lines(_for_cubic(image), starts, steps, count)
+
+
+def _two_wide(image: np.ndarray) -> np.ndarray:
     if min(image.shape) < 2:
         image = np.pad(image, [(0, int(side < 2)) for side in image.shape], "edge")
-    padded = np.pad(spline_coefficients(image), 1, "edge") if cubic else as_image(image)
-    return _sample(padded, sources, gap, shape[0], shape[1], int(cubic))
+    return as_image(image)
+
+
+def _for_cubic(image: np.ndarray) -> np.ndarray:
+    return np.pad(spline_coefficients(_two_wide(image)), 1, "edge")
+
+
+@inlined
+def _within(at: Lanes, last: int) -> Lanes:
+    return if_positive(at, if_positive(last - at, at, last), 0)
 
 
 @inlined
 def _clamped(at: Lanes, size: int) -> Lanes:
     """The first of the two pixels to interpolate between."""
-    return truncated(if_positive(at, if_positive(size - 2 - at, at, size - 2), 0))
+    return truncated(_within(at, size - 2))
 
 
 @inlined
 def _linear(image: np.ndarray, top: Lanes, left: Lanes, across: Lanes, down: Lanes) -> Lanes:
-    width = image.shape[1]
-    upper, lower = gather(image, top, left, 0), gather(image, top, left, width)
-    upper += across * (gather(image, top, left, 1) - upper)
-    lower += across * (gather(image, top, left, width + 1) - lower)
+    (a, b), (c, d) = gather_two(image, top, left, 0), gather_two(image, top, left, image.shape[1])
+    upper, lower = a + across * (b - a), c + across * (d - c)
     return upper + down * (lower - upper)
 
 
@@ -62,10 +92,8 @@ def _cubic(padded: np.ndarray, top: Lanes, left: Lanes, across: Lanes, down: Lan
     (a, b, c, d), weights = _b_spline(across), _b_spline(down)
     value = filled(0)
     for row in range(4):
-        at = row * padded.shape[1]
-        line = a * gather(padded, top, left, at) + b * gather(padded, top, left, at + 1)
-        line += c * gather(padded, top, left, at + 2) + d * gather(padded, top, left, at + 3)
-        value += weights[row] * line
+        line = gather_four(padded, top, left, row * padded.shape[1])
+        value += weights[row] * ((a * line[0] + b * line[1]) + (c * line[2] + d * line[3]))
     return value
 
 
@@ -96,3 +124,18 @@ def _sample(
                 value = if_positive((y + 0.5) * (height - 0.5 - y), value, np.nan)
                 store(out, row * columns + start + k, value)
     return out[: rows * columns].reshape(rows, columns)
+
+
+@kernel
+def _sample_lines(
+    padded: np.ndarray, starts: np.ndarray, steps: np.ndarray, count: int
+) -> np.ndarray:
+    height, width = padded.shape[0] - 2, padded.shape[1] - 2
+    out = np.empty(len(starts) * count + LANES, np.float32)
+    for n in range(len(starts)):
+        for k in range(0, count, LANES):
+            x = _within(starts[n, 0] + steps[n, 0] * ramp(k), width - 1)
+            y = _within(starts[n, 1] + steps[n, 1] * ramp(k), height - 1)
+            left, top = _clamped(x, width), _clamped(y, height)
+            store(out, n * count + k, _cubic(padded, top, left, x - left, y - top))
+    return out[: len(starts) * count].reshape(len(starts), count)

@@ -1,6 +1,7 @@
 """An image as its file holds it, and as the stages use it."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -53,6 +54,12 @@ class GelImage:
     step: float = 0.0  # the density of one grey level near the background
     masked: np.ndarray | None = None  # True where nothing is known, and the density is filled in
     distorted: np.ndarray | None = None  # True where out of proportion, though under the ceiling
+
+
+class Source(Protocol):
+    """A frozen dataclass that stands for an image, which is read only when it is needed."""
+
+    def load(self) -> GelImage: ...
 
 
 @dataclass(frozen=True)

@@ -27,18 +27,20 @@ _DUST_SIZE = 0.45  # of the size at that quantile
 _TYPICAL_QUANTILE = 0.28
 
 
-def typical_sigma(image: np.ndarray, least_noise: float = 0.0) -> float | None:
-    """Return the SD in pixels of a typical spot, or None if nothing stands out of the noise."""
-    width = image.shape[1]
+def typical_sigma(image: np.ndarray, least_noise: float = 0.0, share: float = 1.0) -> float | None:
+    """Return the SD in pixels of a typical spot, or None if nothing stands out of the noise.
+
+    The image is this `share` of the scan's height.
+    """
+    width, factor = image.shape[1], max(1, int(len(image) / (share * _WORKING_HEIGHT)))
     if width > _WIDE:  # spots grow down a gel, but hardly across it, so its middle will do
-        sigma, count = _at_fitting_resolution(image[:, width // 3 : -(width // 3)], least_noise)
+        sigma, count = _when_shrunk(image[:, width // 3 : -(width // 3)], factor, least_noise)
         if count >= _ENOUGH_BLOBS:
             return sigma
-    return _at_fitting_resolution(image, least_noise)[0]
+    return _when_shrunk(image, factor, least_noise)[0]
 
 
-def _at_fitting_resolution(image: np.ndarray, least_noise: float) -> tuple[float | None, int]:
-    factor = max(1, image.shape[0] // _WORKING_HEIGHT)
+def _when_shrunk(image: np.ndarray, factor: int, least_noise: float) -> tuple[float | None, int]:
     sigma, count = _typical_sigma(shrink(image, factor), least_noise / factor)
     if factor > 1 and (sigma is None or sigma < _LEAST_SHRUNK_SIGMA):
         return _typical_sigma(shrink(image, 1), least_noise)

@@ -83,22 +83,39 @@ def store(_: Any, array: Any, start: Any, lanes: Any) -> Any:
     return (types.void(array, types.intp, _LANES), code) if _is_plain(array) else None
 
 
-@intrinsic
-def gather(_: Any, image: Any, rows: Any, columns: Any, offset: Any) -> Any:
-    """The pixels that lie `offset` beyond the given ones, whose numbers are rounded down."""
+def _gatherer(count: int) -> Any:
+    """For `count` pixels side by side, which are read at once and then dealt out to the lanes."""
 
-    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        array = context.make_array(signature.args[0])(context, builder, values[0])
-        width = builder.trunc(builder.extract_value(array.shape, 1), _INDEX)
-        ys, xs = (builder.fptosi(each, _INDICES) for each in values[1:3])
-        places = builder.add(builder.mul(ys, _everywhere(builder, width, _INDICES)), xs)
-        data, found = builder.gep(array.data, [values[3]]), _VECTOR(ir.Undefined)
-        for lane in map(_INDEX, range(LANES)):
-            pixel = builder.load(builder.gep(data, [builder.extract_element(places, lane)]))
-            found = builder.insert_element(found, pixel, lane)
-        return found
+    @intrinsic
+    def gather(_: Any, image: Any, rows: Any, columns: Any, offset: Any) -> Any:
+        def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            array = context.make_array(signature.args[0])(context, builder, values[0])
+            width = builder.trunc(builder.extract_value(array.shape, 1), _INDEX)
+            ys, xs = (builder.fptosi(each, _INDICES) for each in values[1:3])
+            places = builder.add(builder.mul(ys, _everywhere(builder, width, _INDICES)), xs)
+            data, kind = builder.gep(array.data, [values[3]]), ir.VectorType(ir.FloatType(), count)
+            runs = []
+            for lane in map(_INDEX, range(LANES)):
+                first = builder.gep(data, [builder.extract_element(places, lane)])
+                runs.append(builder.load(builder.bitcast(first, kind.as_pointer()), align=4))
+            while len(runs) > 1:
+                both = list(range(2 * runs[0].type.count))
+                order = ir.VectorType(_INDEX, len(both))(both)
+                runs = [
+                    builder.shuffle_vector(*runs[n : n + 2], order) for n in range(0, len(runs), 2)
+                ]
+            orders = (list(range(first, count * LANES, count)) for first in range(count))
+            found = [_shuffled(builder, runs[0], order) for order in orders]
+            return context.make_tuple(builder, signature.return_type, found)
 
-    return (_LANES(image, _LANES, _LANES, types.intp), code) if _is_plain(image) else None
+        pixels = types.UniTuple(_LANES, count)
+        return (pixels(image, _LANES, _LANES, types.intp), code) if _is_plain(image) else None
+
+    return gather
+
+
+# The pixels from `offset` beyond the given ones on, whose numbers are rounded down.
+gather_two, gather_four = _gatherer(2), _gatherer(4)
 
 
 @intrinsic
@@ -131,6 +148,15 @@ def if_positive(_: Any, test: Any, then: Any, otherwise: Any) -> Any:
 
 
 @intrinsic
+def lesser(_: Any, one: Any, other: Any) -> Any:
+    return _LANES(one, other), lambda *call: _lesser(call[1], *_vectors(*call))
+
+
+def _lesser(builder: Any, one: Any, other: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", one, other), one, other)
+
+
+@intrinsic
 def total(_: Any, lanes: Any) -> Any:
     """The sum of the lanes, always taken in the same order."""
 
@@ -148,8 +174,7 @@ def least(_: Any, lanes: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         own = values[0]
         for gap in _GAPS:
-            other = _shuffled(builder, own, [i ^ gap for i in range(LANES)])
-            own = builder.select(builder.fcmp_ordered("<", own, other), own, other)
+            own = _lesser(builder, own, _shuffled(builder, own, [i ^ gap for i in range(LANES)]))
         return builder.extract_element(own, _INDEX(0))
 
     return types.float32(_LANES), code

@@ -12,7 +12,7 @@ from itertools import product
 
 import numpy as np
 
-from o2pdb.imaging.filters import as_image
+from o2pdb.imaging.filters import as_image, opening
 from o2pdb.masking.mask import Cover
 from o2pdb.masking.paths import best_path
 from o2pdb.masking.relief import Relief
@@ -172,15 +172,12 @@ def cover_borders(relief: Relief, covers: np.ndarray, orientation: str) -> None:
 
 def _lines(side: _Side) -> Iterator[_Line]:
     """From the outside inwards."""
-    from scipy import ndimage
-
     relief, sigma = side.relief, side.relief.sigma
     if side.span.sum() < _LEAST_SPAN * sigma:
         return
     smooth = smoothed_down(side.image, sigma)
     steps = steps_across(smooth, sigma, _UNEVEN) / np.float32(_STEP_NOISES * relief.fine_noise)
-    width = 2 * round(_RIDGE_RADIUS * sigma) + 1
-    ridges = smooth - ndimage.grey_opening(smooth, (1, width), mode="nearest")
+    ridges = smooth - opening(smooth, (round(_RIDGE_RADIUS * sigma), 0))
     ridges /= max(_RIDGE_NOISES * relief.fine_noise, _RIDGE_SHARE * relief.spot_height)
     start, has_front = np.zeros(len(smooth), int), False
     for _ in range(_MOST_ROUNDS):

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from o2pdb.imaging.filters import blur
-from o2pdb.kernels.jit import kernel
+from o2pdb.kernels.jit import inlined, kernel
 
 _SIGNIFICANCE = 4  # of the bend across, in its noise
 _BEND_OF_NOISE = np.sqrt(3 / (16 * np.pi))  # at a scale of 1
-_MOST_BEND_ALONG = 0.4  # of that across
+_MOST_BEND_ALONG = np.float32(0.4)  # of that across
 _OWN_PIXEL = 0.7  # a crest that is farther off belongs to another
 _FLANK = 3  # in scales: where a stroke has fallen off
 _MOST_CLIMB = 0.8  # along it, over the same way as it falls across
@@ -37,7 +37,7 @@ def crests_of(image: np.ndarray, scale: float, noise: float) -> Crests:
     fine = blur(image, scale)
     least = _SIGNIFICANCE * _BEND_OF_NOISE * noise / scale**3
     x, y, angles, bends, wider, falls = _crests(
-        fine, blur(fine, np.sqrt(3) * scale), least, _FLANK * scale
+        fine, blur(fine, np.sqrt(3) * scale), np.float32(least), _FLANK * scale
     ).T
     # A ridge's bend falls with the cube of its width, smoothing included.
     ratio = np.maximum(bends / np.maximum(wider, 1e-30), 1.01) ** (2 / 3)
@@ -45,25 +45,40 @@ def crests_of(image: np.ndarray, scale: float, noise: float) -> Crests:
     return Crests(np.column_stack([x, y]).astype(int), angles, np.sqrt(variances.clip(0)), falls)
 
 
+@inlined
+def _bends(above: np.ndarray, row: np.ndarray, below: np.ndarray, x: int) -> tuple[float, ...]:
+    """Downwards, along x, along y, and mixed."""
+    twice = row[x] + row[x]
+    twist = above[x + 1] + below[x - 1] - above[x - 1] - below[x + 1]
+    return twice - row[x - 1] - row[x + 1], twice - above[x] - below[x], np.float32(0.25) * twist
+
+
+@inlined
+def _principal(xx: float, yy: float, xy: float) -> tuple[np.float32, np.float32]:
+    mean, half = np.float32(0.5) * (xx + yy), np.float32(0.5) * (xx - yy)
+    spread = np.sqrt(half * half + xy * xy)
+    return mean + spread, mean - spread
+
+
 @kernel
-def _crests(fine: np.ndarray, coarse: np.ndarray, least: float, flank: float) -> np.ndarray:
+def _crests(fine: np.ndarray, coarse: np.ndarray, least: np.float32, flank: float) -> np.ndarray:
     height, width = fine.shape
     found = np.empty((height * width // 6 + 1, 6), np.float32)
     count, edge = 0, int(flank) + 2
+    may_be = np.zeros(width, np.bool_)
     for y in range(edge, height - edge):
         above, row, below = fine[y - 1], fine[y], fine[y + 1]
+        for x in range(width - 2):  # without a branch, so that many pixels are tried at once
+            xx, yy, xy = _bends(above, row, below, x + 1)
+            across, along = _principal(xx, yy, xy)
+            may_be[x + 1] = (across >= least) & (abs(along) <= _MOST_BEND_ALONG * across)
         for x in range(edge, width - edge):
-            xx = 2 * row[x] - row[x - 1] - row[x + 1]
-            yy = 2 * row[x] - above[x] - below[x]
-            if xx + yy < (1 - _MOST_BEND_ALONG) * least or count == len(found):
+            if not may_be[x] or count == len(found):
                 continue
-            xy = 0.25 * (above[x + 1] + below[x - 1] - above[x - 1] - below[x + 1])
-            spread = np.sqrt(0.25 * (xx - yy) ** 2 + xy * xy)
-            across, along = 0.5 * (xx + yy) + spread, 0.5 * (xx + yy) - spread
-            if across < least or abs(along) > _MOST_BEND_ALONG * across:
-                continue
-            angle = 0.5 * np.arctan2(2 * xy, xx - yy)
-            cos, sin = np.cos(angle), np.sin(angle)
+            xx, yy, xy = _bends(above, row, below, x)
+            across, along = _principal(xx, yy, xy)
+            cos = np.sqrt(min(max((xx - along) / (across - along), 0.0), 1.0))
+            sin = np.copysign(np.sqrt(1 - cos * cos), xy)
             slope = 0.5 * ((row[x + 1] - row[x - 1]) * cos + (below[x] - above[x]) * sin)
             if abs(slope) > _OWN_PIXEL * across:
                 continue
@@ -75,13 +90,10 @@ def _crests(fine: np.ndarray, coarse: np.ndarray, least: float, flank: float) ->
             climb = 0.5 * ((below[x] - above[x]) * cos - (row[x + 1] - row[x - 1]) * sin)
             if abs(climb) * flank > _MOST_CLIMB * min(one, other):
                 continue
-            xx = 2 * coarse[y, x] - coarse[y, x - 1] - coarse[y, x + 1]
-            yy = 2 * coarse[y, x] - coarse[y - 1, x] - coarse[y + 1, x]
-            xy = coarse[y - 1, x + 1] + coarse[y + 1, x - 1]
-            xy = 0.25 * (xy - coarse[y - 1, x - 1] - coarse[y + 1, x + 1])
+            xx, yy, xy = _bends(coarse[y - 1], coarse[y], coarse[y + 1], x)
             wider = xx * cos * cos + 2 * xy * cos * sin + yy * sin * sin
             out = found[count]
-            out[0], out[1], out[2] = x, y, angle
+            out[0], out[1], out[2] = x, y, np.arctan2(sin, cos)
             out[3], out[4], out[5] = across, wider, min(one, other)
             count += 1
     return found[:count].copy()

@@ -23,7 +23,7 @@ _MOST_SIZE = 0.55  # along its longer axis, as a share of that of the spots arou
 _NEIGHBOURS = 15
 _LEAST_VOLUME = 0.02  # of theirs; less does no harm
 _MOST_USUAL = 1.45  # in the typical spot's SD
-_STEPS = np.arange(0, 4.1, 0.25)  # in the SD of the largest speck
+_STEP, _STEPS = 0.25, 17  # the first in the SD of the largest speck
 _RING = 10  # the step at which a speck has ended
 _SKIRT, _MOST_BESIDE = 0.15, 0.4  # of its height
 _ROUGH_RAYS, _SURELY_SHARP = 3, 0.62  # the rays that may meet others, up to this size in spot SDs
@@ -52,10 +52,10 @@ def cover_specks(relief: Relief, covers: np.ndarray) -> None:
     _, near = nearest(spots.points, points, _NEIGHBOURS)
     usual = np.median(np.sqrt(spots.sds.max(axis=1) ** 2 - scale**2)[near], axis=1)
     most = np.hypot(_MOST_SIZE * np.minimum(usual, _MOST_USUAL * relief.sigma), scale)
-    profiles = along_rays(relief.fine, points, RAYS, most[:, None, None] * _STEPS)
+    profiles = along_rays(relief.fine, points, RAYS, most * _STEP, _STEPS)
     profiles -= np.median(profiles[..., -1], axis=1)[:, None, None]
     heights = profiles[:, 0, 0]
-    sds = sds_of(most[:, None] * _STEPS[1] * first_below(profiles, heights[:, None] / 2))
+    sds = sds_of(most[:, None] * _STEP * first_below(profiles, heights[:, None] / 2))
     ring = profiles[..., _RING]
     # The sharp top of a wider spot goes on falling, and a bead of a train has neighbours.
     is_speck = (sds.max(axis=1) < most) & (np.median(ring, axis=1) < _SKIRT * heights)

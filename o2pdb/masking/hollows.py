@@ -47,7 +47,7 @@ def _pits(patch: np.ndarray, is_dark: np.ndarray) -> np.ndarray:
 def _rim(relief: Relief, pit: np.ndarray) -> np.ndarray | None:
     """The corners of a ring just outside the rim of a pit, if it is that of one spot."""
     steps = relief.sigma * np.arange(0, _REACH, _STEP)
-    profiles = along_rays(relief.flat, pit[None], _RAYS, steps)[0]
+    profiles = along_rays(relief.flat, pit[None], _RAYS, steps[1], len(steps))[0]
     highest = np.maximum.accumulate(profiles, axis=1)
     has_risen = highest > profiles[:, :1] + relief.fine_noise * _LEAST_DEPTH_NOISES
     is_past = has_risen & (profiles < _PAST_RIM * highest)

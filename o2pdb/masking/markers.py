@@ -76,7 +76,7 @@ def _bands(relief: Relief, flat: np.ndarray, bound: float, sign: int) -> np.ndar
     is_top &= (inner > smooth[1:-1, :-2]) & (inner >= smooth[1:-1, 2:])
     points = np.argwhere(is_top)[:, ::-1] + 1.0
     points = points[sign * (points[:, 0] + first - bound) > 0]
-    profiles = along_rays(flat[:, first:last], points, 4, sigma * np.arange(0, _REACH, _STEP))
+    profiles = along_rays(flat[:, first:last], points, 4, sigma * _STEP, round(_REACH / _STEP))
     heights = profiles[:, 0, 0]
     right, down, left, up = sigma * _STEP * first_below(profiles, heights[:, None] / 2).T
     is_band = np.isfinite(right + left + down + up) & (heights > 0)

@@ -78,7 +78,7 @@ class Relief:
         middle = tuple(slice(round(_MIDDLE * n), -round(_MIDDLE * n)) for n in scan.density.shape)
         inner = filters.as_image(scan.density[middle])
         inner = noise.despeckle(inner, max(noise.pixel_noise(inner), least))
-        if not (sigma := least and (spot_sigma or typical_sigma(inner, least))):
+        if not (sigma := least and (spot_sigma or typical_sigma(inner, least, 1 - 2 * _MIDDLE))):
             return None
         factor = working_factor(sigma, scan.density.shape)
         image = filters.shrink(scan.density, factor)
@@ -114,10 +114,10 @@ class Relief:
         """All that has a summit."""
         level = Curvature.of(filters.blur(self.image, self.sigma), self.sigma, self.noise)
         points = level.summits(_SIGNIFICANCE)
-        steps = self.sigma * np.arange(0, _REACH, _STEP)
-        profiles = along_rays(self.flat, points, RAYS, steps)
+        step = self.sigma * _STEP
+        profiles = along_rays(self.flat, points, RAYS, step, round(_REACH / _STEP))
         heights = profiles[:, 0, 0]
-        radii, feet = (steps[1] * first_below(profiles, f * heights[:, None]) for f in (0.5, _FOOT))
+        radii, feet = (step * first_below(profiles, f * heights[:, None]) for f in (0.5, _FOOT))
         return Blobs(points, heights, radii, feet)[heights > 0]
 
     @cached_property

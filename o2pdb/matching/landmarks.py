@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from o2pdb.errors import SampleError, warn
+from o2pdb.kernels.memory import remembered
 from o2pdb.kernels.neighbours import nearest_one
 from o2pdb.matching import spline
 from o2pdb.matching.alignment import Alignment, align
@@ -90,6 +91,7 @@ def can_align(r_spots: pd.DataFrame, s_spots: pd.DataFrame) -> bool:
     return search(Cloud.of(r_spots), Cloud.of(s_spots), attempts=1) is not None
 
 
+@remembered
 def search(r: Cloud, s: Cloud, attempts: int = len(_ATTEMPTS)) -> np.ndarray | None:
     """Return matched indices into `r` and `s`, surest first; None if chance could explain them."""
     if min(len(r), len(s)) < _LEAST_SPOTS:

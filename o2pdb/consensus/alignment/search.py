@@ -12,6 +12,7 @@ from o2pdb.consensus.canvas import Canvas
 from o2pdb.consensus.mesh import between
 from o2pdb.imaging.filters import blur, to_full, to_shrunk
 from o2pdb.kernels.jit import inlined, kernel
+from o2pdb.kernels.lanes import LANES, Lanes, filled, least, lesser, load, store
 
 # Lengths are in pixels of the coarse guides, and costs in the product of two of their pixels.
 _CELL = 5
@@ -33,91 +34,99 @@ _STRAIN = (
 ).astype(np.float32)  # by the neighbour's axis, the shift's axis, and the difference
 _PASSES = 4
 
+# A cell's labels are its shifts, row by row. The rows are padded, so that none runs into the next.
+_SIDE = 2 * _REACH + 1
+_WIDE = -(-(_SIDE + _MOST_STEP) // LANES) * LANES
+_LABELS = _SIDE * _WIDE
+_NEVER = np.float32(1e6)  # the cost of the padding
+
 
 def far_steps(
     moving: np.ndarray, fixed: np.ndarray, agreement: Agreement, canvas: Canvas
 ) -> np.ndarray:
     """For each node of the canvas, how far away `moving` shows what `fixed` has there."""
     factor = factor_of(canvas, COARSE)
-    costs = _mismatches(np.pad(moving, _REACH), fixed, _CELL, _REACH)
-    rows, columns, side, _ = costs.shape
+    rows, columns = (-(-side // _CELL) for side in fixed.shape)
     centres = to_full(np.indices((rows, columns))[::-1].reshape(2, -1).T, factor * _CELL)
     toll = _TOLL * _CELL**2 * np.maximum(agreement.shared_at(centres) - _CHANCE, 0)
-    length = np.hypot(*(np.indices((side, side), np.float32) - _REACH))
-    costs += np.float32(_PULL) * length**2
-    costs += toll.astype(np.float32).reshape(rows, columns, 1, 1) * np.fmin(length / _TOLL_SHIFT, 1)
-    best = _agree(costs, _STRAIN, _PASSES).reshape(rows, columns, -1).argmin(axis=2)
+    length = np.hypot(*(np.indices((_SIDE, _WIDE), np.float32) - _REACH))
+    pull = np.where(np.arange(_WIDE) < _SIDE, np.float32(_PULL) * length**2, _NEVER).ravel()
+    costs = np.outer(toll.astype(np.float32), np.fmin(length / _TOLL_SHIFT, 1))
+    costs += pull
+    costs = costs.reshape(rows, columns, _LABELS)
+    _add_mismatches(costs, np.pad(moving, (_REACH, _WIDE - _REACH)), fixed)
+    best = _agree(costs, _STRAIN).argmin(axis=2)
     shifts = [
-        blur(np.pad(each - _REACH, (0, 1), "edge"), _SMOOTHING) for each in divmod(best, side)
+        blur(np.pad(each - _REACH, (0, 1), "edge"), _SMOOTHING) for each in divmod(best, _WIDE)
     ]
     at = np.clip(to_shrunk(canvas.mesh.points, factor * _CELL), 0, (columns - 1, rows - 1))
     return factor * between(np.dstack(shifts[::-1]), at).reshape(canvas.mesh.nodes.shape)
 
 
 @kernel
-def _mismatches(padded: np.ndarray, fixed: np.ndarray, cell: int, reach: int) -> np.ndarray:
+def _add_mismatches(costs: np.ndarray, padded: np.ndarray, fixed: np.ndarray) -> None:
     height, width = fixed.shape
-    side = 2 * reach + 1
-    costs = np.zeros((-(-height // cell), -(-width // cell), side, side), np.float32)
-    for y in range(height):
-        for x in range(width):
-            own, value = costs[y // cell, x // cell], fixed[y, x]
-            for dy in range(side):
-                row, other = own[dy], padded[y + dy, x:]
-                for dx in range(side):
-                    row[dx] -= value * other[dx]
-    return costs
+    for row in range(costs.shape[0]):
+        for column in range(costs.shape[1]):
+            own = costs[row, column]
+            for label in range(0, _LABELS, LANES):
+                shift, sums = label // _WIDE * padded.shape[1] + label % _WIDE, load(own, label)
+                for y in range(row * _CELL, min((row + 1) * _CELL, height)):
+                    for x in range(column * _CELL, min((column + 1) * _CELL, width)):
+                        sums -= fixed[y, x] * load(padded, y * padded.shape[1] + x + shift)
+                store(own, label, sums)
 
 
 @inlined
-def _relax(source: np.ndarray, target: np.ndarray, stride: int, strain: np.ndarray) -> None:
-    """Each label's least cost if it may follow a neighbour's, `stride` apart, at some strain."""
-    count = len(target)
-    for i in range(count):
-        target[i] = source[i]
-    for step in range(1, len(strain)):
-        apart, cost = step * stride, strain[step]
-        later, into = source[apart:], target[apart:]
-        for i in range(count - apart):
-            target[i] = min(target[i], later[i] + cost)
-        for i in range(count - apart):
-            into[i] = min(into[i], source[i] + cost)
+def _relaxed(source: np.ndarray, at: int, stride: int, strain: np.ndarray) -> Lanes:
+    """The labels' least costs if each may follow a neighbour's, `stride` apart, at some strain."""
+    best = load(source, at)
+    for step in range(1, _MOST_STEP + 1):
+        beside = lesser(load(source, at - step * stride), load(source, at + step * stride))
+        best = lesser(best, beside + strain[step])
+    return best
+
+
+@inlined
+def _belief(own: np.ndarray, box: np.ndarray, at: int) -> Lanes:
+    belief = load(own, at)
+    for source in range(4):
+        belief += load(box, source * _LABELS + at)
+    return belief
 
 
 @kernel
-def _agree(costs: np.ndarray, strain: np.ndarray, passes: int) -> np.ndarray:
+def _agree(costs: np.ndarray, strain: np.ndarray) -> np.ndarray:
     """Sequential tree-reweighted message passing (Kolmogorov 2006). Returns the beliefs."""
-    rows, columns, side, _ = costs.shape
-    wide = side + strain.shape[2] - 1  # rows of labels are padded, so that none runs into the next
-    size = side * wide
-    own = np.full((rows, columns, size), 1e6, np.float32)
-    for y in range(rows):
-        for x in range(columns):
-            for i in range(side):
-                for j in range(side):
-                    own[y, x, i * wide + j] = costs[y, x, i, j]
-    inbox = np.zeros((rows, columns, 4, size), np.float32)  # from left, above, right, below
-    belief, offer, half = np.empty((3, size), np.float32)
-    for turn in range(2 * passes):
+    rows, columns, _ = costs.shape
+    inbox = np.zeros((rows, columns, 4, _LABELS), np.float32)  # from left, above, right, below
+    rim = _MOST_STEP * _WIDE
+    room = np.full((3, _LABELS + 2 * rim), np.inf, np.float32)
+    beliefs, offer, half = room[0], room[1], room[2]
+    for turn in range(2 * _PASSES):
         sign = 1 - 2 * (turn % 2)
         for n in range(rows * columns):
             y, x = divmod(n if sign > 0 else rows * columns - 1 - n, columns)
-            box, mine = inbox[y, x], own[y, x]
-            for i in range(size):
-                belief[i] = mine[i] + box[0, i] + box[1, i] + box[2, i] + box[3, i]
-            lowest = belief.min()
+            box, own, lows = inbox[y, x], costs[y, x], filled(np.inf)
+            for at in range(0, _LABELS, LANES):
+                belief = _belief(own, box, at)
+                store(beliefs, at, belief)
+                lows = lesser(lows, belief)
+            lowest = least(lows)
             for axis in range(2):
                 to_y, to_x = y + sign * axis, x + sign * (1 - axis)
                 if 0 <= to_y < rows and 0 <= to_x < columns:
-                    back = box[axis + 1 + sign]
-                    for i in range(size):
-                        offer[i] = np.float32(0.5) * (belief[i] - lowest) - back[i]
-                    _relax(offer, half, 1, strain[axis, 0])
-                    _relax(half, inbox[to_y, to_x, axis + 1 - sign], wide, strain[axis, 1])
+                    back, sent = box[axis + 1 + sign], inbox[to_y, to_x, axis + 1 - sign]
+                    across, down = strain[axis, 0], strain[axis, 1]
+                    for at in range(0, _LABELS, LANES):
+                        store(offer, rim + at, 0.5 * (load(beliefs, at) - lowest) - load(back, at))
+                    for at in range(rim, rim + _LABELS, LANES):
+                        store(half, at, _relaxed(offer, at, 1, across))
+                    for at in range(0, _LABELS, LANES):
+                        store(sent, at, _relaxed(half, rim + at, _WIDE, down))
     for y in range(rows):
         for x in range(columns):
-            for i in range(side):
-                for j in range(side):
-                    for source in range(4):
-                        costs[y, x, i, j] += inbox[y, x, source, i * wide + j]
+            box, own = inbox[y, x], costs[y, x]
+            for at in range(0, _LABELS, LANES):
+                store(own, at, _belief(own, box, at))
     return costs

@@ -4,7 +4,7 @@ A few founders take turns at moving towards the mean of the others. Each further
 on the founders' mean by itself, so that memory does not grow with the study.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial, reduce
@@ -19,10 +19,8 @@ from o2pdb.consensus.alignment.refine import refined
 from o2pdb.consensus.alignment.search import far_steps
 from o2pdb.consensus.canvas import Canvas
 from o2pdb.consensus.placement import Placement
-from o2pdb.consensus.plate import Plate
-from o2pdb.imaging.scan import GelImage
-
-Load = Callable[[], GelImage]
+from o2pdb.consensus.plate import Plate, lay
+from o2pdb.imaging.scan import Source
 
 _MOST_FOUNDERS = 8
 _MOST_TURNS = 4  # founders that share a turn move at once
@@ -43,6 +41,7 @@ _CHANNEL_STIFFNESS = 1e6
 class _Gel:
     """A gel on its way."""
 
+    source: Source
     canvas: Canvas
     pose: Pose
     plate: Plate
@@ -50,9 +49,9 @@ class _Gel:
     has_jumped: bool = False
 
     @classmethod
-    def of(cls, load: Load, canvas: Canvas, pose: Pose) -> "_Gel":
-        plate = Plate.of(load(), canvas, pose.scale).closed(pose.tears)
-        return cls(canvas, pose, plate, Guides.of(plate, canvas))
+    def of(cls, source: Source, canvas: Canvas, pose: Pose) -> "_Gel":
+        plate = Plate.of(source.load(), canvas, pose.scale).closed(pose.tears)
+        return cls(source, canvas, pose, plate, Guides.of(plate, canvas))
 
     def laid(self, level: int) -> np.ndarray:
         return self.guides.laid(self.pose.mesh(self.canvas), self.canvas, level)
@@ -77,13 +76,14 @@ class _Gel:
 
     def placement(self, doubt: np.ndarray) -> Placement:
         mesh = self.pose.mesh(self.canvas)
-        laid, sigma = self.plate.laid(mesh, self.canvas), self.canvas.sigma
+        laid = lay(self.source, self.canvas, self.pose.scale, mesh, plate=self.plate)
+        sigma = self.canvas.sigma
         noise = laid.grain(sigma, self.plate.pixel_noise)
         return Placement(mesh, doubt, self.pose.scale, noise, max(laid.strength(sigma), noise))
 
 
 def align(
-    canvas: Canvas, poses: Sequence[Pose], gels: Sequence[Sequence[Load]], executor: Executor
+    canvas: Canvas, poses: Sequence[Pose], gels: Sequence[Sequence[Source]], executor: Executor
 ) -> list[list[Placement]]:
     """Place each image of each gel. A gel's first image aligns it; others are further channels."""
     chosen = np.unique(np.linspace(0, len(gels) - 1, _MOST_FOUNDERS).round().astype(int)).tolist()
@@ -102,7 +102,7 @@ def align(
     return list(executor.map(call, map(job, range(len(gels)))))
 
 
-def place(canvas: Canvas, pose: Pose, doubt: np.ndarray, gel: Sequence[Load]) -> list[Placement]:
+def place(canvas: Canvas, pose: Pose, doubt: np.ndarray, gel: Sequence[Source]) -> list[Placement]:
     """The same for a gel that is unlike the others, and whose pose its spots have given."""
     first, *further = gel
     placed = _with_channels(_Gel.of(first, canvas, pose), further, doubt)
@@ -149,32 +149,36 @@ def _step(
 
 
 def _follow(
-    load: Load, further: Sequence[Load], canvas: Canvas, pose: Pose, mean: Sequence[np.ndarray]
+    source: Source,
+    further: Sequence[Source],
+    canvas: Canvas,
+    pose: Pose,
+    mean: Sequence[np.ndarray],
 ) -> list[Placement]:
     def take(gel: _Gel, steps: Sequence[int]) -> _Gel:
         for step in _possible(steps, canvas):
             gel = gel.moved(step, gel.laid(step), mean[step])
         return gel
 
-    gel = take(_Gel.of(load, canvas, pose), _NEAR).jumped(mean)
+    gel = take(_Gel.of(source, canvas, pose), _NEAR).jumped(mean)
     gel = take(gel, (*_AFTER_FAR, *_LAST) if gel.has_jumped else _LAST)
     return _finish(gel, further, mean[FINE])
 
 
-def _finish(gel: _Gel, further: Sequence[Load], others: np.ndarray) -> list[Placement]:
+def _finish(gel: _Gel, further: Sequence[Source], others: np.ndarray) -> list[Placement]:
     agreement = Agreement.of(gel.laid(FINE), others, gel.canvas)
     doubt = agreement.doubt_at(gel.canvas.mesh.points).reshape(gel.pose.moves.shape[:2])
     return _with_channels(gel, further, doubt)
 
 
-def _with_channels(gel: _Gel, further: Sequence[Load], doubt: np.ndarray) -> list[Placement]:
-    return [each.placement(doubt) for each in (gel, *(_beside(gel, load) for load in further))]
+def _with_channels(gel: _Gel, further: Sequence[Source], doubt: np.ndarray) -> list[Placement]:
+    return [each.placement(doubt) for each in (gel, *(_beside(gel, source) for source in further))]
 
 
-def _beside(gel: _Gel, load: Load) -> _Gel:
+def _beside(gel: _Gel, source: Source) -> _Gel:
     """Another channel of the gel. A scanner's channels may lie a pixel or two apart."""
     canvas, fixed = gel.canvas, gel.all_laid()
-    channel, steps = _Gel.of(load, canvas, gel.pose), np.zeros_like(gel.pose.moves)
+    channel, steps = _Gel.of(source, canvas, gel.pose), np.zeros_like(gel.pose.moves)
     for level in _possible(_OF_CHANNELS, canvas):
         guides = channel.laid(level), fixed[level]
         steps = refined(steps, canvas.gap, *guides, factor_of(canvas, level), _CHANNEL_STIFFNESS)

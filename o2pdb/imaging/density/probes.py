@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from o2pdb.imaging.filters import blur, underside
+from o2pdb.imaging.filters import blur, highest_around, underside
 from o2pdb.imaging.rays import along_rays, first_below
 
 CROWN, FOOT = 0.75, 0.3  # the shares of its height at which a spot's width is taken
@@ -28,15 +28,13 @@ class Probes:
 
     @classmethod
     def of(cls, density: np.ndarray) -> "Probes":
-        from scipy import ndimage
-
         ground = underside(density, max(_REACH / 2, min(density.shape) / _GROUND_RADII_PER_SIDE))
         flat = blur(density - ground, _SMOOTHING)
         smooth = blur(flat, _SEARCH_SMOOTHING)
-        rows, columns = np.nonzero(smooth == ndimage.maximum_filter(smooth, 5))
+        rows, columns = np.nonzero(smooth == highest_around(smooth, 2))
         tried = np.argsort(-smooth[rows, columns], kind="stable")[:_MOST_TRIED]
         points, heights = np.column_stack([columns, rows])[tried], flat[rows, columns][tried]
-        profiles = along_rays(flat, points, _RAYS, np.arange(0, _REACH, _STEP))
+        profiles = along_rays(flat, points, _RAYS, _STEP, round(_REACH / _STEP))
         crowns, feet = (
             _STEP
             * first_below(profiles, share * heights[:, None]).reshape(-1, 2, _RAYS // 2).sum(1)

@@ -4,6 +4,8 @@ The other kind is a signal that was turned over for display, and is in proportio
 """
 
 from dataclasses import dataclass
+from functools import reduce
+from operator import add
 
 import numpy as np
 
@@ -88,13 +90,10 @@ def _flattening(depths: np.ndarray, flatness: np.ndarray) -> float:
 
 def _noise_at(light: np.ndarray, depths: tuple[tuple[float, float], ...]) -> list[float]:
     """For each range of depths, its noise over the ground's; 1 if that cannot be told."""
-    side = len(_FOURTH_DIFFERENCE)
     stride = 1 + int(np.sqrt(light.size / _MOST_PIXELS))
-    patches = np.lib.stride_tricks.sliding_window_view(light, (side, side))[::stride, ::stride]
-    patches = patches.reshape(-1, side**2).astype(np.float32)
-    rough = np.abs(patches @ np.outer(_FOURTH_DIFFERENCE, _FOURTH_DIFFERENCE).ravel())
-    level = patches.mean(axis=1)
-    ground, usual = np.median(level), np.median(rough)
+    rough = np.abs(_filtered(light, _FOURTH_DIFFERENCE, stride))
+    level = _filtered(light, np.full_like(_FOURTH_DIFFERENCE, 1 / len(_FOURTH_DIFFERENCE)), stride)
+    ground, usual = np.median(level[::2, ::2]), np.median(rough[::2, ::2])
     members = (
         rough[(level < (1 - least) * ground) & (level > (1 - most) * ground)]
         for least, most in depths
@@ -103,3 +102,11 @@ def _noise_at(light: np.ndarray, depths: tuple[tuple[float, float], ...]) -> lis
         float(np.median(own) / usual) if usual and len(own) >= _LEAST_PIXELS else 1.0
         for own in members
     ]
+
+
+def _filtered(image: np.ndarray, taps: np.ndarray, stride: int) -> np.ndarray:
+    """By `taps` both ways, at every so many pixels."""
+    for _ in range(2):
+        end = len(image) - len(taps) + 1
+        image = reduce(add, (tap * image[n : n + end : stride] for n, tap in enumerate(taps))).T
+    return image

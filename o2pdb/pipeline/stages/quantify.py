@@ -14,7 +14,6 @@ from o2pdb.store.database import Database, Tables
 from o2pdb.store.invalidation import clear_quantities
 from o2pdb.store.ledger import ALL_SAMPLES, hash_values
 from o2pdb.store.spots import by_sample
-from o2pdb.study.images import ImageSource
 from o2pdb.study.survey import Study
 
 if TYPE_CHECKING:
@@ -23,7 +22,7 @@ if TYPE_CHECKING:
 
     from o2pdb.consensus.canvas import Canvas
     from o2pdb.consensus.pattern import Pattern
-    from o2pdb.consensus.placement import Placement
+    from o2pdb.consensus.placement import GelScans
 
 _MOVED = "select sample_id, part_nbr, dx, dy from moved_parts where sample_id in {ids} order by all"
 _REJECTED = """
@@ -83,7 +82,7 @@ class QuantifyStage(Stage):
 
 
 def _quantify(
-    images: Sequence[tuple[ImageSource, Placement]],
+    images: GelScans,
     is_ratio: bool,
     canvas: Canvas,
     pattern: Pattern,
@@ -95,8 +94,7 @@ def _quantify(
     from o2pdb.consensus.measure import add_up, as_ratios, measure, steps_of
 
     steps = steps_of(pattern, moved)
-    channels = [(source.load(), placement) for source, placement in images]
-    sums = [add_up(parts, rspot_ids) for parts in measure(channels, canvas, pattern, steps)]
+    sums = [add_up(parts, rspot_ids) for parts in measure(images, canvas, pattern, steps)]
     quantities = as_ratios(sums[0], sums[-1]) if is_ratio else sums[0]
     if rejected:
         quantities = quantities.drop(rejected).reindex(quantities.index)

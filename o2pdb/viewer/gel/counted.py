@@ -75,7 +75,7 @@ def _fit(pictures: Pictures, db: Database, sample_id: int) -> _Fit:
         raise O2pdbError("This gel has changed since it was measured. Use o2pdb run first.")
     pattern, rspot_ids = read_pattern(db, layout.canvas)
     steps = steps_of(pattern, db.frame("from moved_parts where sample_id = ?", sample_id))
-    images = [(channels[each].source.load(), layout.placements[each]) for each in ids]
+    images = [(channels[each].source, layout.placements[each]) for each in ids]
     _, fit = next(fitted(images, layout.canvas, pattern, steps))
     pieces, owners = dict(pattern.pieces(fit.stain_of)), pattern.owners
     stains = [pieces[n] if n in pieces else fit.stain_of(own) for n, own in enumerate(owners)]
