@@ -14,7 +14,6 @@ from o2pdb.imaging.density.response import Verdict, black_level, judge, optical_
 from o2pdb.imaging.density.wedge import calibrate, read_steps
 from o2pdb.imaging.filters import subsample
 from o2pdb.imaging.scan import LARGEST_VALUE, LINEAR, GelImage, ImageOptions, Reading, Scan, Window
-from o2pdb.kernels.jit import kernel
 
 LEAST_SIDE = 16  # pixels
 _LEAST_CLIPPED = 12  # this many pixels at the highest density make it the ceiling
@@ -139,8 +138,8 @@ def _channel_density(values: np.ndarray, scan: Scan, reading: Reading) -> GelIma
         ceiling, zero, sign = scan.full_scale or np.inf, 0.0, 1
     else:
         ceiling, zero, sign = _white(scan), _white(scan), -1
-    values = np.require(values, None if values.dtype == np.uint16 else np.float32, ["C", "W"])
-    grey, highest = _linear(values, np.float32(zero), np.float32(sign))
+    grey = (np.add if sign > 0 else np.subtract)(zero, values, dtype=np.float32, order="C")
+    highest = grey.max(axis=1)
     top = float(highest.max())
     if top < ceiling and np.count_nonzero(grey[highest == top] == top) >= _LEAST_CLIPPED:
         ceiling = top  # as when 12 bits in 16 clip at 4095
@@ -191,24 +190,8 @@ def _step(values: np.ndarray) -> float:
     """Between grey levels; 0 for floats."""
     if values.dtype.kind == "f":
         return 0.0
-    levels = np.unique(values[:: max(1, len(values) // _STEP_ROWS)]).astype(float)
-    return float(np.diff(levels).min(initial=_WIDEST_STEP))
-
-
-@kernel
-def _linear(
-    values: np.ndarray, white: np.float32, sign: np.float32
-) -> tuple[np.ndarray, np.ndarray]:
-    """Density and the highest density of each row, in one pass over a large scan."""
-    out, highest = np.empty(values.shape, np.float32), np.empty(len(values), np.float32)
-    for y in range(len(values)):
-        source, row = values[y], out[y]
-        least = most = source[0]
-        for x in range(len(source)):
-            row[x] = white + sign * np.float32(source[x])
-            least, most = min(least, source[x]), max(most, source[x])
-        highest[y] = white + sign * np.float32(most if sign > 0 else least)
-    return out, highest
+    gaps = np.diff(np.sort(values[:: max(1, len(values) // _STEP_ROWS)].astype(float), axis=None))
+    return float(gaps[gaps > 0].min(initial=_WIDEST_STEP))
 
 
 def _crop(values: np.ndarray, window: Window) -> np.ndarray:

@@ -11,8 +11,7 @@ from o2pdb.imaging.filters import blur, near, opening, shrink, to_full
 from o2pdb.imaging.noise import noise_by_density
 from o2pdb.imaging.saturation import Plateaus
 from o2pdb.imaging.summits import with_summits
-from o2pdb.kernels.jit import inlined, kernel
-from o2pdb.kernels.neighbours import close_pairs, nearest
+from o2pdb.kernels.neighbours import close_pairs, linked_groups, nearest
 
 # Scales of the search, in typical spot SDs. The last ones only resize spots already found.
 _SCALES = (0.5, 0.8, 1.25, 2.0, 3.0, 4.5)
@@ -51,7 +50,6 @@ _RIM_ROUNDNESS = 0.5  # on a rim, the weaker curvature is under this share of th
 _NOISE_DIP = 1.5  # in noise SDs; a dip this shallow parts nothing
 _DARK = 0.45  # share of the range above which stains and film begin to flatten spots
 _LEAST_DIP = 0.1  # upward bend between two spots, over their own curvature
-_WEIGHT, _X, _Y, _STRENGTH = range(4)  # the columns of a group's weighted sums
 
 
 def find_cores(
@@ -203,63 +201,16 @@ def _join_flat_tops(
     """
     pairs = close_pairs(points, _JOIN_REACH * level.scale)
     darkness = np.interp(_at(level.smooth, points), span, (0, 1))
-    return _join(points, pairs, level.dip(points, pairs), weak, strong, noise, darkness, sigma)
-
-
-@inlined
-def _leader(leaders: np.ndarray, i: int) -> int:
-    while leaders[i] != i:
-        leaders[i] = leaders[leaders[i]]
-        i = leaders[i]
-    return i
-
-
-@kernel
-def _join(
-    points: np.ndarray,
-    pairs: np.ndarray,
-    bends: np.ndarray,
-    weak: np.ndarray,
-    strong: np.ndarray,
-    noise: np.ndarray,
-    darkness: np.ndarray,
-    sigma: float,
-) -> tuple[np.ndarray, np.ndarray]:
-    leaders = np.arange(len(points))
-    for k in range(len(bends)):
-        i, j = pairs[0, k], pairs[1, k]
-        dark = min(darkness[i], darkness[j])
-        are_long = weak[i] < _RIM_ROUNDNESS * strong[i] and weak[j] < _RIM_ROUNDNESS * strong[j]
-        on_rim = are_long and dark > _DARK / 2
-        distance = np.hypot(points[i, 0] - points[j, 0], points[i, 1] - points[j, 1])
-        on_dark_top = distance < _CLOSE * sigma and dark > _DARK
-        is_flat = bends[k] < _LEAST_DIP * min(strong[i], strong[j])
-        is_noise = bends[k] + min(weak[i], weak[j]) < _NOISE_DIP * noise[i]
-        if is_noise or (is_flat and (on_rim or on_dark_top)):
-            i, j = _leader(leaders, i), _leader(leaders, j)
-            leaders[max(i, j)] = min(i, j)
-    return _group_means(points, leaders, weak, strong)
-
-
-@kernel
-def _group_means(
-    points: np.ndarray, leaders: np.ndarray, weak: np.ndarray, strong: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The centre and strength of each group, with its peaks weighted by their strength."""
-    sums = np.zeros((len(points), 4))
-    for i in range(len(points)):
-        group = _leader(leaders, i)
-        strength = np.sqrt(weak[i] * strong[i])
-        sums[group, _WEIGHT] += strength
-        sums[group, _X] += strength * points[i, 0]
-        sums[group, _Y] += strength * points[i, 1]
-        sums[group, _STRENGTH] += strength * strength
-    centres, strengths = np.empty((len(points), 2)), np.empty(len(points))
-    count = 0
-    for i in range(len(points)):
-        if leaders[i] == i:
-            weight = sums[i, _WEIGHT]
-            centres[count, 0], centres[count, 1] = sums[i, _X] / weight, sums[i, _Y] / weight
-            strengths[count] = sums[i, _STRENGTH] / weight
-            count += 1
-    return centres[:count], strengths[:count]
+    bends, dark = level.dip(points, pairs), darkness[pairs].min(axis=0)
+    on_rim = (weak < _RIM_ROUNDNESS * strong)[pairs].all(axis=0) & (dark > _DARK / 2)
+    distances = np.hypot(*(points[pairs[0]] - points[pairs[1]]).T)
+    on_dark_top = (distances < _CLOSE * sigma) & (dark > _DARK)
+    is_flat = bends < _LEAST_DIP * strong[pairs].min(axis=0)
+    is_noise = bends + weak[pairs].min(axis=0) < _NOISE_DIP * noise[pairs[0]]
+    groups = linked_groups(len(points), pairs[:, is_noise | (is_flat & (on_rim | on_dark_top))])
+    strengths = np.sqrt(weak * strong)
+    x, y, strength = (
+        np.bincount(groups, strengths * each) / np.bincount(groups, strengths)
+        for each in (*points.T, strengths)
+    )
+    return np.column_stack([x, y]), strength

@@ -7,6 +7,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from o2pdb.imaging.filters import subsample
+from o2pdb.kernels.neighbours import linked_groups
 
 SHOULDER = 0.07  # film and silver level off softly, within this share of the darkest density
 _LEAST_PLATEAU = 6  # pixels
@@ -72,10 +73,7 @@ def _plateaus(pixels: np.ndarray, width: int) -> np.ndarray:
     run = np.cumsum(np.diff(pixels, prepend=pixels[0]) > 1)
     below = np.minimum(np.searchsorted(pixels, pixels + width), len(pixels) - 1)
     touch = pixels[below] == pixels + width
-    links = (np.ones(touch.sum()), (run[touch], run[below[touch]]))
-    graph = sparse.coo_array(links, (run[-1] + 1,) * 2)
-    _, piece_of_run = sparse.csgraph.connected_components(graph, directed=False)
-    return piece_of_run[run]
+    return linked_groups(run[-1] + 1, np.array([run[touch], run[below[touch]]]))[run]
 
 
 def _inflate(
@@ -91,10 +89,13 @@ def _inflate(
     inside = pixels[place] == beside
     rim = np.where(inside, 0, image.flat[beside])
     inflow = np.where(inside, 0, np.maximum(rim - image.flat[beside + steps], 0)).sum(axis=1)
-    links = (np.ones(inside.sum()), (np.nonzero(inside)[0], place[inside]))
-    laplacian = 4 * sparse.eye_array(len(pixels)) - sparse.coo_array(links, (len(pixels),) * 2)
+    own, neighbours = np.arange(len(pixels)), np.nonzero(inside)[0]
+    entries = np.append(np.full(len(own), 4.0), np.full(len(neighbours), -1.0))
+    laplacian = sparse.csc_array(
+        (entries, (np.append(own, neighbours), np.append(own, place[inside])))
+    )
     loads = np.column_stack([np.ones(len(pixels)), rim.sum(axis=1)])
-    bulge, base = spsolve(laplacian.tocsc(), loads).T
+    bulge, base = spsolve(laplacian, loads).T
     area = np.bincount(plateau)
     highest = np.zeros(plateau.max() + 1)
     np.maximum.at(highest, plateau, bulge)

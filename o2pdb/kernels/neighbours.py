@@ -34,6 +34,32 @@ def close_pairs(points: np.ndarray, limit: float) -> np.ndarray:
     return np.array([np.minimum(one, other), np.maximum(one, other)])
 
 
+def linked_groups(count: int, pairs: np.ndarray) -> np.ndarray:
+    """Number the groups that two rows of indices link, from 0 in the order of their first."""
+    return _linked_groups(np.arange(count), np.require(pairs, np.int64, ["C", "W"]))
+
+
+@inlined
+def _leader(leaders: np.ndarray, i: int) -> int:
+    while leaders[i] != i:
+        leaders[i] = leaders[leaders[i]]
+        i = leaders[i]
+    return i
+
+
+@kernel
+def _linked_groups(leaders: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+    for k in range(pairs.shape[1]):
+        i, j = _leader(leaders, pairs[0, k]), _leader(leaders, pairs[1, k])
+        leaders[max(i, j)] = min(i, j)
+    count = 0
+    for i in range(len(leaders)):  # each follows an earlier one, which has its number by now
+        is_first = leaders[i] == i
+        leaders[i] = count if is_first else leaders[leaders[i]]
+        count += is_first
+    return leaders
+
+
 @kernel
 def _close_pairs(xs: np.ndarray, ys: np.ndarray, ends: np.ndarray, limit: float) -> np.ndarray:
     pairs = np.empty((2, 0), np.intp)

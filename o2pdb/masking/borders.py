@@ -13,6 +13,7 @@ from itertools import product
 import numpy as np
 
 from o2pdb.imaging.filters import as_image, opening
+from o2pdb.kernels.jit import kernel
 from o2pdb.masking.mask import Cover
 from o2pdb.masking.paths import best_path
 from o2pdb.masking.relief import Relief
@@ -79,13 +80,13 @@ class _Side:
 
     @cached_property
     def losses(self) -> np.ndarray:
-        """For each pixel, the cost of the blobs that lie beyond it in its row."""
+        """For each pixel, the cost of the blob that lies on it."""
         worths, losses = self.relief.worths, np.zeros_like(self.image)
         depth, row = np.rint(self.blobs).astype(int).T
         costs = worths * self.span.sum() * min(_LOST_SPOT, _LOST_SPOTS / worths.sum())
         is_inside = depth < losses.shape[1]
         np.add.at(losses, (row[is_inside], depth[is_inside]), costs[is_inside])
-        return losses.cumsum(axis=1)
+        return losses
 
 
 @dataclass(frozen=True)
@@ -95,22 +96,22 @@ class _Line:
     side: _Side
     start: np.ndarray  # the first that the lines before it have left
     path: np.ndarray
-    feet: np.ndarray  # where it ends inwards
     heights: np.ndarray  # its evidence, within the cloud's span and off `start`
-    is_ridge: bool  # or else a step
+    ridges: np.ndarray | None  # those of the side, if it is one of them and no step
 
     @classmethod
     def along(cls, side: _Side, heights: np.ndarray, start: np.ndarray, is_ridge: bool) -> "_Line":
-        rows, heights = np.arange(len(heights)), np.maximum(heights, 0)
-        worth = np.minimum(heights, 1) + np.float32(_CREST) * heights / (heights + 3)
-        worth -= side.losses - side.losses[rows, start][:, None]
-        worth[np.arange(worth.shape[1]) < start[:, None]] = -1
-        turns = _TURN + _BLIND_TURN * np.maximum(1 - heights / _SEEN, 0)
-        worth[rows, start], turns[rows, start] = _AT_REST * side.span, _TURN
+        worth, turns = _worths(as_image(heights), side.losses, start, side.span)
         path = np.maximum(best_path(worth, turns), start)
-        feet = _inner_feet(heights, path, side.relief.sigma) if is_ridge else path
-        evidence = heights[rows, path][side.span & (path > start)]
-        return cls(side, start, path, feet, evidence, is_ridge)
+        evidence = heights[np.arange(len(path)), path][side.span & (path > start)]
+        return cls(side, start, path, np.maximum(evidence, 0), heights if is_ridge else None)
+
+    @cached_property
+    def feet(self) -> np.ndarray:
+        """Where it ends inwards."""
+        if self.ridges is None:
+            return self.path
+        return _inner_feet(np.maximum(self.ridges, 0), self.path, self.side.relief.sigma)
 
     @cached_property
     def cover(self) -> Cover:
@@ -128,13 +129,14 @@ class _Line:
         return np.minimum(ends, self.side.image.shape[1] - 1)
 
     def is_long(self, has_front: bool) -> bool:
+        seen = np.count_nonzero(self.heights > _SEEN)
+        if not seen or seen < _LEAST_SEEN * len(self.heights):
+            return False
         least = _LEAST_LENGTH
         if self.cover == Cover.FRONT:
             least = _LEAST_REST if has_front else _LEAST_FRONTS[self.side.is_top]
-        seen = np.count_nonzero(self.heights > _SEEN)
         longest = np.diff(np.flatnonzero(~np.pad(self.path > self.start, 1))).max()
-        is_long = min(seen, longest) >= least * self.side.span.sum()
-        return bool(is_long and seen >= _LEAST_SEEN * len(self.heights))
+        return bool(min(seen, longest) >= least * self.side.span.sum())
 
     def spares_spots(self) -> bool:
         relief = self.side.relief
@@ -142,7 +144,7 @@ class _Line:
         # Beads on a ridge are a part of it.
         limit = np.where(relief.is_spot, self.feet[row], (2 * self.path - self.feet)[row])
         # Smears and streaks can be strung into a faint ridge, so beyond one every blob counts.
-        is_faint = self.is_ridge and np.quantile(self.heights, 0.25) < _CLEAR_RIDGE
+        is_faint = self.ridges is not None and np.quantile(self.heights, 0.25) < _CLEAR_RIDGE
         worths = relief.darknesses if is_faint else relief.worths
         lost = worths[(depth >= self.start[row]) & (depth < limit)].sum()
         share = _MOST_LOST_SHARE
@@ -199,3 +201,21 @@ def _inner_feet(ridges: np.ndarray, path: np.ndarray, sigma: float) -> np.ndarra
     highest = np.maximum.accumulate(profiles, axis=1)
     widths = np.argmax(profiles <= _FOOT * np.maximum(highest, 1), axis=1)
     return path + ndimage.median_filter(widths, 2 * round(_STEADYING * sigma) + 1)
+
+
+@kernel
+def _worths(
+    heights: np.ndarray, losses: np.ndarray, start: np.ndarray, span: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """What a path gains on each pixel, and what it costs to turn there."""
+    worth, turns = np.empty_like(heights), np.empty_like(heights)
+    for y in range(heights.shape[0]):
+        lost = 0.0
+        for x in range(heights.shape[1]):
+            height = max(heights[y, x], 0.0)
+            lost += losses[y, x] if x > start[y] else 0.0
+            gain = min(height, 1.0) + _CREST * height / (height + 3) - lost
+            worth[y, x] = gain if x > start[y] else -1.0
+            turns[y, x] = _TURN + _BLIND_TURN * max(1 - height * (1 / _SEEN), 0.0)
+        worth[y, start[y]], turns[y, start[y]] = _AT_REST * span[y], _TURN
+    return worth, turns

@@ -32,13 +32,15 @@ class Crests:
         return image[self.points[:, 1], self.points[:, 0]]
 
 
-def crests_of(image: np.ndarray, scale: float, noise: float) -> Crests:
-    """Those of `image` when it is smoothed by `scale`. `noise` is that of its pixels."""
-    fine = blur(image, scale)
-    least = _SIGNIFICANCE * _BEND_OF_NOISE * noise / scale**3
-    x, y, angles, bends, wider, falls = _crests(
-        fine, blur(fine, np.sqrt(3) * scale), np.float32(least), _FLANK * scale
-    ).T
+def widened(fine: np.ndarray, scale: float) -> np.ndarray:
+    """An image that is smoothed by `scale`, smoothed on to twice that."""
+    return blur(fine, np.sqrt(3) * scale)
+
+
+def crests_of(fine: np.ndarray, coarse: np.ndarray, scale: float, noise: float) -> Crests:
+    """Those of an image smoothed by `scale`, and `widened`. `noise` is that of its pixels."""
+    least = np.float32(_SIGNIFICANCE * _BEND_OF_NOISE * noise / scale**3)
+    x, y, angles, bends, wider, falls = _crests(fine, coarse, least, _FLANK * scale).T
     # A ridge's bend falls with the cube of its width, smoothing included.
     ratio = np.maximum(bends / np.maximum(wider, 1e-30), 1.01) ** (2 / 3)
     variances = 3 * scale**2 / (ratio - 1) - scale**2 - 1 / 6

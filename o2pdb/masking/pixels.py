@@ -2,19 +2,27 @@
 
 import numpy as np
 
-from o2pdb.kernels.neighbours import close_pairs
+from o2pdb.kernels.jit import kernel
+from o2pdb.kernels.neighbours import close_pairs, linked_groups
 from o2pdb.masking.mask import Cover
+
+Box = tuple[slice, slice]
 
 
 def groups_of(points: np.ndarray, gap: float) -> np.ndarray:
     """Number, from 0, the groups of points that are chained by steps of at most `gap`."""
-    from scipy import sparse
+    return linked_groups(len(points), close_pairs(points.astype(float), gap))
 
-    if not len(points):
-        return np.zeros(0, int)
-    pairs = close_pairs(points.astype(float), gap)
-    links = sparse.coo_array((np.ones(pairs.shape[1]), tuple(pairs)), (len(points),) * 2)
-    return sparse.csgraph.connected_components(links, directed=False)[1]
+
+def patches_of(
+    is_in: np.ndarray, least_side: float, least_span: float = 0
+) -> list[tuple[Box, np.ndarray]]:
+    """The box and pixels of each patch of touching pixels whose sides and diagonal are so long."""
+    labels, boxes = _patches(np.pad(is_in, 1))
+    sides = boxes[:, 1::2] - boxes[:, ::2]
+    wanted = np.flatnonzero((sides.min(axis=1) > least_side) & (np.hypot(*sides.T) >= least_span))
+    slices = [np.s_[top:bottom, left:right] for top, bottom, left, right in boxes[wanted].tolist()]
+    return [(box, labels[box] == n + 1) for n, box in zip(wanted, slices, strict=True)]
 
 
 def members_of(groups: np.ndarray, least: float) -> list[np.ndarray]:
@@ -71,3 +79,34 @@ def hull_around(points: np.ndarray, margin: float) -> np.ndarray:
 def _cover(covers: np.ndarray, rows: np.ndarray, columns: np.ndarray, cover: Cover) -> None:
     before = covers[rows, columns]
     covers[rows, columns] = np.where(before == Cover.NONE, cover, before)
+
+
+@kernel
+def _patches(left: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The labels from 1, and their boxes. `left` has an empty rim, and is emptied."""
+    height, width = left.shape[0] - 2, left.shape[1] - 2
+    labels, count = np.zeros((height, width), np.int32), 0
+    boxes = np.empty(((height + 1) * (width + 1) // 4 + 1, 4), np.int32)
+    stack = np.empty((height * width + 1, 2), np.int32)
+    for row in range(height):
+        for column in range(width):
+            if not left[row + 1, column + 1]:
+                continue
+            top, bottom, first, last = row, row, column, column
+            stack[0, 0], stack[0, 1], waiting = row, column, 1
+            left[row + 1, column + 1] = False
+            while waiting:
+                waiting -= 1
+                y, x = stack[waiting, 0], stack[waiting, 1]
+                labels[y, x] = count + 1
+                bottom, first, last = max(bottom, y), min(first, x), max(last, x)
+                for near_y in range(y, y + 3):
+                    for near_x in range(x, x + 3):
+                        if left[near_y, near_x]:
+                            left[near_y, near_x] = False
+                            stack[waiting, 0], stack[waiting, 1] = near_y - 1, near_x - 1
+                            waiting += 1
+            boxes[count, 0], boxes[count, 1] = top, bottom + 1
+            boxes[count, 2], boxes[count, 3] = first, last + 1
+            count += 1
+    return labels, boxes[:count]

@@ -12,6 +12,8 @@ from o2pdb.imaging.rays import along_rays, first_below
 from o2pdb.imaging.scan import GelImage
 from o2pdb.imaging.segment import least_noise, working_factor
 from o2pdb.imaging.spot_size import typical_sigma
+from o2pdb.masking.crests import widened
+from o2pdb.masking.pixels import Box, patches_of
 
 _MIDDLE = 0.15  # of each side is passed over for noise and size, as clutter keeps to the margins
 _FINE, _LEAST_FINE = 0.35, 0.8  # the smoothing that leaves strokes whole: in spot SDs, and pixels
@@ -19,6 +21,7 @@ _GROUND_RADIUS = 12  # in spot SDs
 
 _TOP_QUANTILE = 0.98  # of the blobs' heights
 _DARK = 0.5  # of that
+_LEAST_PATCH = 3  # in spot SDs
 
 # Blobs.
 _SIGNIFICANCE = 6  # in noise SDs
@@ -100,6 +103,10 @@ class Relief:
     def fine(self) -> np.ndarray:
         return filters.blur(self.image, self.fine_scale)
 
+    @cached_property
+    def coarse(self) -> np.ndarray:
+        return widened(self.fine, self.fine_scale)
+
     @property
     def fine_noise(self) -> float:
         return self.noise / (2 * np.sqrt(np.pi) * self.fine_scale)
@@ -151,23 +158,16 @@ class Relief:
 
     def dark_patches(
         self, covers: np.ndarray, least_side: float
-    ) -> Iterator[tuple[tuple[slice, slice], np.ndarray]]:
+    ) -> Iterator[tuple[Box, np.ndarray]]:
         """The box and pixels of each uncovered patch that is among the darkest on the gel."""
-        labels, boxes = self._dark_labels
-        for number, box in enumerate(boxes, 1):
-            if (
-                min(labels[box].shape) > least_side
-                and not covers[box][own := labels[box] == number].any()
-            ):
+        for box, own in self._dark_patches:
+            if min(own.shape) > least_side and not covers[box][own].any():
                 yield box, own
 
     @cached_property
-    def _dark_labels(self) -> tuple[np.ndarray, list[tuple[slice, slice]]]:
-        from scipy import ndimage
-
+    def _dark_patches(self) -> list[tuple[Box, np.ndarray]]:
         top = np.quantile(self.blobs.heights, _TOP_QUANTILE) if len(self.blobs) else np.inf
-        labels, _ = ndimage.label(self.flat > _DARK * top, np.ones((3, 3)))
-        return labels, ndimage.find_objects(labels)
+        return patches_of(self.flat > _DARK * top, _LEAST_PATCH * self.sigma)
 
     @cached_property
     def _is_soft(self) -> np.ndarray:

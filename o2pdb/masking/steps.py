@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from o2pdb.imaging.filters import as_image, blur
+from o2pdb.imaging.filters import blur
 from o2pdb.kernels.jit import kernel
 from o2pdb.masking.pixels import groups_of
 
@@ -21,36 +21,41 @@ def smoothed_down(image: np.ndarray, sigma: float) -> np.ndarray:
     return blur(image, (_NO_BLUR, _ALONG * sigma))
 
 
-def steps_across(smooth: np.ndarray, sigma: float, uneven: float) -> np.ndarray:
-    """The rise of each step in x, else 0. Its plains may go up and down by `uneven` times that."""
-    return _steps(
-        as_image(smooth), np.float32(uneven), *(math.ceil(each * sigma) for each in _REACHES)
-    )
+def steps_across(smooth: np.ndarray, sigma: float, uneven: float, axis: int = 1) -> np.ndarray:
+    """The rise of each step along an axis, else 0. Its plains may vary by `uneven` times that."""
+    near, middle, far = (math.ceil(each * sigma) for each in _REACHES)
+    padded = np.pad(smooth, [(far, far) if axis == n else (0, 0) for n in range(2)], "edge")
+    stride, out = 1 if axis else smooth.shape[1], np.empty_like(smooth)
+    return _steps(padded, np.float32(uneven), near * stride, middle * stride, far * stride, out)
 
 
 def edge_pixels(image: np.ndarray, sigma: float, least: float) -> np.ndarray:
     """The x and y of the middle of each step, in any direction, that rises by more than `least`."""
     found = []
-    for view, order in ((image, -1), (image.T, 1)):
-        rises = np.abs(steps_across(smoothed_down(view, sigma), sigma, _UNEVEN_AT_EDGE))
-        rows, columns = np.divmod(np.flatnonzero(rises[:, 1:-1] > least), rises.shape[1] - 2)
-        before, own, after = (rises[rows, columns + n] for n in range(3))
-        points = np.column_stack([rows, columns + 1])[(own > before) & (own >= after), ::order]
+    for axis in (1, 0):
+        smooth = blur(image, (_NO_BLUR, _ALONG * sigma) if axis else (_ALONG * sigma, _NO_BLUR))
+        rises = np.abs(steps_across(smooth, sigma, _UNEVEN_AT_EDGE, axis))
+        points = np.column_stack(np.divmod(np.flatnonzero(rises > least), rises.shape[1]))
+        points = points[(points[:, axis] > 0) & (points[:, axis] < rises.shape[axis] - 1)]
+        before, own, after = (
+            rises[*(points + np.eye(2, dtype=int)[axis] * n).T] for n in (-1, 0, 1)
+        )
+        points = points[(own > before) & (own >= after), ::-1]
         runs = groups_of(points, _LINK)
         found.append(points[np.bincount(runs)[runs] > _LEAST_RUN * sigma])
     return np.vstack(found)
 
 
 @kernel
-def _steps(image: np.ndarray, uneven: np.float32, near: int, middle: int, far: int) -> np.ndarray:
-    height, width = image.shape
-    out, row = np.empty_like(image), np.empty(width + 2 * far, np.float32)
-    for y in range(height):
-        for x in range(len(row)):
-            row[x] = image[y, min(max(x - far, 0), width - 1)]
+def _steps(
+    padded: np.ndarray, uneven: np.float32, near: int, middle: int, far: int, out: np.ndarray
+) -> np.ndarray:
+    """The distances are counted through all rows."""
+    for y in range(out.shape[0]):
+        row, target = padded.reshape(-1)[y * padded.shape[1] :], out[y]
         a, b, c = row[far + near :], row[far + middle :], row[2 * far :]
-        d, e, target = row[far - near :], row[far - middle :], out[y]
-        for x in range(width):
+        d, e = row[far - near :], row[far - middle :]
+        for x in range(out.shape[1]):
             rise = a[x] - d[x]
             apart = abs(b[x] - a[x]) + abs(c[x] - b[x]) + abs(e[x] - d[x]) + abs(row[x] - e[x])
             target[x] = rise if apart < uneven * abs(rise) else np.float32(0)

@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from o2pdb.imaging.filters import shrink, to_full
-from o2pdb.masking.crests import Crests, crests_of
+from o2pdb.imaging.filters import blur, shrink, to_full
+from o2pdb.masking.crests import Crests, crests_of, widened
 from o2pdb.masking.mask import Cover
 from o2pdb.masking.pixels import groups_of
 from o2pdb.masking.relief import Relief
@@ -35,7 +35,9 @@ class Strokes:
     def of(cls, relief: Relief, covers: np.ndarray, pen: float) -> "Strokes":
         """Found under `pen` times the fine smoothing."""
         step, scale = int(pen), pen * relief.fine_scale
-        found = crests_of(shrink(relief.image, step), scale / step, relief.noise / step)
+        fine = relief.fine if pen == 1 else blur(shrink(relief.image, step), scale / step)
+        coarse = relief.coarse if pen == 1 else widened(fine, scale / step)
+        found = crests_of(fine, coarse, scale / step, relief.noise / step)
         points = to_full(found.points, step).astype(int)
         crests = Crests(points, found.angles, step * found.widths, found.falls)
         crests = crests[crests.on(covers) != Cover.OUTSIDE]

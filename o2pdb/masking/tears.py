@@ -8,7 +8,7 @@ import numpy as np
 from o2pdb.imaging.filters import opening
 from o2pdb.masking.crests import Crests, crests_of
 from o2pdb.masking.mask import Cover
-from o2pdb.masking.pixels import cover_polygon, groups_of, members_of
+from o2pdb.masking.pixels import cover_polygon, groups_of, members_of, patches_of
 from o2pdb.masking.relief import Relief
 from o2pdb.masking.strokes import Strokes
 from o2pdb.matching.tears import Tear
@@ -128,7 +128,7 @@ def _lip_crests(relief: Relief, covers: np.ndarray, strokes: Strokes) -> Crests:
 
 def _pale_lines(relief: Relief, covers: np.ndarray) -> np.ndarray:
     """The pixels of long hairline cracks."""
-    valleys = crests_of(-relief.image, relief.fine_scale, relief.noise)
+    valleys = crests_of(-relief.fine, -relief.coarse, relief.fine_scale, relief.noise)
     is_pale = valleys.on(relief.flat) < -_PALE_NOISES * relief.fine_noise
     points = valleys.points[is_pale & (valleys.on(covers) == Cover.NONE)]
     runs = groups_of(points, relief.sigma + 1)
@@ -143,20 +143,16 @@ def _shores(relief: Relief, covers: np.ndarray) -> np.ndarray:
     ground = opening(relief.fine, radius)
     depths = -opening(-ground, radius) - ground
     is_pale = (depths > _GAP_NOISES * relief.fine_noise) & (covers == Cover.NONE)
-    labels, _ = ndimage.label(is_pale, np.ones((3, 3)))
     shores = [np.zeros((0, 2), int)]
-    for number, box in enumerate(ndimage.find_objects(labels), 1):
-        if np.hypot(*labels[box].shape) < _LEAST_LENGTH * relief.sigma:
-            continue
-        own = labels[box] == number
+    for box, own in patches_of(is_pale, 0, _LEAST_LENGTH * relief.sigma):
         depth = np.median(depths[box][own])
         own &= depths[box] > depth / 2
-        shore = np.argwhere(own & ~ndimage.binary_erosion(own)) + np.array(
-            [box[0].start, box[1].start]
-        )
         # A valley among spots is as pale, but has spots in it, and soft shores.
-        is_bare = np.mean((relief.fine[box] - ground[box])[own] < depth / 2) > _LEAST_BARE
-        slopes = np.hypot(*np.gradient(relief.fine))[tuple(shore.T)] if is_bare else 0
+        if np.mean((relief.fine[box] - ground[box])[own] < depth / 2) <= _LEAST_BARE:
+            continue
+        corner = np.array([box[0].start, box[1].start])
+        shore = np.argwhere(own & ~ndimage.binary_erosion(own)) + corner
+        slopes = np.hypot(*(each[tuple(shore.T)] for each in np.gradient(relief.fine)))
         if np.quantile(slopes, 0.25) * relief.sigma > _LEAST_STEEP * depth:
             shores.append(shore[:, ::-1])
     return np.vstack(shores)

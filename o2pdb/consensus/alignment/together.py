@@ -4,7 +4,7 @@ A few founders take turns at moving towards the mean of the others. Each further
 on the founders' mean by itself, so that memory does not grow with the study.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial, reduce
@@ -21,6 +21,8 @@ from o2pdb.consensus.canvas import Canvas
 from o2pdb.consensus.placement import Placement
 from o2pdb.consensus.plate import Plate, lay
 from o2pdb.imaging.scan import Source
+
+Levels = dict[int, np.ndarray]  # guides on the canvas
 
 _MOST_FOUNDERS = 8
 _MOST_TURNS = 4  # founders that share a turn move at once
@@ -56,8 +58,8 @@ class _Gel:
     def laid(self, level: int) -> np.ndarray:
         return self.guides.laid(self.pose.mesh(self.canvas), self.canvas, level)
 
-    def all_laid(self) -> list[np.ndarray]:
-        return [self.laid(level) for level in range(len(self.guides.details))]
+    def laid_at(self, levels: Iterable[int]) -> Levels:
+        return {level: self.laid(level) for level in levels}
 
     def moved(self, level: int, laid: np.ndarray, fixed: np.ndarray) -> "_Gel":
         """After one step towards `fixed`. That and `laid`, its own, are guides of the `level`."""
@@ -65,7 +67,7 @@ class _Gel:
         moves = refined(self.pose.moves, self.canvas.gap, laid, fixed, factor, _STIFFNESS)
         return replace(self, pose=replace(self.pose, moves=moves))
 
-    def jumped(self, fixed: Sequence[np.ndarray]) -> "_Gel":
+    def jumped(self, fixed: Levels) -> "_Gel":
         """After the far moves that bring stray spots to partners."""
         agreement = Agreement.of(self.laid(FINE), fixed[FINE], self.canvas)
         if not agreement.has_strays:
@@ -90,14 +92,16 @@ def align(
     starts = (partial(_Gel.of, gels[each][0], canvas, poses[each]) for each in chosen)
     founders = _Founders(list(executor.map(call, starts)), executor)
     founders.settle()
-    mean = founders.mean_without(None)
+    levels = range(len(sizes_of(canvas)))
+    founders.lay(levels)
+    mean = {level: founders.mean_without(None, level) for level in levels}
 
     def job(index: int) -> partial[list[Placement]]:
         first, *further = gels[index]
         if index not in chosen:
             return partial(_follow, first, further, canvas, poses[index], mean)
         own = chosen.index(index)
-        return partial(_finish, founders.gels[own], further, founders.mean_without(own)[FINE])
+        return partial(_finish, founders.gels[own], further, founders.mean_without(own, FINE))
 
     return list(executor.map(call, map(job, range(len(gels)))))
 
@@ -112,7 +116,13 @@ def place(canvas: Canvas, pose: Pose, doubt: np.ndarray, gel: Sequence[Source]) 
 class _Founders:
     def __init__(self, gels: list[_Gel], executor: Executor) -> None:
         self.gels, self._executor = gels, executor
-        self._laid = list(executor.map(_Gel.all_laid, gels))
+        self._laid: list[Levels] = [{} for _ in gels]  # as far as they are up to date
+
+    def lay(self, levels: Sequence[int]) -> None:
+        """Have the guides of these levels at hand."""
+        if missing := [level for level in levels if level not in self._laid[0]]:
+            laid = self._executor.map(partial(_Gel.laid_at, levels=missing), self.gels)
+            self._laid = [own | more for own, more in zip(self._laid, laid, strict=True)]
 
     def settle(self) -> None:
         if len(self.gels) > 1:
@@ -120,18 +130,21 @@ class _Founders:
             self._take(_AFTER_FAR if any(gel.has_jumped for gel in self.gels) else ())
             self._take(_LAST)
 
-    def mean_without(self, own: int | None) -> list[np.ndarray]:
-        """The mean guide at each level. A lone gel is its own."""
+    def mean_without(self, own: int | None, level: int) -> np.ndarray:
+        """The mean guide. A lone gel is its own."""
         others = [each for n, each in enumerate(self._laid) if n != own] or self._laid
-        return [reduce(add, level) / len(others) for level in zip(*others, strict=True)]
+        return reduce(add, (each[level] for each in others)) / len(others)
 
     def _take(self, steps: Sequence[int]) -> None:
         for step in _possible(steps, self.gels[0].canvas):
+            levels = (COARSE, FINE) if step == _FAR else (step,)
+            self.lay(levels)
             for turn in range(_MOST_TURNS):
                 movers = range(turn, len(self.gels), _MOST_TURNS)
+                fixed = [{level: self.mean_without(n, level) for level in levels} for n in movers]
                 jobs = [
-                    partial(_step, self.gels[n], step, self._laid[n], self.mean_without(n))
-                    for n in movers
+                    partial(_step, self.gels[n], step, self._laid[n], own)
+                    for n, own in zip(movers, fixed, strict=True)
                 ]
                 for n, moved in zip(movers, self._executor.map(call, jobs), strict=True):
                     self.gels[n], self._laid[n] = moved
@@ -141,11 +154,9 @@ def _possible(steps: Sequence[int], canvas: Canvas) -> list[int]:
     return [step for step in steps if step < len(sizes_of(canvas))]
 
 
-def _step(
-    gel: _Gel, step: int, laid: Sequence[np.ndarray], fixed: Sequence[np.ndarray]
-) -> tuple[_Gel, list[np.ndarray]]:
+def _step(gel: _Gel, step: int, laid: Levels, fixed: Levels) -> tuple[_Gel, Levels]:
     gel = gel.jumped(fixed) if step == _FAR else gel.moved(step, laid[step], fixed[step])
-    return gel, gel.all_laid()
+    return gel, gel.laid_at(fixed)
 
 
 def _follow(
@@ -153,7 +164,7 @@ def _follow(
     further: Sequence[Source],
     canvas: Canvas,
     pose: Pose,
-    mean: Sequence[np.ndarray],
+    mean: Levels,
 ) -> list[Placement]:
     def take(gel: _Gel, steps: Sequence[int]) -> _Gel:
         for step in _possible(steps, canvas):
@@ -177,7 +188,7 @@ def _with_channels(gel: _Gel, further: Sequence[Source], doubt: np.ndarray) -> l
 
 def _beside(gel: _Gel, source: Source) -> _Gel:
     """Another channel of the gel. A scanner's channels may lie a pixel or two apart."""
-    canvas, fixed = gel.canvas, gel.all_laid()
+    canvas, fixed = gel.canvas, gel.laid_at(range(len(gel.guides.details)))
     channel, steps = _Gel.of(source, canvas, gel.pose), np.zeros_like(gel.pose.moves)
     for level in _possible(_OF_CHANNELS, canvas):
         guides = channel.laid(level), fixed[level]

@@ -4,14 +4,13 @@ The other kind is a signal that was turned over for display, and is in proportio
 """
 
 from dataclasses import dataclass
-from functools import reduce
-from operator import add
 
 import numpy as np
 
 from o2pdb.imaging.density.probes import CROWN, FOOT, Probes
-from o2pdb.imaging.filters import subsample
+from o2pdb.imaging.filters import as_image, subsample
 from o2pdb.imaging.scan import LINEAR, OPTICAL_DENSITY
+from o2pdb.kernels.jit import inlined, kernel
 
 # Depths are shares of the light beside a spot.
 _TELLING = (0.1, 0.97)  # the spots whose shapes tell anything
@@ -24,7 +23,6 @@ _FAINT, _MOST_NOISE_IN_FAINT = (0.08, 0.25), 1.6
 _DARK, _LEAST_NOISE_IN_DARK = (0.3, 0.8), 0.8
 _LEAST_PIXELS = 200
 _MOST_PIXELS = 300_000
-_FOURTH_DIFFERENCE = np.array([1, -4, 6, -4, 1], np.float32)  # both ways, this is blind to spots
 
 # Light under the higher of these is lost in the scanner's own.
 _BLACK_SHARE = 0.01  # of the ground's
@@ -91,8 +89,7 @@ def _flattening(depths: np.ndarray, flatness: np.ndarray) -> float:
 def _noise_at(light: np.ndarray, depths: tuple[tuple[float, float], ...]) -> list[float]:
     """For each range of depths, its noise over the ground's; 1 if that cannot be told."""
     stride = 1 + int(np.sqrt(light.size / _MOST_PIXELS))
-    rough = np.abs(_filtered(light, _FOURTH_DIFFERENCE, stride))
-    level = _filtered(light, np.full_like(_FOURTH_DIFFERENCE, 1 / len(_FOURTH_DIFFERENCE)), stride)
+    level, rough = _sample_patches(as_image(light), stride)
     ground, usual = np.median(level[::2, ::2]), np.median(rough[::2, ::2])
     members = (
         rough[(level < (1 - least) * ground) & (level > (1 - most) * ground)]
@@ -104,9 +101,29 @@ def _noise_at(light: np.ndarray, depths: tuple[tuple[float, float], ...]) -> lis
     ]
 
 
-def _filtered(image: np.ndarray, taps: np.ndarray, stride: int) -> np.ndarray:
-    """By `taps` both ways, at every so many pixels."""
-    for _ in range(2):
-        end = len(image) - len(taps) + 1
-        image = reduce(add, (tap * image[n : n + end : stride] for n, tap in enumerate(taps))).T
-    return image
+@kernel
+def _sample_patches(light: np.ndarray, stride: int) -> tuple[np.ndarray, np.ndarray]:
+    """Of 5 × 5 pixels, the mean, and the fourth difference both ways, which is blind to spots."""
+    height, width = light.shape
+    shape = (height - 5) // stride + 1, (width - 5) // stride + 1
+    level, rough = np.empty(shape, np.float32), np.empty(shape, np.float32)
+    sums, bends = np.empty(width, np.float32), np.empty(width, np.float32)
+    for row in range(shape[0]):
+        y = row * stride
+        for x in range(width):
+            sums[x], bends[x] = _sum_and_bend(
+                light[y, x], light[y + 1, x], light[y + 2, x], light[y + 3, x], light[y + 4, x]
+            )
+        for column in range(shape[1]):
+            x = column * stride
+            total = sums[x] + sums[x + 1] + sums[x + 2] + sums[x + 3] + sums[x + 4]
+            _, bend = _sum_and_bend(
+                bends[x], bends[x + 1], bends[x + 2], bends[x + 3], bends[x + 4]
+            )
+            level[row, column], rough[row, column] = total * np.float32(1 / 25), abs(bend)
+    return level, rough
+
+
+@inlined
+def _sum_and_bend(a: float, b: float, c: float, d: float, e: float) -> tuple[float, np.float32]:
+    return a + b + c + d + e, a + e - np.float32(4) * (b + d) + np.float32(6) * c
