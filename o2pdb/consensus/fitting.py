@@ -56,7 +56,7 @@ class JointFit:
         self._expected = self.shapes.dot(self._weights * self.shapes.painted()) + least
         self._units = np.hstack([np.full((len(least), 2), sigma), templates.bells[:, XX:XY]])
 
-        self.flat = gel.stain  # less the background
+        self.flat = gel.stain.copy()  # less the background
         self._terms = np.zeros((len(least), sweeps.TERMS))
         self._terms[:, 0] = self._plain_heights()
         self._residual = self.flat - self.shapes.painted(self.heights)
@@ -106,16 +106,21 @@ class JointFit:
 
     def _weigh_residual(self) -> None:
         floor = np.float32((_BACKGROUND_CLAIM * self._noise) ** 2)
-        self._shares = self._covered / (self._claims.painted(self.heights**2) + floor)
-        self._unrest = np.abs(blur(self._residual, _SMOOTHING * self._sigma))
+        self._shares = self._over(self._claims.painted(self.heights**2), floor)
+        unrest = blur(self._residual, _SMOOTHING * self._sigma)
+        self._unrest = np.abs(unrest, out=unrest)
+
+    def _over(self, claimed: np.ndarray, floor: float) -> np.ndarray:
+        """1 over the sum of the two where the gel reaches, and else 0; in place of `claimed`."""
+        claimed += floor
+        return np.divide(self._covered, claimed, out=claimed)
 
     def _refit_background(self) -> None:
         claimed = self._claims.painted((self.heights / (_UNDER_SPOTS * self._noise)) ** 2)
-        model = self.flat - self._residual
-        self._residual = self._gel.stain - model
-        is_bare = self._covered / (1 + claimed)
-        subtract_background(self._residual, is_bare, self._sigma, self._noise)
-        self.flat = model + self._residual
+        model = np.subtract(self.flat, self._residual, out=self.flat)
+        np.subtract(self._gel.stain, model, out=self._residual)
+        subtract_background(self._residual, self._over(claimed, 1), self._sigma, self._noise)
+        self.flat += self._residual
 
     def _refit_spots(self, is_first: bool) -> None:
         heights, usual, stray, hold = self.heights, np.zeros(4), _FIRST_STRAY, 1.0

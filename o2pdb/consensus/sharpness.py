@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from o2pdb.kernels.neighbours import nearest
+from o2pdb.kernels.neighbours import medians_among, nearest
 from o2pdb.kernels.spread import MAD_TO_SD
 
 _LEAST_SPOTS = 40
@@ -29,12 +29,12 @@ def are_sharp(
     is_high = is_sure & (levels > np.median(levels[is_sure]))
     if not is_high.any():
         return is_high
-    sizes -= np.median(sizes[near], axis=1)
+    sizes -= medians_among(sizes, near)
     rise, run = (
         np.median(v[is_high], axis=0) - np.median(v[is_sure & ~is_high], axis=0)
         for v in (sizes, levels)
     )
     sizes -= np.outer(levels, rise / run)
-    sizes -= np.median(sizes[near], axis=1)
+    sizes -= medians_among(sizes, near)
     usual = MAD_TO_SD * np.median(np.abs(sizes[is_sure]), axis=0)
     return (sizes < -np.maximum(_LEAST_SDS * usual, _LEAST_LOG)).any(axis=1)

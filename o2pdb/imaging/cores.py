@@ -11,7 +11,7 @@ from o2pdb.imaging.filters import blur, near, opening, shrink, to_full
 from o2pdb.imaging.noise import noise_by_density
 from o2pdb.imaging.saturation import Plateaus
 from o2pdb.imaging.summits import with_summits
-from o2pdb.kernels.neighbours import close_pairs, linked_groups, nearest
+from o2pdb.kernels.neighbours import close_pairs, linked_groups, medians_among, nearest
 
 # Scales of the search, in typical spot SDs. The last ones only resize spots already found.
 _SCALES = (0.5, 0.8, 1.25, 2.0, 3.0, 4.5)
@@ -182,8 +182,7 @@ def _without_dwarfs(cores: Cores) -> Cores:
         return cores
     solid = volume >= np.median(volume)
     _, closest = nearest(cores.points[solid], cores.points, _SIZE_NEIGHBOURS)
-    median = np.sort(size[solid][closest], axis=1)[:, closest.shape[1] // 2]
-    return cores[size >= _LEAST_LOCAL_SIZE * median]
+    return cores[size >= _LEAST_LOCAL_SIZE * medians_among(size[solid], closest)]
 
 
 def _join_flat_tops(

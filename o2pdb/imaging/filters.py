@@ -116,7 +116,8 @@ def underside(image: np.ndarray, radius: float) -> np.ndarray:
 
 def as_image(array: np.ndarray) -> np.ndarray:
     """Return `array` in the one layout that kernels are compiled for, copying only if needed."""
-    return np.require(array, np.float32, ["C", "W"])
+    array = np.ascontiguousarray(array, np.float32)
+    return array if array.flags.writeable else array.copy()
 
 
 def _both(value: Both | tuple[Both, Both]) -> tuple[Both, Both]:

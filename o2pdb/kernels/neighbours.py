@@ -25,6 +25,11 @@ def nearest_one(targets: np.ndarray, points: ArrayLike) -> tuple[np.ndarray, np.
     return distances.reshape(np.shape(points)[:-1]), indices.reshape(np.shape(points)[:-1])
 
 
+def medians_among(values: np.ndarray, near: np.ndarray) -> np.ndarray:
+    """Of the rows of `values` that each row of `near` names, of which there are an odd number."""
+    return np.sort(values.T.take(near, axis=-1))[..., near.shape[1] // 2].T
+
+
 def close_pairs(points: np.ndarray, limit: float) -> np.ndarray:
     """Two rows of indices: the first and the second of all points within `limit` of each other."""
     order = np.argsort(points[:, 1], kind="stable")

@@ -4,7 +4,7 @@ import numpy as np
 
 from o2pdb.imaging.curvature import Curvature
 from o2pdb.imaging.rays import along_rays, first_below
-from o2pdb.kernels.neighbours import nearest
+from o2pdb.kernels.neighbours import medians_among, nearest
 from o2pdb.masking.mask import Cover
 from o2pdb.masking.pixels import cover_discs
 from o2pdb.masking.relief import RAYS, Relief, sds_of
@@ -50,7 +50,7 @@ def cover_specks(relief: Relief, covers: np.ndarray) -> None:
         return
     points = Curvature.of(relief.fine, scale, relief.noise).peaks(_SIGNIFICANCE)
     _, near = nearest(spots.points, points, _NEIGHBOURS)
-    usual = np.median(np.sqrt(spots.sds.max(axis=1) ** 2 - scale**2)[near], axis=1)
+    usual = medians_among(np.sqrt(spots.sds.max(axis=1) ** 2 - scale**2), near)
     most = np.hypot(_MOST_SIZE * np.minimum(usual, _MOST_USUAL * relief.sigma), scale)
     profiles = along_rays(relief.fine, points, RAYS, most * _STEP, _STEPS)
     profiles -= np.median(profiles[..., -1], axis=1)[:, None, None]
@@ -66,7 +66,7 @@ def cover_specks(relief: Relief, covers: np.ndarray) -> None:
     is_tiny = sds.mean(axis=1) < np.hypot(_SURELY_SHARP * relief.sigma, scale)
     is_speck &= rough <= _ROUGH_RAYS * is_tiny
     is_speck &= heights > _LEAST_FREE * relief.flat[tuple(np.rint(points).astype(int).T[::-1])]
-    volumes = np.median((spots.heights * spots.sds.mean(axis=1) ** 2)[near], axis=1)
+    volumes = medians_among(spots.heights * spots.sds.mean(axis=1) ** 2, near)
     sds = np.minimum(sds.mean(axis=1), most)
     is_speck &= heights * sds**2 > _LEAST_VOLUME * volumes
     cover_discs(covers, points[is_speck], _REACH * sds[is_speck], Cover.DIRT)

@@ -55,7 +55,7 @@ class Blobs:
     def __getitem__(self, rows: np.ndarray) -> "Blobs":
         return Blobs(self.points[rows], self.heights[rows], self.radii[rows], self.feet[rows])
 
-    @property
+    @cached_property
     def sds(self) -> np.ndarray:
         return sds_of(self.radii)
 
