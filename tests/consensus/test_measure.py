@@ -1,14 +1,12 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy import ndimage
 
 from o2pdb.consensus.measure import add_up, as_ratios, measure
 from o2pdb.consensus.pattern import piece_bells
-from o2pdb.imaging.scan import GelImage
-from support.canvases import CANVAS, FAR, IN_PLACE, measured, pattern_of, volume
+from support.canvases import CANVAS, FAR, IN_PLACE, measured, pattern_of, source, volume
 from support.spots import gaussians
 
 
@@ -95,10 +93,10 @@ def test_the_pieces_of_a_split_share_their_whole_as_the_stain_lies():
 
 def test_merged_ratios_are_the_ratio_of_the_summed_volumes():
     others = dict.fromkeys(
-        ("variance", "misfit", "ground", "spill", "saturated", "doubt", "masked"), 0.0
+        ("variance", "misfit", "ground", "spill", "saturated", "doubt", "masked"), np.zeros(3)
     )
     own, standard = (
-        add_up(pd.DataFrame({"volume": volumes} | others), np.array([7, 7, 0]))
+        add_up({"volume": np.array(volumes)} | others, np.array([7, 7, 0]))
         for volumes in ([30.0, 10, 5], [10.0, 20, 5])
     )
     assert as_ratios(own, standard)["quantity"].to_dict() == pytest.approx({7: 40 / 30})
@@ -108,7 +106,7 @@ def test_channels_that_end_at_different_places_agree_on_a_spot_at_the_edge():
     rows = [(3, 60, 2, 2, 40), *FAR]
     pattern = pattern_of(rows, gaussians(rows))
     density = gaussians([*rows, (0, 60, 1, 3, 60)])
-    channels = [GelImage(density), GelImage(density[:, 2:], origin=(2, 0))]
+    channels = [source(density), source(density[:, 2:], origin=(2, 0))]
     steps = np.zeros((len(rows), 2))
     whole, cut = measure([(each, IN_PLACE) for each in channels], CANVAS, pattern, steps)
     assert cut["volume"][0] == pytest.approx(whole["volume"][0], rel=0.03)

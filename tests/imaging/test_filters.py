@@ -9,7 +9,7 @@ from scipy import ndimage
 from skimage import measure
 
 from o2pdb.imaging import boundary, filters, pictures
-from o2pdb.imaging.resample import warp_image
+from o2pdb.imaging.resample import along_lines, warp_image
 
 shapes = array_shapes(min_dims=2, max_dims=2, max_side=24)
 images = arrays(np.float32, shapes, elements=st.floats(-100, 100, width=32))
@@ -21,10 +21,15 @@ def test_blur_is_scipys(image, sigma):
     np.testing.assert_allclose(filters.blur(image, sigma), expected, atol=1e-3)
 
 
-@given(images, st.integers(0, 4))
-def test_opening_is_scipys(image, radius):
-    expected = ndimage.grey_opening(image, 2 * radius + 1, mode="nearest")
-    np.testing.assert_array_equal(filters.opening(image, radius), expected)
+@given(images, st.integers(0, 13), st.integers(0, 13))
+def test_opening_and_the_highest_around_are_scipys(image, across, down):
+    box = 2 * down + 1, 2 * across + 1
+    for ours, theirs in [
+        (filters.opening, ndimage.grey_opening),
+        (filters.highest_around, ndimage.maximum_filter),
+    ]:
+        expected = theirs(image, box, mode="nearest")
+        np.testing.assert_array_equal(ours(image, (across, down)), expected)
 
 
 @given(images, st.integers(1, 20))
@@ -78,6 +83,17 @@ def test_warp_image_is_scipys_and_is_nan_outside():
     expected = ndimage.map_coordinates(image, [0.9 * rows + 1.25, 1.1 * columns + 2.5], order=1)
     np.testing.assert_allclose(warped[:, :110], expected, atol=1e-4)
     assert np.isnan(warped[:, 117:]).all()
+
+
+def test_values_along_lines_are_scipys_and_the_edge_goes_on():
+    random = np.random.default_rng(0)
+    image = ndimage.gaussian_filter(random.normal(size=(70, 90)), 2)
+    starts, steps = random.uniform(20, 50, (40, 2)), random.uniform(-1, 1, (40, 2))
+    x, y = (starts[:, None] + np.arange(13)[:, None] * steps[:, None]).transpose(2, 0, 1)
+    expected = ndimage.map_coordinates(image, [y, x])
+    np.testing.assert_allclose(along_lines(image, starts, steps, 13), expected, atol=2e-3)
+    beyond = along_lines(image, np.array([[89.0, 30]]), np.array([[40.0, 0]]), 3)
+    np.testing.assert_allclose(beyond, image[30, 89], atol=0.01)
 
 
 def test_a_cubic_warp_keeps_the_height_of_a_sharp_spot_that_a_linear_one_lowers():

@@ -2,9 +2,9 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from scipy import spatial
+from scipy import sparse, spatial
 
-from o2pdb.kernels.neighbours import close_pairs, nearest
+from o2pdb.kernels.neighbours import close_pairs, linked_groups, medians_among, nearest
 
 # Whole numbers give ties, lines and twins; the others give outliers.
 coordinates = st.one_of(st.integers(0, 30), st.floats(-1e6, 1e6, width=32))
@@ -35,3 +35,16 @@ def test_nearest_among_many_clustered_points_are_those_of_a_tree():
     points = random.normal(0, 1, (500, 2)) * random.lognormal(3, 3, (500, 1))
     expected = spatial.KDTree(targets).query(points, k=9)[1]
     np.testing.assert_array_equal(nearest(targets, points, 9)[1], expected)
+
+
+@given(arrays(int, st.tuples(st.just(2), st.integers(0, 40)), elements=st.integers(0, 29)))
+def test_linked_groups_are_scipys_components(pairs):
+    graph = sparse.coo_array((np.ones(pairs.shape[1]), tuple(pairs)), shape=(30, 30))
+    expected = sparse.csgraph.connected_components(graph, directed=False)[1]
+    np.testing.assert_array_equal(linked_groups(30, pairs), expected)
+
+
+@given(arrays(int, (6, 5), elements=st.integers(0, 9)), st.sampled_from([(10,), (10, 3)]))
+def test_medians_among_neighbours_are_numpys(near, shape):
+    values = np.random.default_rng(0).normal(size=shape)
+    np.testing.assert_array_equal(medians_among(values, near), np.median(values[near], axis=1))

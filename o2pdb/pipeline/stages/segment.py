@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from o2pdb.imaging.scan import GelImage
     from o2pdb.lcms.scans import Scans
 
-_MASK_VERSION = 1  # raise it whenever masks change
+_MASK_VERSION = 2  # raise it whenever masks change
 
 
 class SegmentStage(Stage):

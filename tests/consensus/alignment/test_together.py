@@ -1,11 +1,10 @@
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 
 import numpy as np
 
 from o2pdb.consensus.alignment.poses import Slab, first_poses
 from o2pdb.consensus.alignment.together import align
-from o2pdb.imaging.scan import GelImage
+from support.canvases import source
 from support.spots import gaussians
 
 SIDE = 320
@@ -16,15 +15,15 @@ HEIGHTS = np.random.default_rng(1).uniform(20, 120, len(POINTS))
 
 def gel(points, seed):
     rows = [(*point, 2, 2, height) for point, height in zip(points, HEIGHTS, strict=False)]
-    return partial(GelImage, gaussians(rows, (SIDE, SIDE), seed=seed))
+    return source(gaussians(rows, (SIDE, SIDE), seed=seed))
 
 
 def aligned(*gels):
     """Each gel is a list of its channels' spots. The first guess is that nothing has moved."""
     canvas, poses = first_poses([SLAB] * len(gels), 0, [(POINTS, POINTS)] * len(gels))
-    loads = [[gel(each, seed) for each in channels] for seed, channels in enumerate(gels)]
+    sources = [[gel(each, seed) for each in channels] for seed, channels in enumerate(gels)]
     with ThreadPoolExecutor(1) as executor:
-        return [each for channels in align(canvas, poses, loads, executor) for each in channels]
+        return [each for channels in align(canvas, poses, sources, executor) for each in channels]
 
 
 def misses(one, other, on_one, on_other):
