@@ -7,6 +7,7 @@ import numpy as np
 
 from o2pdb.consensus import patches as box
 from o2pdb.consensus.patches import Patches
+from o2pdb.kernels.arrays import Doubles2, Ints2, Singles1
 from o2pdb.kernels.jit import inlined, kernel
 from o2pdb.kernels.lanes import LANES, filled, if_positive, load, ramp, store, total
 
@@ -56,7 +57,7 @@ def _from_centre(bells: np.ndarray, boxes: np.ndarray, n: int) -> tuple[float, f
 
 
 @kernel
-def _draw(bells: np.ndarray, boxes: np.ndarray, values: np.ndarray) -> np.ndarray:
+def _draw(bells: Doubles2, boxes: Ints2, values: Singles1) -> np.ndarray:
     at = 0
     for n in range(len(bells)):
         xx, yy, xy = bells[n, XX], bells[n, YY], bells[n, XY]
@@ -76,7 +77,7 @@ def _draw(bells: np.ndarray, boxes: np.ndarray, values: np.ndarray) -> np.ndarra
 
 
 @kernel
-def _moments(bells: np.ndarray, boxes: np.ndarray, values: np.ndarray) -> np.ndarray:
+def _moments(bells: Doubles2, boxes: Ints2, values: Singles1) -> np.ndarray:
     out = np.empty((len(bells), 6))
     at = 0
     for n in range(len(bells)):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from o2pdb.kernels.arrays import Doubles2, Doubles3
 from o2pdb.kernels.jit import inlined, kernel
 from o2pdb.kernels.neighbours import nearest_one
 from o2pdb.matching.tears import Tear, closed, opened
@@ -90,7 +91,7 @@ def _at(values: np.ndarray, x: float, y: float, k: int) -> float:
 
 
 @kernel
-def _between(values: np.ndarray, at: np.ndarray) -> np.ndarray:
+def _between(values: Doubles3, at: Doubles2) -> np.ndarray:
     out = np.empty((len(at), values.shape[2]))
     for i in range(len(at)):
         for k in range(values.shape[2]):
@@ -99,7 +100,7 @@ def _between(values: np.ndarray, at: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _solve(nodes: np.ndarray, wanted: np.ndarray, found: np.ndarray) -> np.ndarray:
+def _solve(nodes: Doubles3, wanted: Doubles2, found: Doubles2) -> np.ndarray:
     """By Newton's method, move `found`, in nodes, to where the mesh gives what is `wanted`."""
     rows = np.empty((2, 3))  # for x and y: the slopes across and down, and what is missing
     for i in range(len(found)):

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from o2pdb.kernels.arrays import Doubles1, Ints2, Singles1, Singles2
 from o2pdb.kernels.jit import inlined, kernel
 from o2pdb.kernels.lanes import LANES, filled, load, store, total
 
@@ -76,9 +77,7 @@ def row_starts(boxes: np.ndarray, n: int, row: int, stride: int) -> tuple[int, i
 
 
 @kernel
-def _paint(
-    boxes: np.ndarray, values: np.ndarray, factors: np.ndarray, image: np.ndarray
-) -> np.ndarray:
+def _paint(boxes: Ints2, values: Singles1, factors: Doubles1, image: Singles2) -> np.ndarray:
     for n in range(len(boxes)):
         factor = filled(factors[n])
         for row in range(boxes[n, HEIGHT]):
@@ -89,7 +88,7 @@ def _paint(
 
 
 @kernel
-def _times(boxes: np.ndarray, values: np.ndarray, image: np.ndarray) -> np.ndarray:
+def _times(boxes: Ints2, values: Singles1, image: Singles2) -> np.ndarray:
     out = np.empty_like(values)
     for n in range(len(boxes)):
         for row in range(boxes[n, HEIGHT]):
@@ -100,7 +99,7 @@ def _times(boxes: np.ndarray, values: np.ndarray, image: np.ndarray) -> np.ndarr
 
 
 @kernel
-def _dot(boxes: np.ndarray, values: np.ndarray, image: np.ndarray) -> np.ndarray:
+def _dot(boxes: Ints2, values: Singles1, image: Singles2) -> np.ndarray:
     out = np.empty(len(boxes))
     for n in range(len(boxes)):
         sums = filled(0)

@@ -6,6 +6,7 @@ Only the first holds any volume. The others are the shape's differences along x 
 import numpy as np
 
 from o2pdb.consensus.patches import HEIGHT, WIDTH, Patches, row_starts
+from o2pdb.kernels.arrays import Doubles2, Doubles3, Ints2, Singles1, Singles2
 from o2pdb.kernels.jit import inlined, kernel
 from o2pdb.kernels.lanes import LANES, Lanes, filled, load, store, total
 
@@ -44,7 +45,7 @@ def _terms(values: np.ndarray, at: int, width: int) -> tuple[Lanes, Lanes, Lanes
 
 
 @kernel
-def _normal_matrices(boxes: np.ndarray, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def _normal_matrices(boxes: Ints2, values: Singles1, weights: Singles2) -> np.ndarray:
     out = np.empty((len(boxes), TERMS, TERMS))
     sums = np.empty((TERMS, TERMS, LANES), np.float32)
     for n in range(len(boxes)):
@@ -64,7 +65,7 @@ def _normal_matrices(boxes: np.ndarray, values: np.ndarray, weights: np.ndarray)
 
 
 @kernel
-def _inverses(matrices: np.ndarray, precision: np.ndarray) -> np.ndarray:
+def _inverses(matrices: Doubles3, precision: Doubles2) -> np.ndarray:
     """In place, by Gauss and Jordan. Such matrices are positive definite, and need no pivoting."""
     for n in range(len(matrices)):
         for p in range(TERMS):
@@ -83,14 +84,14 @@ def _inverses(matrices: np.ndarray, precision: np.ndarray) -> np.ndarray:
 
 @kernel
 def _sweep(
-    boxes: np.ndarray,
-    values: np.ndarray,
-    weights: np.ndarray,
-    residual: np.ndarray,
-    terms: np.ndarray,
-    prior: np.ndarray,
-    precision: np.ndarray,
-    inverse: np.ndarray,
+    boxes: Ints2,
+    values: Singles1,
+    weights: Singles2,
+    residual: Singles2,
+    terms: Doubles2,
+    prior: Doubles2,
+    precision: Doubles2,
+    inverse: Doubles3,
 ) -> None:
     pull, step = np.empty(TERMS), np.empty(TERMS)
     for n in range(len(boxes)):

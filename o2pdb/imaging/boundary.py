@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from o2pdb.kernels.arrays import Ints2, Labels2
 from o2pdb.kernels.jit import kernel
 
 _STEPS = np.array([(1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1), (0, 1), (1, 1)])
@@ -51,7 +52,7 @@ def keep_connected(labels: np.ndarray, count: int) -> np.ndarray:
 
 
 @kernel
-def _keep_connected(labels: np.ndarray, count: int) -> np.ndarray:
+def _keep_connected(labels: Labels2, count: int) -> np.ndarray:
     height, width = labels.shape
     flat = labels.reshape(-1)
     queue = np.empty(height * width, np.int32)
@@ -89,7 +90,7 @@ def _keep_connected(labels: np.ndarray, count: int) -> np.ndarray:
 
 @kernel
 def _trace(
-    labels: np.ndarray, starts: np.ndarray, steps: np.ndarray, capacity: int
+    labels: Labels2, starts: Ints2, steps: Ints2, capacity: int
 ) -> tuple[np.ndarray, np.ndarray]:
     height, width = labels.shape
     codes, ends = np.empty(capacity, np.uint8), np.empty(len(starts), np.int64)

@@ -6,6 +6,7 @@ import numpy as np
 
 from o2pdb.imaging.curvature import DIFFERENCE_VARIANCE
 from o2pdb.imaging.filters import to_full
+from o2pdb.kernels.arrays import Doubles1, Doubles2, Flags1, Ints2
 from o2pdb.kernels.jit import inlined, kernel
 from o2pdb.kernels.neighbours import nearest
 
@@ -22,6 +23,8 @@ _SHARPER = 1.3  # stronger than this, a speck explains the coarser one away
 _NEIGHBOURS = 7
 _NEARBY = 1.4  # in radii of the coarser one
 _CLEAR_OF_FINER = 1.2  # in radii of the finer one
+
+_Columns = tuple[Doubles2, Doubles1, Doubles2, Doubles1, Flags1]  # of `Cores`, without the scale
 
 
 @dataclass(frozen=True)
@@ -109,10 +112,7 @@ def _radial(x: float, y: float, cos: float, sin: float, radii: np.ndarray, i: in
 
 @kernel
 def _combine(
-    finer: tuple[np.ndarray, ...],
-    coarser: tuple[np.ndarray, ...],
-    closest: np.ndarray,
-    admit_new: bool,
+    finer: _Columns, coarser: _Columns, closest: Ints2, admit_new: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """Which of the finer cores stay, and which of the coarser ones join them."""
     fine_points, fine_angle, fine_radii, fine_strength, fine_is_spot = finer

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from o2pdb.imaging.noise import quiet_sd, sampling_stride
+from o2pdb.kernels.arrays import Doubles1, Doubles2, Ints2, Singles2
 from o2pdb.kernels.jit import inlined, kernel
 from o2pdb.kernels.lanes import LANES, if_positive, load, total
 
@@ -103,7 +104,7 @@ class Curvature:
 
 
 @kernel
-def _roundness(smooth: np.ndarray, stride: int) -> tuple[np.ndarray, np.ndarray]:
+def _roundness(smooth: Singles2, stride: int) -> tuple[np.ndarray, np.ndarray]:
     height, width = smooth.shape
     out = np.empty((height, width), np.float32)
     for y in range(height):
@@ -134,7 +135,7 @@ def _vertex(before: float, at: float, after: float) -> float:
 
 
 @kernel
-def _peaks(response: np.ndarray, threshold: np.float32) -> np.ndarray:
+def _peaks(response: Singles2, threshold: np.float32) -> np.ndarray:
     height, width = response.shape
     found = np.empty((height * width // 4 + 1, 2))
     count = 0
@@ -192,7 +193,7 @@ def _bend(smooth: np.ndarray, x: float, y: float, dx: float, dy: float) -> float
 
 
 @kernel
-def _bends(smooth: np.ndarray, points: np.ndarray) -> np.ndarray:
+def _bends(smooth: Singles2, points: Doubles2) -> np.ndarray:
     """Rows of the two curvatures, and of the sine and cosine of twice the angle, unscaled."""
     out = np.empty((4, len(points)))
     weak, strong, sine, cosine = out[0], out[1], out[2], out[3]
@@ -206,7 +207,7 @@ def _bends(smooth: np.ndarray, points: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _reach(smooth: np.ndarray, points: np.ndarray, angles: np.ndarray, limit: float) -> np.ndarray:
+def _reach(smooth: Singles2, points: Doubles2, angles: Doubles1, limit: float) -> np.ndarray:
     out = np.full((len(points), 4), limit)
     stride = max(_LEAST_REACH_STEP, limit / _REACH_STEPS)
     for i in range(len(points)):
@@ -227,7 +228,7 @@ def _reach(smooth: np.ndarray, points: np.ndarray, angles: np.ndarray, limit: fl
 
 
 @kernel
-def _tilt(smooth: np.ndarray, points: np.ndarray) -> np.ndarray:
+def _tilt(smooth: Singles2, points: Doubles2) -> np.ndarray:
     out = np.empty(len(points))
     for i in range(len(points)):
         x, y = round(points[i, 0]), round(points[i, 1])
@@ -238,7 +239,7 @@ def _tilt(smooth: np.ndarray, points: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _is_corner(smooth: np.ndarray, points: np.ndarray, radii: np.ndarray) -> np.ndarray:
+def _is_corner(smooth: Singles2, points: Doubles2, radii: Doubles1) -> np.ndarray:
     height, width = smooth.shape
     out = np.empty(len(points), np.bool_)
     seen = np.empty(len(_CORNER_PROBES))
@@ -257,7 +258,7 @@ def _is_corner(smooth: np.ndarray, points: np.ndarray, radii: np.ndarray) -> np.
 
 
 @kernel
-def _dip(smooth: np.ndarray, points: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+def _dip(smooth: Singles2, points: Doubles2, pairs: Ints2) -> np.ndarray:
     most = np.full(pairs.shape[1], -np.inf)
     for i in range(len(most)):
         one, other = pairs[0, i], pairs[1, i]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from o2pdb.imaging.boundary import trace
+from o2pdb.kernels.arrays import Flags2, Labels2, Singles2
 from o2pdb.kernels.jit import kernel
 
 # The columns of `_tally`. A pixel's weight w is its density above the background.
@@ -19,7 +20,7 @@ def measure_spots(
 
     Centroids and moments are weighted by the density above the background.
     """
-    tallies = np.hstack(_tally(density, background, labels, labels.max(), is_clipped))
+    tallies = np.hstack(_tally(density, background, labels, int(labels.max()), is_clipped))
     kept = np.flatnonzero(tallies[:, _SUMS.index("w")] > 0)
     column = dict(zip([*_SUMS, *_LEAST, *_MOST], tallies[kept].T, strict=True))
     area, weight = column["area"], column["w"]
@@ -52,11 +53,11 @@ def measure_spots(
 
 @kernel
 def _tally(
-    density: np.ndarray,
-    background: np.ndarray,
-    labels: np.ndarray,
+    density: Singles2,
+    background: Singles2,
+    labels: Labels2,
     count: int,
-    is_clipped: np.ndarray,
+    is_clipped: Flags2,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     sums = np.zeros((count + 1, _SUM_COUNT))
     least = np.full((count + 1, _LEAST_COUNT), np.inf)

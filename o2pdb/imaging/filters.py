@@ -5,6 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from o2pdb.kernels.arrays import Flags2, Ints1, Singles1, Singles2
 from o2pdb.kernels.jit import inlined, kernel
 from o2pdb.kernels.lanes import LANES, filled, if_positive, lesser, load, ramp, store, total
 
@@ -140,7 +141,7 @@ def pull_push(sums: np.ndarray, weight: np.ndarray, sigma: float) -> np.ndarray:
 
 
 @kernel
-def _convolve(image: np.ndarray, across: np.ndarray, down: np.ndarray) -> np.ndarray:
+def _convolve(image: Singles2, across: Singles1, down: Singles1) -> np.ndarray:
     height, width = image.shape
     radius = len(across) - 1
     out = np.empty((height, width), np.float32)
@@ -192,7 +193,7 @@ def _collapse(sums: np.ndarray, width: int, across: int, rows: int, target: np.n
 
 
 @kernel
-def _shrink(image: np.ndarray, across: int, down: int) -> np.ndarray:
+def _shrink(image: Singles2, across: int, down: int) -> np.ndarray:
     height, width = image.shape
     out = np.empty((-(-height // down), -(-width // across)), np.float32)
     sums = np.zeros(width + LANES, np.float32)
@@ -208,7 +209,7 @@ def _shrink(image: np.ndarray, across: int, down: int) -> np.ndarray:
 
 
 @kernel
-def _shrink_weighted(image: np.ndarray, weight: np.ndarray, across: int, down: int) -> np.ndarray:
+def _shrink_weighted(image: Singles2, weight: Singles2, across: int, down: int) -> np.ndarray:
     height, width = image.shape
     out = np.empty((2, -(-height // down), -(-width // across)), np.float32)
     sums, weights = np.zeros(width + LANES, np.float32), np.zeros(width + LANES, np.float32)
@@ -247,7 +248,7 @@ def _stretch(image: np.ndarray, y: int, across: int, row: np.ndarray) -> None:
 
 
 @kernel
-def _enlarge(image: np.ndarray, across: int, down: int, out: np.ndarray, adds: bool) -> np.ndarray:
+def _enlarge(image: Singles2, across: int, down: int, out: Singles2, adds: bool) -> np.ndarray:
     height, width = out.shape
     rows = len(image)
     room = max(width, across * image.shape[1]) + LANES
@@ -271,7 +272,7 @@ def _enlarge(image: np.ndarray, across: int, down: int, out: np.ndarray, adds: b
 
 
 @kernel
-def _widen(pixels: np.ndarray, radius: int, out: np.ndarray) -> np.ndarray:
+def _widen(pixels: Ints1, radius: int, out: Flags2) -> np.ndarray:
     height, width = out.shape
     for i in range(len(pixels)):
         y, x = divmod(pixels[i], width)
@@ -299,7 +300,7 @@ def _running_minimum(values: np.ndarray, count: int, stride: int, span: int) -> 
 
 
 @kernel
-def _extreme(image: np.ndarray, across: int, down: int, sign: np.float32) -> np.ndarray:
+def _extreme(image: Singles2, across: int, down: int, sign: np.float32) -> np.ndarray:
     """The minimum over a box, or with a sign of −1 the maximum."""
     height, width = image.shape
     out = np.empty((height + 2 * down) * width + LANES, np.float32)

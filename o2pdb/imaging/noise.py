@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from o2pdb.imaging.filters import as_image, opening
+from o2pdb.kernels.arrays import Singles1, Singles2
 from o2pdb.kernels.jit import kernel
 from o2pdb.kernels.spread import MAD_TO_SD
 
@@ -133,9 +134,7 @@ def _roughness(image: np.ndarray, side: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 @kernel
-def _on_low_ground(
-    sizes: np.ndarray, levels: np.ndarray, limits: np.ndarray, count: int
-) -> np.ndarray:
+def _on_low_ground(sizes: Singles2, levels: Singles2, limits: Singles1, count: int) -> np.ndarray:
     """Of each row, the first `count` sizes whose levels are within its limit."""
     out = np.zeros((len(sizes), count + 1), np.float32)
     for row in range(len(sizes)):
@@ -147,7 +146,7 @@ def _on_low_ground(
 
 
 @kernel
-def _sample_roughness(image: np.ndarray, stride: int) -> tuple[np.ndarray, np.ndarray]:
+def _sample_roughness(image: Singles2, stride: int) -> tuple[np.ndarray, np.ndarray]:
     """Second differences in x and y at once: blind to slopes and streaks, with unit gain."""
     shape = ((image.shape[0] - 3) // stride + 1, (image.shape[1] - 3) // stride + 1)
     rough, level = np.empty(shape, np.float32), np.empty(shape, np.float32)
@@ -163,7 +162,7 @@ def _sample_roughness(image: np.ndarray, stride: int) -> tuple[np.ndarray, np.nd
 
 
 @kernel
-def _despeckle(image: np.ndarray, threshold: np.float32) -> np.ndarray:
+def _despeckle(image: Singles2, threshold: np.float32) -> np.ndarray:
     height, width = image.shape
     out = np.empty_like(image)
     excess = np.zeros(width, np.float32)

@@ -15,6 +15,7 @@ from o2pdb.imaging import filters
 from o2pdb.imaging.boundary import decode
 from o2pdb.imaging.resample import warp_image
 from o2pdb.imaging.scan import GelImage
+from o2pdb.kernels.arrays import Bytes2, Doubles2, Ints1, Singles2
 from o2pdb.kernels.jit import inlined, kernel
 
 _LONGEST_SIDE = 1300
@@ -220,9 +221,9 @@ def _share(value: np.float32, low: float, scale: float) -> np.float32:
 
 @kernel
 def _trace(
-    picture: np.ndarray,
-    points: np.ndarray,
-    lines: np.ndarray,
+    picture: Bytes2,
+    points: Doubles2,
+    lines: Ints1,
     scale: float,
     left: float,
     top: float,
@@ -244,7 +245,7 @@ def _trace(
 
 
 @kernel
-def _eased(image: np.ndarray, low: float, scale: float) -> np.ndarray:
+def _eased(image: Singles2, low: float, scale: float) -> np.ndarray:
     out = np.empty_like(image)
     for y in range(image.shape[0]):
         for x in range(image.shape[1]):
@@ -254,7 +255,7 @@ def _eased(image: np.ndarray, low: float, scale: float) -> np.ndarray:
 
 
 @kernel
-def _stepped(image: np.ndarray, low: float, scale: float) -> np.ndarray:
+def _stepped(image: Singles2, low: float, scale: float) -> np.ndarray:
     out = np.empty(image.shape, np.uint8)
     for y in range(image.shape[0]):
         for x in range(image.shape[1]):

@@ -5,6 +5,7 @@ import numpy as np
 from o2pdb.imaging.core_list import AT_0, AT_90, AT_180, AT_270, Cores
 from o2pdb.imaging.filters import blur, enlarge, fill_gaps, near, shrink
 from o2pdb.imaging.saturation import Plateaus
+from o2pdb.kernels.arrays import Bytes2, Doubles1, Doubles2, Labels2, Singles2
 from o2pdb.kernels.jit import inlined, kernel
 
 _SMOOTHING = 0.4  # in typical spot SDs
@@ -72,7 +73,7 @@ def _radial2(shapes: np.ndarray, radii: np.ndarray, i: int, x: int, y: int) -> f
 
 
 @kernel
-def _paint(shapes: np.ndarray, radii: np.ndarray, height: int, width: int) -> np.ndarray:
+def _paint(shapes: Doubles2, radii: Doubles2, height: int, width: int) -> np.ndarray:
     """Label each pixel with the ellipse that it lies deepest in."""
     labels = np.zeros((height, width), np.int32)
     depth = np.ones((height, width), np.float32)
@@ -89,12 +90,12 @@ def _paint(shapes: np.ndarray, radii: np.ndarray, height: int, width: int) -> np
 
 @kernel
 def _flood(
-    surface: np.ndarray,
-    freedom: np.ndarray,
-    labels: np.ndarray,
-    shapes: np.ndarray,
-    radii: np.ndarray,
-    floors: np.ndarray,
+    surface: Singles2,
+    freedom: Bytes2,
+    labels: Labels2,
+    shapes: Doubles2,
+    radii: Doubles2,
+    floors: Doubles1,
     noise: float,
     highest: float,
 ) -> np.ndarray:
@@ -143,7 +144,7 @@ def _flood(
 
 
 @kernel
-def _double(labels: np.ndarray, height: int, width: int) -> np.ndarray:
+def _double(labels: Labels2, height: int, width: int) -> np.ndarray:
     out = np.empty((height, width), np.int32)
     for y in range(height):
         for x in range(width // 2):
@@ -153,7 +154,7 @@ def _double(labels: np.ndarray, height: int, width: int) -> np.ndarray:
 
 
 @kernel
-def _enlarge_labels(labels: np.ndarray, factor: int, height: int, width: int) -> np.ndarray:
+def _enlarge_labels(labels: Labels2, factor: int, height: int, width: int) -> np.ndarray:
     out = np.empty((height, width), np.int32)
     rows, columns = labels.shape
     sides, shares = np.empty((2, width), np.uint32), np.empty(width, np.float32)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from o2pdb.imaging.filters import as_image, spline_coefficients
+from o2pdb.kernels.arrays import Doubles2, Doubles3, Singles2
 from o2pdb.kernels.jit import inlined, kernel
 from o2pdb.kernels.lanes import (
     LANES,
@@ -99,7 +100,7 @@ def _cubic(padded: np.ndarray, top: Lanes, left: Lanes, across: Lanes, down: Lan
 
 @kernel
 def _sample(
-    image: np.ndarray, nodes: np.ndarray, gap: int, rows: int, columns: int, padding: int
+    image: Singles2, nodes: Doubles3, gap: int, rows: int, columns: int, padding: int
 ) -> np.ndarray:
     """An image with `padding` is for the cubic."""
     height, width = image.shape[0] - 2 * padding, image.shape[1] - 2 * padding
@@ -127,9 +128,7 @@ def _sample(
 
 
 @kernel
-def _sample_lines(
-    padded: np.ndarray, starts: np.ndarray, steps: np.ndarray, count: int
-) -> np.ndarray:
+def _sample_lines(padded: Singles2, starts: Doubles2, steps: Doubles2, count: int) -> np.ndarray:
     height, width = padded.shape[0] - 2, padded.shape[1] - 2
     out = np.empty(len(starts) * count + LANES, np.float32)
     for n in range(len(starts)):

@@ -10,6 +10,7 @@ import numpy as np
 from o2pdb.imaging.core_list import Cores
 from o2pdb.imaging.curvature import Curvature
 from o2pdb.imaging.filters import underside
+from o2pdb.kernels.arrays import Singles2
 from o2pdb.kernels.jit import inlined, kernel
 from o2pdb.kernels.neighbours import nearest
 
@@ -146,7 +147,7 @@ def _centre(
 
 
 @kernel
-def _summits(smooth: np.ndarray, ground: np.ndarray, least_dip: float, most: int) -> np.ndarray:
+def _summits(smooth: Singles2, ground: Singles2, least_dip: float, most: int) -> np.ndarray:
     rows, columns = smooth.shape
     seen, pixels = np.zeros((rows, columns), np.int32), np.empty((most + 9, 2), np.int64)
     found = np.empty((rows * columns // 16 + 1, _RADII + 4))

@@ -7,6 +7,7 @@ from the cache, so that a first run would not give the very numbers of a later o
 """
 
 import hashlib
+import inspect
 import pickle
 import re
 import sys
@@ -15,9 +16,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Annotated, Any, TypeVar, cast, get_args, get_origin
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
@@ -29,6 +31,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OWN_IMPORT = re.compile(r"^(?:from|import) (o2pdb[\w.]*)(?: import (\([^)]*|.*))?", re.MULTILINE)
 _DIGEST_LENGTH = 10
 _CACHE_FAULTS = (OSError, EOFError, pickle.UnpicklingError)
+_NUMBERS = {bool: numba.boolean, int: numba.int64, float: numba.float64, np.float32: numba.float32}
+
+# The kernels imported so far whose annotations give the type of every argument, with those types.
+DECLARED: dict[Any, tuple[Any, ...]] = {}
 
 
 class _Cache(FunctionCache):
@@ -54,11 +60,14 @@ def kernel(function: Function) -> Function:
     # Numba watches only the kernel's own file, though helpers and constants from others are
     # compiled into it. It names the cached files after the function, so the name stands for them.
     function.__qualname__ += f"_{_digest_of_sources(function.__module__)}"
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     try:
         compiled._cache = _Cache(function)  # all that cache=True does
     except RuntimeError:  # it found no folder to write to
         _warn_of_no_cache()
+    annotations = (each.annotation for each in inspect.signature(function).parameters.values())
+    with suppress(KeyError):
+        DECLARED[compiled] = tuple(map(_type_of, annotations))
     return cast(Function, compiled)
 
 
@@ -66,6 +75,14 @@ def inlined(function: Function) -> Function:
     """A part of kernels, which allocates nothing and so need not count references to arrays."""
     compiler = register_jitable(forceinline=True, _nrt=False, error_model="numpy")
     return cast(Function, compiler(function))
+
+
+def _type_of(annotation: Any) -> Any:
+    if get_origin(annotation) is Annotated:
+        return get_args(annotation)[1]
+    if get_origin(annotation) is tuple:
+        return numba.types.Tuple(list(map(_type_of, get_args(annotation))))
+    return _NUMBERS[annotation]
 
 
 @cache

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from o2pdb.kernels.arrays import Doubles1, Doubles2, Ints1, Ints2
 from o2pdb.kernels.jit import inlined, kernel
 
 _NEIGHBOURS_PER_EXTRA_TARGET = 3  # a cell holds one target, and more if more are sought
@@ -53,7 +54,7 @@ def _leader(leaders: np.ndarray, i: int) -> int:
 
 
 @kernel
-def _linked_groups(leaders: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+def _linked_groups(leaders: Ints1, pairs: Ints2) -> np.ndarray:
     for k in range(pairs.shape[1]):
         i, j = _leader(leaders, pairs[0, k]), _leader(leaders, pairs[1, k])
         leaders[max(i, j)] = min(i, j)
@@ -66,7 +67,7 @@ def _linked_groups(leaders: np.ndarray, pairs: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _close_pairs(xs: np.ndarray, ys: np.ndarray, ends: np.ndarray, limit: float) -> np.ndarray:
+def _close_pairs(xs: Doubles1, ys: Doubles1, ends: Ints1, limit: float) -> np.ndarray:
     pairs = np.empty((2, 0), np.intp)
     for _ in range(2):  # the first pass only counts
         count = 0
@@ -86,7 +87,7 @@ def _cell(offset: float, side: float, cells: int) -> int:
 
 
 @kernel
-def _search(targets: np.ndarray, points: np.ndarray, gaps: np.ndarray, indices: np.ndarray) -> None:
+def _search(targets: Doubles2, points: Doubles2, gaps: Doubles2, indices: Ints2) -> None:
     """Look through wider and wider rings of cells, until no nearer target can lie beyond."""
     size = len(targets)
     last = gaps.shape[1] - 1

@@ -13,6 +13,7 @@ from itertools import product
 import numpy as np
 
 from o2pdb.imaging.filters import as_image, opening
+from o2pdb.kernels.arrays import Flags1, Ints1, Singles2
 from o2pdb.kernels.jit import kernel
 from o2pdb.masking.mask import Cover
 from o2pdb.masking.paths import best_path
@@ -205,7 +206,7 @@ def _inner_feet(ridges: np.ndarray, path: np.ndarray, sigma: float) -> np.ndarra
 
 @kernel
 def _worths(
-    heights: np.ndarray, losses: np.ndarray, start: np.ndarray, span: np.ndarray
+    heights: Singles2, losses: Singles2, start: Ints1, span: Flags1
 ) -> tuple[np.ndarray, np.ndarray]:
     """What a path gains on each pixel, and what it costs to turn there."""
     worth, turns = np.empty_like(heights), np.empty_like(heights)

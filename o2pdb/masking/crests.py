@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from o2pdb.imaging.filters import blur
+from o2pdb.kernels.arrays import Singles2
 from o2pdb.kernels.jit import inlined, kernel
 
 _SIGNIFICANCE = 4  # of the bend across, in its noise
@@ -63,7 +64,7 @@ def _principal(xx: float, yy: float, xy: float) -> tuple[np.float32, np.float32]
 
 
 @kernel
-def _crests(fine: np.ndarray, coarse: np.ndarray, least: np.float32, flank: float) -> np.ndarray:
+def _crests(fine: Singles2, coarse: Singles2, least: np.float32, flank: float) -> np.ndarray:
     height, width = fine.shape
     found = np.empty((height * width // 6 + 1, 6), np.float32)
     count, edge = 0, int(flank) + 2

@@ -3,6 +3,7 @@
 import numpy as np
 
 from o2pdb.imaging.filters import as_image
+from o2pdb.kernels.arrays import Singles2
 from o2pdb.kernels.jit import kernel
 
 
@@ -15,7 +16,7 @@ def best_path(worth: np.ndarray, turns: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _walk(worth: np.ndarray, turns: np.ndarray) -> np.ndarray:
+def _walk(worth: Singles2, turns: Singles2) -> np.ndarray:
     rows, columns = worth.shape
     best = np.full((rows, columns + 2), -np.inf, np.float32)
     for x in range(columns):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from o2pdb.kernels.arrays import Flags2
 from o2pdb.kernels.jit import kernel
 from o2pdb.kernels.neighbours import close_pairs, linked_groups
 from o2pdb.masking.mask import Cover
@@ -82,7 +83,7 @@ def _cover(covers: np.ndarray, rows: np.ndarray, columns: np.ndarray, cover: Cov
 
 
 @kernel
-def _patches(left: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _patches(left: Flags2) -> tuple[np.ndarray, np.ndarray]:
     """The labels from 1, and their boxes. `left` has an empty rim, and is emptied."""
     height, width = left.shape[0] - 2, left.shape[1] - 2
     labels, count = np.zeros((height, width), np.int32), 0

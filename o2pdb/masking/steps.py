@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from o2pdb.imaging.filters import blur
+from o2pdb.kernels.arrays import Singles2
 from o2pdb.kernels.jit import kernel
 from o2pdb.masking.pixels import groups_of
 
@@ -48,7 +49,7 @@ def edge_pixels(image: np.ndarray, sigma: float, least: float) -> np.ndarray:
 
 @kernel
 def _steps(
-    padded: np.ndarray, uneven: np.float32, near: int, middle: int, far: int, out: np.ndarray
+    padded: Singles2, uneven: np.float32, near: int, middle: int, far: int, out: Singles2
 ) -> np.ndarray:
     """The distances are counted through all rows."""
     for y in range(out.shape[0]):

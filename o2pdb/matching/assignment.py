@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from o2pdb.kernels.arrays import Ints1, Ints2
 from o2pdb.kernels.jit import kernel
 
 
@@ -12,7 +13,7 @@ def take_best(r_index: np.ndarray, s_index: np.ndarray, cost: np.ndarray) -> np.
 
 
 @kernel
-def _take_in_order(sides: np.ndarray, order: np.ndarray, count: int) -> np.ndarray:
+def _take_in_order(sides: Ints2, order: Ints1, count: int) -> np.ndarray:
     r_taken, s_taken = np.zeros(count, np.bool_), np.zeros(count, np.bool_)
     accepted = np.zeros(len(order), np.bool_)
     for offer in order:

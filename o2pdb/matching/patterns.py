@@ -6,6 +6,7 @@ Positions are complex numbers here, so that a turn with a change of scale is one
 import numpy as np
 from scipy import sparse
 
+from o2pdb.kernels.arrays import Complexes2, Doubles1
 from o2pdb.kernels.jit import kernel
 from o2pdb.kernels.lanes import LANES, filled, if_positive, least, load
 from o2pdb.kernels.neighbours import nearest, nearest_one
@@ -129,7 +130,7 @@ def _agreements(
 
 @kernel
 def _best_patterns(
-    r_around: np.ndarray, s_around: np.ndarray, r_crowding: np.ndarray, size: float
+    r_around: Complexes2, s_around: Complexes2, r_crowding: Doubles1, size: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each spot of the sample, the spots of the Rsample whose surroundings fit it best.
 

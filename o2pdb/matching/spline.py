@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from scipy import linalg
 
+from o2pdb.kernels.arrays import Doubles1, Doubles2, Singles1
 from o2pdb.kernels.jit import kernel
 
 MOST_KNOTS = 128
@@ -214,7 +215,7 @@ def _radial(points: np.ndarray, knots: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _half_squares(points: np.ndarray, xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
+def _half_squares(points: Doubles2, xs: Doubles1, ys: Doubles1) -> np.ndarray:
     out = np.empty((len(points), len(xs)))
     for i in range(len(points)):
         x, y = points[i, 0], points[i, 1]
@@ -224,7 +225,7 @@ def _half_squares(points: np.ndarray, xs: np.ndarray, ys: np.ndarray) -> np.ndar
 
 
 @kernel
-def _spread_out(xs: np.ndarray, ys: np.ndarray, count: int, least_gap2: float) -> np.ndarray:
+def _spread_out(xs: Singles1, ys: Singles1, count: int, least_gap2: float) -> np.ndarray:
     chosen, gaps = np.zeros(count, np.int64), np.full(len(xs), np.inf, np.float32)
     for done in range(1, count):
         x, y = xs[chosen[done - 1]], ys[chosen[done - 1]]

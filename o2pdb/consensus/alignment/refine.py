@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import linalg, sparse
 
+from o2pdb.kernels.arrays import Singles2
 from o2pdb.kernels.jit import kernel
 
 _DAMPING = 0.07  # of the squared slopes of both guides
@@ -57,7 +58,7 @@ def _bending(rows: int, columns: int, axis: int) -> tuple[sparse.csr_array, np.n
 
 @kernel
 def _node_sums(
-    moving: np.ndarray, fixed: np.ndarray, scale: float, start: float, rows: int, columns: int
+    moving: Singles2, fixed: Singles2, scale: float, start: float, rows: int, columns: int
 ) -> np.ndarray:
     """One gel's slope goes with the other's, so that a spot in only one counts for nothing."""
     height, width = fixed.shape

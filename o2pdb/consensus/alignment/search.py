@@ -11,6 +11,7 @@ from o2pdb.consensus.alignment.guides import COARSE, factor_of
 from o2pdb.consensus.canvas import Canvas
 from o2pdb.consensus.mesh import between
 from o2pdb.imaging.filters import blur, to_full, to_shrunk
+from o2pdb.kernels.arrays import Singles2, Singles3
 from o2pdb.kernels.jit import inlined, kernel
 from o2pdb.kernels.lanes import LANES, Lanes, filled, least, lesser, load, store
 
@@ -64,7 +65,7 @@ def far_steps(
 
 
 @kernel
-def _add_mismatches(costs: np.ndarray, padded: np.ndarray, fixed: np.ndarray) -> None:
+def _add_mismatches(costs: Singles3, padded: Singles2, fixed: Singles2) -> None:
     height, width = fixed.shape
     for row in range(costs.shape[0]):
         for column in range(costs.shape[1]):
@@ -96,7 +97,7 @@ def _belief(own: np.ndarray, box: np.ndarray, at: int) -> Lanes:
 
 
 @kernel
-def _agree(costs: np.ndarray, strain: np.ndarray) -> np.ndarray:
+def _agree(costs: Singles3, strain: Singles3) -> np.ndarray:
     """Sequential tree-reweighted message passing (Kolmogorov 2006). Returns the beliefs."""
     rows, columns, _ = costs.shape
     inbox = np.zeros((rows, columns, 4, _LABELS), np.float32)  # from left, above, right, below

@@ -10,6 +10,7 @@ import numpy as np
 from o2pdb.imaging.density.probes import CROWN, FOOT, Probes
 from o2pdb.imaging.filters import as_image, subsample
 from o2pdb.imaging.scan import LINEAR, OPTICAL_DENSITY
+from o2pdb.kernels.arrays import Singles2
 from o2pdb.kernels.jit import inlined, kernel
 
 # Depths are shares of the light beside a spot.
@@ -102,7 +103,7 @@ def _noise_at(light: np.ndarray, depths: tuple[tuple[float, float], ...]) -> lis
 
 
 @kernel
-def _sample_patches(light: np.ndarray, stride: int) -> tuple[np.ndarray, np.ndarray]:
+def _sample_patches(light: Singles2, stride: int) -> tuple[np.ndarray, np.ndarray]:
     """Of 5 × 5 pixels, the mean, and the fourth difference both ways, which is blind to spots."""
     height, width = light.shape
     shape = (height - 5) // stride + 1, (width - 5) // stride + 1

@@ -4,7 +4,7 @@ That spares each worker the imports and the compiling, and needs no `__main__` g
 """
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
@@ -35,7 +35,9 @@ class _Threads(BoundedExecutor, ThreadPoolExecutor):
 @contextmanager
 def threads(jobs: int, progress: Progress) -> Iterator[Executor]:
     """Leaving it does not wait for jobs under way, so that Ctrl-C ends a run at once."""
-    with one_blas_thread(), _on_compiling(progress.compiling):
+    from o2pdb.pipeline.executors.compiling import shared_compiling
+
+    with one_blas_thread(), shared_compiling(jobs, progress.compiling):
         executor = _Threads(jobs, progress)
         try:
             yield executor
@@ -46,18 +48,3 @@ def threads(jobs: int, progress: Progress) -> Iterator[Executor]:
 def default_jobs() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, _MOST_BY_DEFAULT)
-
-
-@contextmanager
-def _on_compiling(on_compile: Callable[[], None]) -> Iterator[None]:
-    from numba.core import event
-
-    class Listener(event.Listener):
-        def on_start(self, _: object) -> None:
-            on_compile()
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Listener()):
-        yield

@@ -31,7 +31,20 @@ class Leaders:
     def __getitem__(self, index: object) -> "Leaders":
         return Leaders(*(each[index] for each in vars(self).values()))
 
-    def clash(self, other: "Leaders") -> np.ndarray:
+    def clashes(self, other: "Leaders") -> np.ndarray:
+        """A row for each of these, and a column for each of the others."""
+        (left, top, right, bottom), theirs = self._bounds()[..., None], other._bounds()
+        found = (left < theirs[2]) & (top < theirs[3]) & (right > theirs[0]) & (bottom > theirs[1])
+        rows, columns = np.nonzero(found)  # the few that come near each other
+        found[rows, columns] = self[rows]._touch(other[columns])
+        return found
+
+    def _bounds(self) -> np.ndarray:
+        least = np.minimum(self.starts, self.centres - self.halves) - _CLEARANCE
+        most = np.maximum(self.starts, self.centres + self.halves) + _CLEARANCE
+        return np.vstack([least.T, most.T])
+
+    def _touch(self, other: "Leaders") -> np.ndarray:
         reach = self.halves + other.halves + _CLEARANCE
         return (
             (np.abs(self.centres - other.centres) < reach).all(axis=-1)
@@ -59,11 +72,11 @@ def lay_out(
     best, fewest, dear = chosen, len(spots) + 1, costs.copy()
 
     def clashes_of(n: int, chosen: np.ndarray) -> np.ndarray:
-        return offered[n][:, None].clash(offered[rows, chosen][rows != n][None]).sum(axis=1)
+        return offered[n].clashes(offered[rows, chosen][rows != n]).sum(axis=1)
 
     for done in range(_ROUNDS):
         held = offered[rows, chosen]
-        clashes = held[:, None].clash(held[None]) & (rows[:, None] != rows)
+        clashes = held.clashes(held) & (rows[:, None] != rows)
         clashing = np.flatnonzero(clashes.any(axis=1))
         if len(clashing) < fewest:
             best, fewest = chosen.copy(), len(clashing)
@@ -102,7 +115,8 @@ def _costs(
     under_label = darkness(own.centres + grid * own.halves).mean(axis=0)
     under_line = darkness(own.starts + np.linspace(0.2, 1, 9)[:, None, None] * steps).mean(axis=0)
     is_outside = ((own.centres < own.halves) | (own.centres + own.halves > frame)).any(axis=1)
-    covers = (np.abs(own.centres - spots[:, None]) < own.halves + ring).all(axis=-1).any(axis=0)
+    in_x, in_y = np.abs(own.centres.T[:, None] - spots.T[..., None]) < own.halves.T[:, None] + ring
+    covers = (in_x & in_y).any(axis=0)
     through = _gaps(np.delete(spots, n, axis=0)[:, None], own.starts, own.ends) < ring + _CLEARANCE
     return (
         lengths * (1 + _DARK_LINE * under_line)
@@ -113,9 +127,10 @@ def _costs(
 
 
 def _gaps(points: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    steps, offsets = ends - starts, points - starts
-    along = ((offsets * steps).sum(axis=-1) / (steps**2).sum(axis=-1)).clip(0, 1)
-    return np.linalg.norm(offsets - along[..., None] * steps, axis=-1)
+    across, down = np.moveaxis(ends - starts, -1, 0)
+    x, y = points[..., 0] - starts[..., 0], points[..., 1] - starts[..., 1]
+    along = ((x * across + y * down) / (across**2 + down**2)).clip(0, 1)
+    return np.sqrt((x - along * across) ** 2 + (y - along * down) ** 2)
 
 
 def _sides(starts: np.ndarray, ends: np.ndarray, points: np.ndarray) -> np.ndarray:
