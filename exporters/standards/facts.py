@@ -7,14 +7,17 @@ from pathlib import PureWindowsPath
 from typing import Any
 from urllib.parse import quote
 
-from o2pdb.errors import O2pdbError
+from o2pdb.analysis.coverage.counting import stored_requests
+from o2pdb.analysis.design.wording import normalization_words
+from o2pdb.errors import O2pdbError, warn
 from o2pdb.exporters.open2dprot.accession import read_attributes, read_conditions
 from o2pdb.exporters.open2dprot.documents import read_samples
 from o2pdb.exporters.standards.elements import as_text
 from o2pdb.pipeline.scheduler import STAGE_NAMES
 from o2pdb.schemas.fields import Node
-from o2pdb.store import imports
+from o2pdb.store import imports, normalization
 from o2pdb.store.database import Database
+from o2pdb.study import account
 from o2pdb.text.words import counted
 from o2pdb.workspace.folder import Folder
 
@@ -24,9 +27,10 @@ _DOES = {
     "segment": "Spot detection",
     "landmark": "Landmarks",
     "pair": "Spot pairing",
-    "align": "Aligning the images to their common mean",
+    "align": "Alignment of the images",
     "build": "Building the Rspots",
     "join": "Adding samples to imported Rspots",
+    "quantify": "Measurement",
     "normalize": "Normalisation",
 }
 
@@ -40,12 +44,15 @@ class Method:
     version: str | None  # None for imported results, whose method is not known
     parameters: str
     count: int  # of the samples; 0 for a step over all of them
+    words: str = ""  # what it does
 
     def sentence(self) -> str:
         samples = f" of {counted(self.count, 'sample')}" if self.count else ""
         how = f"{self.name} ({self.version})" if self.version else self.name
         parameters = f" with {self.parameters}" if self.parameters else ""
-        return f"{_DOES.get(self.stage, self.stage.capitalize())}{samples}: {how}{parameters}."
+        words = f", {self.words}" if self.words else ""
+        does = _DOES.get(self.stage, self.stage.capitalize())
+        return f"{does}{samples}{words}: {how}{parameters}."
 
 
 def read_gels(db: Database, folder: Folder, format: str) -> list[Node]:
@@ -67,6 +74,16 @@ def read_gels(db: Database, folder: Folder, format: str) -> list[Node]:
             "import; for other data, export omicsdi."
         )
     return gels
+
+
+def warn_of_blots(db: Database, format: str) -> None:
+    """For a format that gives all samples one protocol of staining."""
+    counted_as = (blot for request in stored_requests(db) for blot in request.blots)
+    if blots := sorted({*account.unlike_samples(db), *counted_as}):
+        warn(
+            f"{format} describes every image as a gel with the study's stain, which is not true "
+            f"of a blot ({', '.join(blots)}). Describe the blotting under staining in o2pdb.toml."
+        )
 
 
 def by_gel(samples: Iterable[Node]) -> list[list[Node]]:
@@ -94,19 +111,21 @@ def read_methods(db: Database) -> list[Method]:
         values = json.loads(parameters).items()
         text = ", ".join(f"{k} = {_value(db, stage, k, v, sample_ids)}" for k, v in values)
         own = f"version {version}, o2pdb {software}"
-        methods.append(Method(stage, name, own, text, len(sample_ids) * any(sample_ids)))
+        count = len(sample_ids) * any(sample_ids)
+        methods.append(Method(stage, name, own, text, count, account.way_of(stage, name)))
     for stage, count in db.rows(
         "select stage, count_if(sample_id > 0)::integer from steps where is_imported "
         "group by stage union all "
         "select if(format = 'spf', 'pair', format), count(distinct sample_id) "
         "from imports where rsample_id > 0 group by format"
     ):
-        methods.append(Method(stage, "imported as made by other software", None, "", count))
+        methods.append(Method(stage, "imported", None, "", count))
     if db.value("select count(*) from rspots"):
-        ((name, spots),) = db.rows("select normalization, normalization_list from csd_state")
+        name, spots = normalization.chosen(db)
         software = db.value("select software_version from steps where stage = 'normalize'")
         listed = f"the Rspot list {spots}" if spots else ""
-        methods.append(Method("normalize", name, f"o2pdb {software or ''}".strip(), listed, 0))
+        own, words = f"o2pdb {software or ''}".strip(), normalization_words(name)
+        methods.append(Method("normalize", name, own, listed, 0, f"with quantities {words}"))
     shown = [method for method in methods if method.stage in STAGE_NAMES[1:]]
     return sorted(shown, key=lambda method: STAGE_NAMES.index(method.stage))
 

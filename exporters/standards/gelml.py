@@ -14,7 +14,13 @@ from o2pdb.exporters.standards.elements import (
     image_term,
     require_file,
 )
-from o2pdb.exporters.standards.facts import by_gel, description, read_gels, read_methods
+from o2pdb.exporters.standards.facts import (
+    by_gel,
+    description,
+    read_gels,
+    read_methods,
+    warn_of_blots,
+)
 from o2pdb.schemas.fields import Node
 from o2pdb.store.database import Database
 from o2pdb.workspace.files import replacing
@@ -64,6 +70,7 @@ def export(db: Database, folder: Folder, out: Path) -> None:
             if "name" in study:
                 _contacts(add(root, "AuditCollection"), study)
             flush()
+    warn_of_blots(db, "gelml")
 
 
 def _preamble(root: Element, samples: list[Node], study: Metadata) -> None:
@@ -105,6 +112,8 @@ def _protocols(protocols: Element, db: Database, study: Metadata) -> None:
     if "scanner_software" in study:
         add(protocols, "GenericSoftware", id="scanner_software", name=study["scanner_software"])
     found = " ".join(method.sentence() for method in read_methods(db) if method.stage == "segment")
+    if db.value("select count(*) from steps where stage = 'quantify'"):
+        found += " These are each image's own spots; the statistics rest on a joint fit instead."
     texts = {
         "preparation": study.get("preparation"),
         "equilibration": study.get("equilibration"),

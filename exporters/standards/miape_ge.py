@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from o2pdb.exporters.standards.elements import Element, add, add_known, add_term, write_tree
-from o2pdb.exporters.standards.facts import by_gel, description, read_gels
+from o2pdb.exporters.standards.facts import by_gel, description, read_gels, warn_of_blots
 from o2pdb.exporters.standards.miape import add_image, add_named, start_document
 from o2pdb.schemas.fields import Node
 from o2pdb.store.database import Database
@@ -40,6 +40,7 @@ def export(db: Database, folder: Folder, out: Path) -> None:
     if "preparation" in study:
         add_term(add(root, "GE_Additional_Information"), "sample preparation", study["preparation"])
     write_tree(out, root)
+    warn_of_blots(db, "miape-ge")
 
 
 def _dimension(protocol: Element, order: str, gels: dict[int, list[Node]], study: Metadata) -> None:

@@ -8,18 +8,23 @@ from o2pdb.editing.kinds.conditions import Condition
 from o2pdb.editing.kinds.masks import drawn_edits
 from o2pdb.editing.log import read_edits
 from o2pdb.errors import O2pdbError
-from o2pdb.exporters.standards.elements import Element, add, add_known, write_tree
+from o2pdb.exporters.standards.elements import Element, add, add_known, as_text, write_tree
 from o2pdb.exporters.standards.facts import Method, read_gels, read_methods
 from o2pdb.exporters.standards.miape import add_image, add_named, image_id, start_document
 from o2pdb.pipeline.assumed import mask_words
 from o2pdb.schemas.fields import Node
 from o2pdb.store.database import Database
+from o2pdb.study import account
 from o2pdb.workspace.folder import Folder
 from o2pdb.workspace.metadata import Metadata, read_metadata
 
 _MATCHING = ("landmark", "pair", "align", "build", "join")
 _READING = (
+    "page",
     "polarity",
+    "red_weight",
+    "green_weight",
+    "blue_weight",
     "response",
     "response_reason",
     "cwx1",
@@ -52,14 +57,7 @@ def export(db: Database, folder: Folder, out: Path) -> None:
     for sample in samples:
         _processing(root, db, sample)
     _extraction(add(root, "GI_Data_Extraction"), db, samples, methods)
-    for name, kind, parameters, version in db.rows(
-        "select analysis, kind, parameters, software_version from stored_analyses "
-        "where is_current order by finished_at, analysis"
-    ):
-        analysis = add_known(
-            add(root, "GI_Data_Analysis"), Name=name, Type=kind, Parameters=parameters
-        )
-        add(add_named(analysis, "GI_Data_Analysis_Software", "o2pdb"), "Version", version)
+    _analyses(root, db)
     ((spots, rspots),) = db.rows("select (select count(*) from spots), count(*) from rspots")
     matches = f"{rspots} Rspots, in the view expression of {folder.database.name}"
     notes = _edits(db, [name for name, kind in KINDS.items() if not kind.corrects])
@@ -83,11 +81,7 @@ def _design(root: Element, db: Database, study: Metadata) -> None:
     ]
     groups += [
         f"{name} is left out" + (f" ({reason})" if reason else "")
-        for name, reason in db.rows(
-            "select name, reason from excluded_samples join samples using (sample_id) "
-            "union all select name, error from steps join samples using (sample_id) "
-            "where error is not null order by all"
-        )
+        for name, *_, reason in [*account.exclusions(db), *account.failures(db)]
     ]
     groups += [edit.description for edit in read_edits(db, [Condition.name])]
     add_known(
@@ -96,12 +90,48 @@ def _design(root: Element, db: Database, study: Metadata) -> None:
         Type=study.get("design"),
         Replicates=study.get("replicates"),
         Groups="; ".join(groups),
+        Standards="an internal standard on each gel" if account.has_ratios(db) else None,
     )
+
+
+def _analyses(root: Element, db: Database) -> None:
+    if calibration := " ".join(account.calibration(db)):
+        add_known(
+            add(root, "GI_Data_Analysis"),
+            Name="pI and molecular weight",
+            Type="calibration",
+            Intent=calibration,
+            Parameters=_marks(db),
+        )
+    for name, kind, design, parameters, version in db.rows(
+        "select analysis, kind, design, parameters, software_version from stored_analyses "
+        "where is_current order by finished_at, analysis"
+    ):
+        analysis = add_known(
+            add(root, "GI_Data_Analysis"),
+            Name=name,
+            Type=kind,
+            Intent=design,
+            Parameters=parameters,
+        )
+        add(add_named(analysis, "GI_Data_Analysis_Software", "o2pdb"), "Version", version)
+
+
+def _marks(db: Database) -> str:
+    """The places on the Rsample whose pI or weight was given."""
+    marks = []
+    for x, y, pi, kda in db.rows(
+        "select x, y, pi, mw_kda from calibration_places where x + y is not null "
+        "order by is_strip desc, is_band desc, pi, mw_kda desc"
+    ):
+        marks += [f"pI {pi:g} at x = {x:.1f}"] if pi is not None else []
+        marks += [f"{kda:g} kDa at ({x:.1f}, {y:.1f})"] if kda is not None else []
+    return "; ".join(marks)
 
 
 def _processing(root: Element, db: Database, sample: Node) -> None:
     """How grey levels became densities, and what was left out."""
-    said = [f"{column} = {sample[column]}" for column in _READING if column in sample]
+    said = [f"{column} = {as_text(sample[column])}" for column in _READING if column in sample]
     wedge = db.rows(
         "select grey, density from wedge_steps where sample_id = ? order by step_nbr",
         sample["sample_id"],
@@ -136,40 +166,48 @@ def _extraction(
     landmarks = f"{count - given} found automatically, {given} given" if count else None
     for order, method in enumerate(methods, start=1):
         if method.stage == "segment":
-            detection = _algorithm(extraction, "GI_Feature_Detection", method)
+            detection = _algorithm(extraction, "GI_Feature_Detection", db, method)
             add_known(detection, Editing=_edits(db, applied_by("build")), Step_Order=order)
         elif method.stage in _MATCHING:
-            matching = _algorithm(extraction, "GI_Matching", method)
+            # The images are laid on their mean, in which no gel is the reference.
+            is_paired = method.stage != "align" and method.name != "consensus"
             add_known(
-                matching,
-                Reference_Image=rsample,
-                Landmarks=landmarks,
+                _algorithm(extraction, "GI_Matching", db, method),
+                Reference_Image=rsample if is_paired else None,
+                Landmarks=landmarks if is_paired else None,
                 Editing=_edits(db, applied_by(method.stage)),
                 Step_Order=order,
             )
-    is_measured = db.value("select count(quantity) from quantities")
     quantitation = add_known(
-        add(extraction, "GI_Feature_Quantitation"),
-        Name="quantity",
-        Type="a measurement of each Rspot in each sample"
-        if is_measured
-        else "integrated density of the sample's own spot, less background",
+        add(extraction, "GI_Feature_Quantitation"), Name="quantity", Type=_quantity(db, methods)
     )
     for method in methods:
         if method.stage == "normalize":
-            _algorithm(quantitation, "GI_Feature_Quantitation_Normalization", method)
+            _algorithm(quantitation, "GI_Feature_Quantitation_Normalization", db, method)
         elif method.stage not in ("segment", *_MATCHING):
-            _algorithm(quantitation, "GI_Feature_Quantitation_Algorithm", method)
+            _algorithm(quantitation, "GI_Feature_Quantitation_Algorithm", db, method)
+
+
+def _quantity(db: Database, methods: list[Method]) -> str:
+    ours = {method.stage for method in methods if method.version}
+    if "quantify" in ours:
+        words = "volume of each Rspot on each image, above the background"
+    else:
+        own = ["integrated density of the sample's own spot, less background"] * ("segment" in ours)
+        is_imported = any(m.stage in ("segment", "build") for m in methods if not m.version)
+        words = ", or ".join(own + ["as imported"] * is_imported)
+    return words + ", as a ratio to the gel's internal standard" * account.has_ratios(db)
 
 
 def _edits(db: Database, kinds: Sequence[str]) -> str:
     return "; ".join(edit.description for edit in read_edits(db, kinds))
 
 
-def _algorithm(parent: Element, tag: str, method: Method) -> Element:
+def _algorithm(parent: Element, tag: str, db: Database, method: Method) -> Element:
+    further = account.particulars(db, method.stage) if method.version else []
     return add_known(
         add_named(parent, tag, method.name),
         Version=method.version,
-        Description=method.sentence(),
+        Description=" ".join([method.sentence(), *further]),
         Parameters=method.parameters,
     )

@@ -18,6 +18,7 @@ from o2pdb.analysis.significance import Tested
 
 TESTS = ("moderated", "moderated-trend", "welch", "wilcoxon", "presence")
 NO_REPLICATES = "no replicates"
+NOWHERE = "not present in any sample"
 ABSENT_FROM = "absent throughout "
 AGAINST_LIMIT = "fold change against the detection limit"
 
@@ -180,7 +181,7 @@ def _notes(
     untested = np.isnan(p_values)
     reasons = {
         "no values": ~values.any(axis=1),
-        "not present in any sample": is_nowhere,
+        NOWHERE: is_nowhere,
         "not measured in a condition": untested & is_unseen,
         f"{NO_REPLICATES}; {AGAINST_LIMIT}": off & (not is_replicated),
         NO_REPLICATES: np.full(len(off), not is_replicated),

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from o2pdb.analysis import filters
+from o2pdb.analysis.differences import NOWHERE
 from o2pdb.analysis.hits import are_hits, are_rejected, criterion
 from o2pdb.editing.catalogue import KINDS
 from o2pdb.editing.kinds import masks
@@ -13,9 +14,10 @@ from o2pdb.editing.log import read_edits
 from o2pdb.report import scans
 from o2pdb.store.database import Database
 from o2pdb.store.results import Result
+from o2pdb.study import account
 from o2pdb.text.words import joined
 
-# A stage or method that is not listed here is named as it is recorded.
+# A stage that is not listed here is named as it is recorded.
 _STAGES = {
     "accession": "Images were converted to density",
     "segment": "Spots were detected",
@@ -23,27 +25,8 @@ _STAGES = {
     "pair": "Spots were paired with the reference sample",
     "align": "The images were aligned",
     "build": "Spots were gathered across samples",
+    "join": "Further samples were joined to the imported spots",
     "quantify": "Spots were measured",
-}
-_METHODS = {
-    ("accession", "image"): "",
-    ("segment", "curvature"): "from the curvature of the smoothed image",
-    ("landmark", "auto"): "automatically, by matching patterns of spots",
-    ("landmark", "given"): "as given by the user",
-    ("pair", "warp"): "through a thin-plate spline",
-    ("pair", "cmpspots"): "by Open2Dprot's CmpSpots method",
-    ("segment", "isotopes"): "as groups of co-eluting isotope traces in the MS1 spectra",
-    (
-        "landmark",
-        "elution",
-    ): "automatically, from features of one m/z and charge, in order of elution",
-    ("pair", "mass"): "by m/z, charge and aligned retention time",
-    ("align", "common-mean"): "to their common mean, by a smooth warp of each",
-    ("build", "pairs"): "from those pairs",
-    ("build", "consensus"): "by detecting them once, on the fused image of all aligned gels",
-    ("quantify", "joint-fit"): (
-        "on each gel by a joint fit of the background and all spots, shaped as in the fused image"
-    ),
 }
 _IMPORTED = {
     "accession": "Descriptions of the samples",
@@ -84,12 +67,13 @@ def pipeline_methods(db: Database) -> str:
         "select count(distinct sample_id), count(distinct rspot_id) from rspot_members"
     )[0]
     sentences = [f"Data were processed with o2pdb {' and '.join(versions)}".strip() + "."]
-    for key, variants in stages.items():
-        sentences.append(_stage_sentence(*key, variants))
-        if key == ("accession", False):
-            sentences += [*scans.responses(db), *scans.masks(db)]
-    measured = db.rows("select parameters from steps where stage = 'quantify' and error is null")
-    if any(json.loads(each).get("ratio_to_standard") for (each,) in measured):
+    for (stage, is_imported), variants in stages.items():
+        sentences.append(_stage_sentence(stage, is_imported, variants))
+        if not is_imported:
+            sentences += (
+                scans.reading(db) if stage == "accession" else account.particulars(db, stage)
+            )
+    if account.has_ratios(db):
         sentences.append("Each quantity was taken as a ratio to its gel's internal standard.")
     rsample = db.value("select name from samples join csd_state on sample_id = rsample_id")
     sentences += [f"The reference sample was {rsample}."] * bool(rsample)
@@ -111,9 +95,7 @@ def pipeline_methods(db: Database) -> str:
         sentences.append(
             f"The quantities were those of {program}, as normalised there if it gave them so."
         )
-    return " ".join(
-        [*sentences, *scans.blots(db), *scans.calibration(db), *_left_out(db), *_corrections(db)]
-    )
+    return " ".join([*sentences, *account.calibration(db), *_left_out(db), *_corrections(db)])
 
 
 def comparison_methods(result: Result) -> str:
@@ -126,36 +108,49 @@ def comparison_methods(result: Result) -> str:
         )
     if codes := used["filters"].get("codes"):
         sentences.append(f"Only values with the pairing code {' or '.join(codes)} were used.")
-    if table["p_value"].isna().all():
-        return " ".join([*sentences, "No spot could be tested, so only fold changes are given."])
     if used.get("by_protein"):
         sentences.append("A protein's replicate features counted as one spot, by their median.")
     if used.get("dye") == "confounded":
         sentences.append("Dye was confounded with condition, and could not be allowed for.")
-    if used["test"] != "presence":
-        sentences.append("Zero and missing values were left out of that test.")
-    if "detection_limit" in used:
+    elif used.get("dye") == "not allowed for":
+        sentences.append("The dye was not allowed for.")
+    sentences += _absences(result)
+    if tested := table["p_value"].count():
         sentences.append(
-            "For a spot with no value in a whole condition, the fold change was taken against the "
-            f"detection limit ({used['detection_limit']:.3g}, or half the spot's least value)."
+            f"P-values of {tested} spots were adjusted by the method of Benjamini and Hochberg, "
+            f"and {criterion(used)} was taken as significant."
         )
-    if "is_bound" in table and table["is_bound"].any():
-        sentences.append(
-            "Where a condition lacked a spot, the size of the fold change is a lower bound."
-        )
-    if used["test"] != "presence" and table["test"].isin(["presence", "detection-limit"]).any():
-        sentences.append(
-            "Such spots were tested by Fisher's exact test of presence or, where gaps in the data "
-            "were too rare to explain the absence, against that limit."
-        )
-    sentences.append(
-        f"P-values of {table['p_value'].count()} spots were adjusted by the method of Benjamini "
-        f"and Hochberg, and {criterion(used)} was taken as significant."
-    )
+    else:
+        sentences.append("No spot could be tested, so only fold changes are given.")
+        if not used["is_replicated"] and (least := criterion(used)):
+            sentences.append(f"A spot with {least} was taken as changed.")
     if rejected := count_rejected(result):
         verb = "was" if rejected == 1 else "were"
         sentences.append(f"Of such spots, {rejected} {verb} then rejected on inspection.")
     return " ".join(sentences)
+
+
+def _absences(result: Result) -> Iterator[str]:
+    """What became of the spots that some samples lack."""
+    used, table = result.parameters, result.table
+    by_values = used["test"] != "presence"
+    if by_values and table["p_value"].count():
+        yield "Zero and missing values were left out of that test."
+    if nowhere := int((table["note"] == NOWHERE).sum()):
+        yield f"Spots that were present in none of these samples ({nowhere}) were not tested."
+    if "detection_limit" in used:
+        yield (
+            "For a spot with no value in a whole condition, the fold change was taken against the "
+            f"detection limit ({used['detection_limit']:.3g}, or half the spot's least value if "
+            "that was less)."
+        )
+    if by_values and table["test"].isin(["presence", "detection-limit"]).any():
+        yield (
+            "Such a spot got the lower p-value of Fisher's exact test of presence and, where gaps "
+            "in the data were too rare to explain the absence, of a test against that limit."
+        )
+    if table["is_bound"].any():
+        yield "Where a condition lacked a spot, the size of the fold change is a lower bound."
 
 
 def count_rejected(result: Result) -> int:
@@ -179,7 +174,7 @@ def _stage_sentence(stage: str, is_imported: bool, variants: list[tuple[Any, ...
         settings = own[0][0] if len(own) == 1 else "settings by sample"
         details = "; ".join(filter(None, [f"method {method}, version {version}", settings]))
         share = f"in {sum(count for _, count in own)} samples" if len(ways) > 1 else ""
-        parts.append(" ".join(filter(None, [_METHODS.get((stage, method)), share, f"({details})"])))
+        parts.append(" ".join(filter(None, [account.way_of(stage, method), share, f"({details})"])))
     return f"{_STAGES.get(stage, f'The stage {stage} was run')} {' and '.join(parts)}."
 
 
@@ -194,12 +189,10 @@ def _settings(parameters: str) -> str:
 
 
 def _left_out(db: Database) -> Iterator[str]:
-    for name, reason in db.rows(
-        "select name, reason from excluded_samples join samples using (sample_id) "
-        "where not is_removed order by sample_id"
-    ):
-        yield f"The sample {name} was excluded{f' ({reason})' if reason else ''}."
-    for name, stage in db.rows("select sample, stage from provenance where error is not null"):
+    for name, reason in account.exclusions(db):
+        why = f" ({reason})" if reason else ""
+        yield f"The sample {name} was excluded{why} from normalisation and statistics."
+    for name, stage, _ in account.failures(db):
         yield f"The sample {name} failed at the stage {stage}, and was left out."
 
 

@@ -51,7 +51,7 @@ def test_the_report_shows_the_masks_and_names_them_in_its_methods(masked, tmp_pa
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert 'alt="The mask of treated-1"' in page
     methods = page.partition('id="methods"')[2]
-    for words in ("The grey levels of 6 scans", "treated as not measured", "made to masks (3)"):
+    for words in ("The grey levels of 6 scans", "taken as not measured", "made to masks (3)"):
         assert words in methods
 
 

@@ -9,7 +9,9 @@ from playwright.sync_api import sync_playwright
 
 import o2pdb
 from o2pdb import O2pdbWarning
-from o2pdb.report.methods import pipeline_methods
+from o2pdb.analysis.compare import Request, compare
+from o2pdb.analysis.hits import with_verdicts
+from o2pdb.report.methods import comparison_methods, pipeline_methods
 from o2pdb.store.database import open_database
 from support import open2dprot_files, open2dprot_projects
 from support.commands import cli
@@ -131,6 +133,16 @@ def test_the_methods_tell_of_imported_pairs_and_of_corrections(tmp_path):
     assert methods_of(project).endswith("may lack the latest of them.")
     project.run()
     assert methods_of(project).endswith("made to samples' conditions (1) and the set of spots (1).")
+
+
+@pytest.mark.filterwarnings("ignore::o2pdb.O2pdbWarning")
+def test_the_methods_of_a_comparison_without_replicates_give_its_criterion(tmp_path):
+    project = imported(tmp_path, "spot,a,b\n1,5,9\n2,7,3\n3,0,4")
+    with open_database(project.database) as db:
+        result = with_verdicts(db, compare(db, Request(["a", "b"], min_fold=2)))
+    text = comparison_methods(result)
+    assert "against the detection limit" in text
+    assert text.endswith("A spot with at least a 2-fold change was taken as changed.")
 
 
 def test_a_project_shows_itself_as_text(tmp_path):

@@ -146,10 +146,15 @@ class Coverage:
         )
         if self.has_signals:
             text += (
-                " A spot counted on an image if it was detected there, alone or merged with a "
-                f"neighbour, and its volume was at least {request.threshold:g} (blot) or "
-                f"{request.stain_threshold:g} (stain) times its standard error."
+                " A spot counted on an image if it was present and detected there, alone or merged "
+                f"with a neighbour, and its volume was at least {request.threshold:g} (blot) or "
+                f"{request.stain_threshold:g} (stain) times its standard error. One that no image "
+                "had of its own did not have to be detected."
             )
+        else:
+            text += " A spot counted in each sample in which it was present."
+        if self.every_spot[["on_stain", "on_blot"]].isna().any(axis=None):
+            text += " Spots that could not be measured on both images were left out."
         if len(overruled):
             text += f" The user overruled the call for {counted(overruled.nunique(), 'spot')}."
         return text

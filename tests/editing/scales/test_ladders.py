@@ -138,7 +138,7 @@ def test_a_smiling_gel_gets_its_weights_within_five_percent(tmp_path):
     assert missed["mw_kda"].max() < 0.05
     assert missed["pi"].max() < 0.05
     project.report(tmp_path / "report.html")
-    assert "as the dye front and trains" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "as its dye front and" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert errors(again(project, tmp_path / "csd"), truth)["mw_kda"].median() < 0.03
     assert errors(without_smile(project), truth)["mw_kda"].median() > 0.05
 

@@ -1,0 +1,9 @@
+"""A project of one's own, from one that many tests share."""
+
+import shutil
+
+import o2pdb
+
+
+def copy_of(project, folder):
+    return o2pdb.open(shutil.copytree(project.path, folder / "copy"))
