@@ -14,8 +14,8 @@ with points as materialized (
     from calibration_points as given
     left join rspots using (rspot_id)
     union all by name
-    select 'table' as source, x, y, if(quantity = 'pi', value, null) as pi,
-        if(quantity = 'mw_kda', value, null) as mw_kda
+    select 'table' as source, x, y, case when quantity = 'pi' then value end as pi,
+        case when quantity = 'mw_kda' then value end as mw_kda
     from stated_values
     join rspots using (rspot_id)
     where not is_theoretical
@@ -29,7 +29,7 @@ unbent as materialized (
 
 tilt as (
     select avg(x) as x0, avg(level) as level0, avg(slope) as slope0,
-        if(count(*) > 2, regr_slope(slope, level), 0) as change
+        case when count(*) > 2 then regr_slope(slope, level) else 0 end as change
     from (
         select avg(x) as x, avg(level) as level, regr_slope(level, x) as slope
         from unbent
@@ -50,8 +50,8 @@ along as materialized (
 
 -- A table's values scatter, so up to twelve groups of them make one knot each.
 candidates as (
-    select source, axis, if(source = 'table', median(place), avg(place)) as place,
-        if(source = 'table', median(value), avg(value)) as value
+    select source, axis, case when source = 'table' then median(place) else avg(place) end as place,
+        case when source = 'table' then median(value) else avg(value) end as value
     from (
         select *, count(*) over own as n,
             case source
@@ -92,11 +92,11 @@ estimated as materialized (
         knots.source as basis,
         along.value as given,
         along.place < knots.place or (next_place is null and along.place > knots.place) as is_beyond,
-        knots.value + (along.place - knots.place) * if(
-            knots.source <> 'mark' and (along.place < knots.place or next_place is null),
-            overall_slope,
-            coalesce(slope, slope_before)
-        ) as value
+        knots.value + (along.place - knots.place) * case
+            when knots.source <> 'mark' and (along.place < knots.place or next_place is null)
+                then overall_slope
+            else coalesce(slope, slope_before)
+        end as value
     from along
     join knots on knots.axis = along.axis and (along.place >= knots.place or is_first)
         and (along.place < next_place or next_place is null)
@@ -125,16 +125,16 @@ refined as (
         axis,
         any_value(is_beyond) as is_beyond,
         any_value(basis) = 'mark' as is_marked,
-        any_value(value) + coalesce(
-            weighted_avg(
-                miss + trend * (wanted.place - misses.place),
-                1 / ((wanted.x - misses.x)**2 + (wanted.y - misses.y)**2 + 1e-9)
-            ),
-            0
-        ) as value
-    from estimated as wanted
-    left join misses using (axis)
-    where source = 'wanted'
+        any_value(value)
+            + coalesce(sum(shift * weight) / sum(weight) filter (shift is not null), 0) as value
+    from (
+        select id, axis, is_beyond, basis, value,
+            miss + trend * (wanted.place - misses.place) as shift,
+            1 / ((wanted.x - misses.x)**2 + (wanted.y - misses.y)**2 + 1e-9) as weight
+        from estimated as wanted
+        left join misses using (axis)
+        where source = 'wanted'
+    )
     group by id, axis
 )
 

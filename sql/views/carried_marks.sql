@@ -34,7 +34,7 @@ moments as (
         covar_pop(dx, dy) as xy,
         covar_pop(place, dx) as rx,
         covar_pop(place, dy) as ry
-    from nearest unpivot (place for axis in (r_x, r_y))
+    from (select *, unnest(['r_x', 'r_y']) as axis, unnest([r_x, r_y]) as place from nearest)
     group by sample_id, scale_nbr, mark_nbr, axis
     having count(*) > 3 and xy * xy < 0.999 * xx * yy
 ),

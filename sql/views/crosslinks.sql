@@ -4,11 +4,10 @@ with checks as (
     select
         psms.search_id,
         psms.psm_nbr,
-        bool_and(coalesce(if(
-            types.filter_direction = 'above',
-            scores.number >= types.default_filter_value,
-            scores.number <= types.default_filter_value
-        ), false)) as passes
+        bool_and(coalesce(case
+            when types.filter_direction = 'above' then scores.number >= types.default_filter_value
+            else scores.number <= types.default_filter_value
+        end, false)) as passes
     from xl_psms as psms
     join xl_score_types as types
         on types.search_id = psms.search_id
@@ -16,7 +15,7 @@ with checks as (
     left join xl_scores as scores
         on scores.search_id = psms.search_id
         and scores.reported_peptide_nbr = psms.reported_peptide_nbr
-        and scores.psm_nbr = if(types.level = 'psm', psms.psm_nbr, 0)
+        and scores.psm_nbr = case when types.level = 'psm' then psms.psm_nbr else 0 end
         and scores.program = types.program and scores.name = types.name
     group by all
 )

@@ -49,7 +49,8 @@ maps as (
         y0,
         dx0,
         dy0,
-        if(n > 3 and xy * xy < 0.999 * xx * yy, 1 / (xx * yy - xy * xy), 0) as inverse,
+        case when n > 3 and xy * xy < 0.999 * xx * yy then 1 / (xx * yy - xy * xy) else 0 end
+            as inverse,
         (dx_x * yy - dx_y * xy) * inverse as dx_by_x,
         (dx_y * xx - dx_x * xy) * inverse as dx_by_y,
         (dy_x * yy - dy_y * xy) * inverse as dy_by_x,
@@ -60,8 +61,12 @@ maps as (
 mapped as (
     select
         measurements.* exclude (x, y),
-        if(code <> 'EP', x + coalesce(dx0 + dx_by_x * (x - x0) + dx_by_y * (y - y0), 0), null) as x,
-        if(code <> 'EP', y + coalesce(dy0 + dy_by_x * (x - x0) + dy_by_y * (y - y0), 0), null) as y
+        case when code <> 'EP'
+            then x + coalesce(dx0 + dx_by_x * (x - x0) + dx_by_y * (y - y0), 0)
+        end as x,
+        case when code <> 'EP'
+            then y + coalesce(dy0 + dy_by_x * (x - x0) + dy_by_y * (y - y0), 0)
+        end as y
     from measurements
     left join tiles using (rspot_id)
     left join maps using (sample_id, tile)

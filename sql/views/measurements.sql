@@ -8,8 +8,8 @@ select
     y,
     code,
     area,
-    if(code = 'EP' and quantity < 0, 0, quantity) as quantity,
-    if(code = 'EP' and quantity < 0, 0, normalized) as normalized,
+    case when code = 'EP' and quantity < 0 then 0 else quantity end as quantity,
+    case when code = 'EP' and quantity < 0 then 0 else normalized end as normalized,
     is_present
 from member_values
 anti join (from array_features where mark is not null) using (sample_id, rspot_id)

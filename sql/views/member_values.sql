@@ -9,7 +9,7 @@ with measured as (
         members.code,
         members.spot_nbr,
         spots.area,
-        if(members.code = 'EP', 0, spots.density_prime) as density_prime,
+        case when members.code = 'EP' then 0 else spots.density_prime end as density_prime,
         case
             when quantities.rspot_id is not null then quantities.quantity
             -- A sample that is to be measured on its image has no value until it has been.
@@ -47,7 +47,8 @@ select
     measured.density_prime,
     measured.quantity,
     coalesce(curved.normalized, measured.quantity / factors.factor) as normalized,
-    if(measured.is_measurable, measured.is_seen and measured.quantity > 0, null) as is_present,
+    case when measured.is_measurable then measured.is_seen and measured.quantity > 0 end
+        as is_present,
     measured.quality,
     measured.saturated_share,
     measured.is_doubtful,

@@ -7,7 +7,8 @@ with inside as (
         count(*) as n_measured,
         count(*) filter (is_present) as n_present,
         least(
-            geomean(if(normalized > 0, normalized, null)) / 2, min(normalized) filter (is_present)
+            geomean(case when normalized > 0 then normalized end) / 2,
+            min(normalized) filter (is_present)
         ) as most_elsewhere
     from measurements
     join replicates using (sample_id)

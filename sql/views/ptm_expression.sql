@@ -22,8 +22,8 @@ select
     sample,
     n_rspots,
     n_present,
-    if(is_whole, quantity, null) as quantity,
-    if(is_whole, normalized, null) as normalized
+    case when is_whole then quantity end as quantity,
+    case when is_whole then normalized end as normalized
 from summed;
 
 comment on view ptm_expression is 'One row per PTM group and sample: its Rspots, summed.';

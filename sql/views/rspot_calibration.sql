@@ -18,8 +18,8 @@ both_kinds as (
         rspot_id,
         x + y is not null as is_placed,
         placed.*,
-        if(has_strip, null, stated.pi) as own_pi,
-        if(has_ladder, null, stated.mw_kda) as own_kda
+        case when has_strip then null else stated.pi end as own_pi,
+        case when has_ladder then null else stated.mw_kda end as own_kda
     from rspots
     left join stated using (rspot_id)
     left join calibration_at((select list({'id': rspot_id, 'x': x, 'y': y}) from rspots)) as placed
@@ -31,9 +31,9 @@ select
     coalesce(own_pi, pi) as pi,
     coalesce(own_kda, mw_kda) as mw_kda,
     list_bool_or([
-        if(own_pi is null, is_pi_beyond, false),
-        if(own_kda is null, is_weight_beyond, false),
-        if(is_placed and exists (from calibration_points), false, null)
+        case when own_pi is null then is_pi_beyond else false end,
+        case when own_kda is null then is_weight_beyond else false end,
+        case when is_placed and exists (from calibration_points) then false end
     ]) as is_extrapolated
 from both_kinds;
 

@@ -84,14 +84,14 @@ from scans where dynamic_range < 15
 union all
 select sample, 'dynamic-range',
     format('its spots span only {} grey levels. Scan with more contrast', grey_levels)
-from scans where dynamic_range >= 15 and grey_levels < if(bits > 8, 256, 64)
+from scans where dynamic_range >= 15 and grey_levels < case when bits > 8 then 256 else 64 end
 union all
 select sample, 'saturation',
     format(
         '{} of its {} spots are saturated{}, and their quantities are estimates',
         n,
         total,
-        if(sample in (from hollow), ' or hollow', '')
+        case when sample in (from hollow) then ' or hollow' else '' end
     )
 from saturated where n > 0.005 * total
 union all

@@ -9,7 +9,8 @@ with judged as (
         coalesce(response, 'linear') as own,
         coalesce(response_reason, 'an earlier release read it') as own_reason,
         -- One gel that is read unlike its fellows would differ from them in every strong spot.
-        if(is_response_guessed, avg((own = 'linear')::integer) over alike, null) as linear_share
+        case when is_response_guessed then avg((own = 'linear')::integer) over alike end
+            as linear_share
     from accessions
     join samples using (sample_id)
     where polarity is not null and file is not null and not is_removed
@@ -26,7 +27,7 @@ select
         when linear_share > 0.5 then 'linear'
         else 'optical-density'
     end as response,
-    if(response = own, own_reason, 'the other scans are read so') as reason,
+    case when response = own then own_reason else 'the other scans are read so' end as reason,
     linear_share is not null as is_guessed
 from judged;
 

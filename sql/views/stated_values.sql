@@ -22,7 +22,7 @@ texts as (
         rspot_id,
         annotation_nbr,
         name,
-        if(parts.what in ('pi', 'isoelectricpoint'), 'pi', 'mw_kda') as quantity,
+        case when parts.what in ('pi', 'isoelectricpoint') then 'pi' else 'mw_kda' end as quantity,
         -- Our own exports have the plain names.
         parts.gel || parts.gel_after <> '' or name in ('pi', 'mw_kda') as says_measured,
         -- A search engine's "Mass" is that of the sequence.
@@ -37,8 +37,11 @@ texts as (
         coalesce(nullif(cell['unit'], ''), parts.unit || parts.unit_after) as unit,
         quantity = 'mw_kda' and not regexp_matches(unit, '^k|3')
             and regexp_matches(cell['digits'], '^[0-9]{1,3}(,[0-9]{3})+(\.[0-9]+)?$') as has_thousands,
-        try_cast(replace(cell['digits'], ',', if(has_thousands, '', '.')) as double) as number,
-        if(quantity = 'mw_kda' and (unit like 'd%' or (unit = '' and number >= 1000)), 1000, 1) as scale
+        try_cast(replace(cell['digits'], ',', case when has_thousands then '' else '.' end) as double)
+            as number,
+        case when quantity = 'mw_kda' and (unit like 'd%' or (unit = '' and number >= 1000))
+            then 1000 else 1
+        end as scale
     from annotation_fields
     join headings using (name)
     where headings.parts.what <> ''
@@ -47,11 +50,10 @@ texts as (
 numbers as (
     select
         *,
-        if(
-            if(quantity = 'pi', number between 1 and 14, number / scale between 1 and 5000),
-            number / scale,
-            null
-        ) as amount,
+        case
+            when quantity = 'pi' and number between 1 and 14 then number / scale
+            when quantity = 'mw_kda' and number / scale between 1 and 5000 then number / scale
+        end as amount,
         bool_or(says_measured) over own as has_measured,
         bool_or(says_theoretical) over own as has_theoretical
     from texts
@@ -72,7 +74,9 @@ select
         not says_measured and not has_theoretical and (
             has_measured or (
                 (rspot_id, annotation_nbr) in (select (rspot_id, annotation_nbr) from rspot_proteins)
-                and quantity in (select if(pi is null, 'mw_kda', 'pi') from scale_marks)
+                and quantity in (
+                    select case when pi is null then 'mw_kda' else 'pi' end from scale_marks
+                )
             )
         )
     ) as is_theoretical,
