@@ -16,8 +16,8 @@ from support.runs import assert_same_contents
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 
 
-def run_until_after(project, stage):
-    process = start("run", project.path, "--reference", "control-1")
+def run_until_after(project, stage, **options):
+    process = start("run", project.path, "--reference", "control-1", **options)
     assert any(line.startswith(stage) for line in process.stderr)
     return process
 
@@ -41,7 +41,10 @@ def test_killed_again_and_again_it_ends_as_an_undisturbed_run(fresh, analysed):
 
 @posix
 def test_ctrl_c_stops_with_a_message(fresh, analysed):
-    with run_until_after(fresh, "accession") as process:
+    def as_in_the_foreground():  # a shell's background job ignores SIGINT, and so do its children
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    with run_until_after(fresh, "accession", preexec_fn=as_in_the_foreground) as process:
         process.send_signal(signal.SIGINT)
         log = process.communicate(timeout=60)[1]
     assert (process.returncode, "Traceback" in log) == (130, False)
