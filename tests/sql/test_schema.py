@@ -15,7 +15,7 @@ def test_views_have_their_columns_in_plain_duckdb(analysed, view):
     with duckdb.connect(analysed.database, read_only=True) as connection:
         rows = connection.sql(f"from {view}")
         assert rows.columns[: len(VIEWS[view].split())] == VIEWS[view].split()
-        assert rows.fetchone()
+        assert rows.limit(1).fetchall()
 
 
 def test_everything_has_a_comment_and_every_table_a_key(analysed):

@@ -29,7 +29,7 @@ def rspots(project):
 
 def contents(project):
     """Every table, sorted, without the time at which the database was made."""
-    select = "select columns(c -> c != 'created_at') from {} order by all"
+    select = "select columns(lambda c: c != 'created_at') from {} order by all"
     with duckdb.connect(project.database, read_only=True) as connection:
         names = connection.sql("select table_name from duckdb_tables()").fetchall()
         return {name: connection.sql(select.format(name)).df() for (name,) in names}

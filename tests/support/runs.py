@@ -27,7 +27,7 @@ def redone(project, **options):
 def contents(project):
     """Every table, sorted and without the times of day."""
     names = project.sql("select table_name from duckdb_tables()")["table_name"]
-    select = "select columns(c -> c not like '%\\_at' escape '\\') from {} order by all"
+    select = "select columns(lambda c: c not like '%\\_at' escape '\\') from {} order by all"
     return {name: project.sql(select.format(name)) for name in names}
 
 

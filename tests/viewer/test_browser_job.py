@@ -190,7 +190,10 @@ def test_limits_keys_lists_and_plots_follow_the_comparison(project, view):
 
     go(page, "export")
     book = pd.read_excel(
-        downloaded(page, "Excel workbook"), "treated vs control", index_col="rspot_id"
+        downloaded(page, "Excel workbook"),
+        "treated vs control",
+        index_col="rspot_id",
+        engine="openpyxl",
     )
     assert book["verdict"].dropna().to_dict() == {hits[0]: "accepted", hits[1]: "rejected"}
     assert pd.read_csv(downloaded(page, "Hits (CSV)"))["rspot_id"].tolist() == hits[:1] + hits[2:]

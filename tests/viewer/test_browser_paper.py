@@ -55,7 +55,8 @@ def test_a_gel_is_calibrated_by_clicks_and_its_map_downloaded(view, project, tmp
     with zipfile.ZipFile(downloaded(page, "Download")) as both:
         figure, table = sorted(both.namelist())
         assert both.read(figure).startswith(b"%PDF")
-        assert pd.read_excel(both.open(table))[["number", "pi", "mw_kda"]].notna().all(axis=None)
+        spots = pd.read_excel(both.open(table), engine="openpyxl")
+        assert spots[["number", "pi", "mw_kda"]].notna().all(axis=None)
     assert downloaded(page, "Map at true size").read_bytes().startswith(b"%PDF")
 
 

@@ -4,6 +4,7 @@ import io
 import re
 import shutil
 import zipfile
+from importlib.util import find_spec
 
 import duckdb
 import pandas as pd
@@ -69,9 +70,10 @@ def test_tables_and_a_pick_list_read_back(table, serve, tmp_path):
 
     assert len(pd.read_csv(exported("csv", "q.csv"))) == 24
     (tmp_path / "q.parquet").write_bytes(exported("parquet", "q.parquet").read())
-    assert duckdb.read_parquet(str(tmp_path / "q.parquet")).max("quantity").fetchone() == (520,)
-    assert len(pd.read_excel(exported("xlsx", "r.xlsx"), None)) > 1
-    assert exported("anndata", "q.h5ad").read(4) == b"\x89HDF"
+    assert duckdb.read_parquet(str(tmp_path / "q.parquet")).max("quantity").fetchall() == [(520,)]
+    assert len(pd.read_excel(exported("xlsx", "r.xlsx"), None, engine="openpyxl")) > 1
+    if find_spec("anndata"):
+        assert exported("anndata", "q.h5ad").read(4) == b"\x89HDF"
     ask(server, "list", name="hits of b vs a", rspots=[2])
     picks = exported("picklist", "p.txt", sample="a1", rspots="hits of b vs a", markers=[])
     assert pd.read_csv(picks, sep="\t").iloc[:, :2].values.tolist() == [[2, "20 , 20"]]

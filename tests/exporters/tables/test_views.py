@@ -58,8 +58,7 @@ def test_a_workbook_has_current_comparisons_and_no_formula(small, tmp_path):
 
 
 def test_anndata(small, tmp_path, monkeypatch):
-    import anndata
-
+    anndata = pytest.importorskip("anndata")
     small.export("anndata", tmp_path / "out.h5ad")
     data = anndata.read_h5ad(tmp_path / "out.h5ad")
     np.testing.assert_allclose(data.X, small.matrix().T)

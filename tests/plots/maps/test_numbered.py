@@ -28,7 +28,7 @@ def test_each_format_has_the_width_asked_for(analysed, tmp_path, width, mm):
 def test_each_number_leads_to_the_spot_of_its_row_in_the_colour_of_its_change(project, tmp_path):
     changes = project.compare("control", "treated").set_index("rspot_id")
     figure = project.plot("map", renumber=True, table=tmp_path / "t.xlsx")
-    table, axes = pd.read_excel(tmp_path / "t.xlsx"), figure.axes[0]
+    table, axes = pd.read_excel(tmp_path / "t.xlsx", engine="openpyxl"), figure.axes[0]
     assert set(table["rspot_id"]) == set(changes.query("q_value < 0.05").index)
     assert table["number"].tolist() == list(range(1, len(table) + 1))
     leaders = axes.collections[-1]
