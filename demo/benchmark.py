@@ -127,6 +127,7 @@ def _scores(
         **scoring.pairing(views["spot_pairs"], truth),
         **scoring.quantities(views["expression"], truth),
         **scoring.changes(tests, views["expression"], truth),
+        **scoring.all_proteins(tests, views["expression"], truth),
     }
 
 

@@ -59,6 +59,11 @@ class Motion:
         return np.where(((moved >= 0) & (moved <= self.size - 1)).all(1)[:, None], moved, np.nan)
 
 
+def pixel_noise(image: GelImage) -> float:
+    """The SD of a pixel, from its difference to the next; at least one grey level."""
+    return max(MAD_TO_SD * np.median(np.abs(np.diff(image.density))) / np.sqrt(2), image.step)
+
+
 def rescan(image: GelImage, random: np.random.Generator) -> tuple[np.ndarray, Motion]:
     """The density of the computing window, turned about its middle, shifted and with more noise."""
     angle, size = random.uniform(-_MOST_TURN, _MOST_TURN), np.array(image.density.shape[::-1])
@@ -66,8 +71,7 @@ def rescan(image: GelImage, random: np.random.Generator) -> tuple[np.ndarray, Mo
     shift = size / 2 - turn @ size / 2 + random.uniform(-_MOST_SHIFT, _MOST_SHIFT, 2)
     back, offset = turn.T[::-1, ::-1], (-turn.T @ shift)[::-1]  # by row and column
     density = ndimage.affine_transform(image.density, back, offset, mode="nearest")
-    noise = max(MAD_TO_SD * np.median(np.abs(np.diff(image.density))) / np.sqrt(2), image.step)
-    density += random.normal(0, _NOISE * noise, density.shape)
+    density += random.normal(0, _NOISE * pixel_noise(image), density.shape)
     return np.minimum(density, image.ceiling), Motion(turn, shift - turn @ image.origin, size)
 
 

@@ -120,14 +120,36 @@ def changes(tests: pd.DataFrame, expression: pd.DataFrame, truth: pd.DataFrame) 
     direction, points = np.sign(proteins["effect"]), proteins[["x", "y"]]
     gap = spatial.KDTree(points[direction != 0]).query(points)[0]
     overlapped = proteins.index[(direction == 0) & (gap < 2 * proteins["sx"])]
-    called = tests[tests["q_value"] < 0.05]
-    protein = called["rspot_id"].map(proteins_of_rspots(expression, truth))
-    right = protein.map(direction) == np.sign(called["log2_fold_change"])
+    protein, right = _calls(tests, expression, truth)
     wanted = _measurable(truth).intersection(proteins.index[direction != 0])
     return {
         "changes_found": wanted.isin(protein[right]).mean(),
         "changes_false": (~right[~protein.isin(overlapped)]).mean(),
     }
+
+
+def all_proteins(
+    tests: pd.DataFrame, expression: pd.DataFrame, truth: pd.DataFrame
+) -> dict[str, float]:
+    """The same of every protein, however faint or hidden, and with every call judged."""
+    direction = np.sign(truth.groupby("protein")["effect"].first())
+    _, right = _calls(tests, expression, truth)
+    return {
+        "clear_proteins": len(_measurable(truth)) / len(direction),
+        "all_within_15_percent": (_with_errors(expression, truth)["error"] <= _CLOSE).mean(),
+        "all_changes_found": right.sum() / (direction != 0).sum(),
+        "all_changes_false": (~right).mean(),
+    }
+
+
+def _calls(
+    tests: pd.DataFrame, expression: pd.DataFrame, truth: pd.DataFrame
+) -> tuple[pd.Series, pd.Series]:
+    """For each call at q < 0.05: its protein, and whether that changed in this direction."""
+    called = tests[tests["q_value"] < 0.05]
+    protein = called["rspot_id"].map(proteins_of_rspots(expression, truth))
+    effect = protein.map(truth.groupby("protein")["effect"].first())
+    return protein, np.sign(effect) == np.sign(called["log2_fold_change"])
 
 
 def _measurable(truth: pd.DataFrame) -> pd.Index:
