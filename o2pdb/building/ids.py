@@ -1,16 +1,17 @@
 """Keeping the ids of Rspots, and so their annotations, from one build to the next."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
-from o2pdb.building.members import Member, on_rsample
+from o2pdb.building.members import BATCH, Member, on_rsample
 from o2pdb.building.places import SAME_PLACE, lies_as_built
 from o2pdb.matching.pspots import NONE
 from o2pdb.matching.rspots import closest, inherit_ids
 from o2pdb.store.annotations import MARKED
 from o2pdb.store.database import Database, Tables
+from o2pdb.store.spots import by_sample
 
 _FARTHEST_HEIR = 2  # from the old Rspot, in SDs of the sample's typical spot
 # A predicted position has one vote. A spot outweighs any number of those, and the very same spot
@@ -30,12 +31,7 @@ def inherited_ids(
     votes = []
     if not db.value("select count(*) from rspot_members"):
         return db.value("select last_rspot_id from csd_state") + 1 + np.arange(points.shape[1])
-    for row, member in enumerate(members):
-        before = db.frame(
-            "select rspot_id, x, y from rspot_members where sample_id = ? and x is not null "
-            "order by rspot_id",
-            member.sample_id,
-        )
+    for row, (member, before) in enumerate(zip(members, _old_places(db, members), strict=True)):
         old_points = before[["x", "y"]].to_numpy(float)
         old = closest(old_points, points[row], _FARTHEST_HEIR * member.size)
         group = np.flatnonzero(old != NONE)
@@ -54,6 +50,16 @@ def inherited_ids(
         votes.append(pd.DataFrame(known))
     last_id = db.value("select last_rspot_id from csd_state")
     return inherit_ids(pd.concat(votes), points.shape[1], last_id)
+
+
+def _old_places(db: Database, members: Sequence[Member]) -> Iterator[pd.DataFrame]:
+    for start in range(0, len(members), BATCH):
+        yield from by_sample(
+            db,
+            "select sample_id, rspot_id, x, y from rspot_members "
+            "where sample_id in {ids} and x is not null order by sample_id, rspot_id",
+            [member.sample_id for member in members[start : start + BATCH]],
+        ).values()
 
 
 def _pins(db: Database, members: Sequence[Member]) -> tuple[np.ndarray, np.ndarray]:

@@ -23,7 +23,7 @@ from o2pdb.study.canvas import Layout, Mapper
 
 EP = len(CODES)
 MEMBER_CODES = [*CODES, "EP", "CP"]
-_BATCH = 24  # samples whose pairs are read at once
+BATCH = 24  # samples whose rows are read at once
 
 
 @dataclass(frozen=True)
@@ -73,8 +73,8 @@ def read_members(
         )
 
     def direct_jobs() -> Iterator[partial[Member]]:
-        for start in range(0, direct, _BATCH):
-            rows = {sample_ids[row]: row for row in range(start, min(start + _BATCH, direct))}
+        for start in range(0, direct, BATCH):
+            rows = {sample_ids[row]: row for row in range(start, min(start + BATCH, direct))}
             codes = read_codes(db, {each: spots[row] for each, row in rows.items()})
             pairs = read_match_lists(db, sample_ids[0], list(rows))
             yield from (job(row, codes[each], pairs[each]) for each, row in rows.items())

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from o2pdb.errors import warn
+from o2pdb.kernels.neighbours import linked_groups
 from o2pdb.matching.pspots import NONE, all_but
 from o2pdb.matching.rspots import Placed, closest, gather
 from o2pdb.store.database import Database
@@ -103,8 +103,7 @@ def gather_linked(
 
 
 def _components(count: int, ends: np.ndarray) -> np.ndarray:
-    graph = sparse.coo_array((np.ones(len(ends), bool), tuple(ends.T)), shape=(count, count))
-    _, component = sparse.csgraph.connected_components(graph, directed=False)
+    component = linked_groups(count, ends.T)
     _, first_spots = np.unique(component, return_index=True)
     return first_spots[component]
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from o2pdb.consensus import bells as bell
 from o2pdb.consensus.bells import AT, XX, XY
-from o2pdb.consensus.templates import Templates
+from o2pdb.consensus.templates import Templates, templates_of
 from o2pdb.matching.pspots import NONE
 
 _NARROWEST = 0.7  # of the SD of the spot that was split
@@ -34,7 +34,7 @@ class Pattern:
 
     @cached_property
     def templates(self) -> Templates:
-        return Templates.of(self.flat, self.bells[self.fitted], self.noise, self.sigma)
+        return templates_of(self.flat, self.bells[self.fitted], self.noise, self.sigma)
 
     @cached_property
     def owners(self) -> np.ndarray:

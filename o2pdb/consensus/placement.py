@@ -9,6 +9,7 @@ from o2pdb.consensus.canvas import Canvas
 from o2pdb.consensus.mesh import Mesh
 from o2pdb.consensus.plate import Laid, lay
 from o2pdb.imaging.scan import Source
+from o2pdb.masking.pixels import patches_of
 
 
 @dataclass(frozen=True)
@@ -25,12 +26,9 @@ class Placement:
 
     def doubtful_boxes(self) -> np.ndarray:
         """A row of x1, y1, x2 and y2 in the scan for each region of doubt."""
-        from scipy import ndimage
-
-        labels, _ = ndimage.label(self.doubt > 0, np.ones((3, 3)))
         boxes = []
-        for label in range(1, labels.max() + 1):
-            nodes = self.mesh.nodes[labels == label]
+        for box, own in patches_of(self.doubt > 0, 0):
+            nodes = self.mesh.nodes[box][own]
             half = self.scale * self.mesh.gap / 2
             boxes.append([*(nodes.min(axis=0) - half), *(nodes.max(axis=0) + half)])
         return np.reshape(boxes, (-1, 4))

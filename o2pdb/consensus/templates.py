@@ -42,17 +42,18 @@ class Templates:
     claims: Patches  # on the unexplained, for each shape as it is
     bells: np.ndarray
 
-    @classmethod
-    def of(cls, flat: np.ndarray, bells: np.ndarray, noise: float, sigma: float) -> "Templates":
-        """`flat` is the fused image without its background."""
-        plain, claims = _drawn(bells, noise, flat.shape)
-        rest = blur(flat - plain.painted(), _SMOOTHING * sigma)
-        shares = _shared_out(rest, claims, claims.painted(), noise)
-        shapes = np.maximum(plain.values + shares, np.float32(_LEAST_SHARE) * plain.values)
-        return cls(plain.holding(shapes), claims, bells)
-
     def moved(self, steps: np.ndarray) -> "Templates":
         return replace(self, shapes=self.shapes.moved(steps), claims=self.claims.moved(steps))
+
+
+@remembered
+def templates_of(flat: np.ndarray, bells: np.ndarray, noise: float, sigma: float) -> Templates:
+    """`flat` is the fused image without its background."""
+    plain, claims = _drawn(bells, noise, flat.shape)
+    rest = blur(flat - plain.painted(), _SMOOTHING * sigma)
+    shares = _shared_out(rest, claims, claims.painted(), noise)
+    shapes = np.maximum(plain.values + shares, np.float32(_LEAST_SHARE) * plain.values)
+    return Templates(plain.holding(shapes), claims, bells)
 
 
 @remembered

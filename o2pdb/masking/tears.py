@@ -137,8 +137,6 @@ def _pale_lines(relief: Relief, covers: np.ndarray) -> np.ndarray:
 
 def _shores(relief: Relief, covers: np.ndarray) -> np.ndarray:
     """The pixels along both sides of each long gap that is paler than the ground around it."""
-    from scipy import ndimage
-
     radius = round(_MOST_WIDTH * relief.sigma / 2)
     ground = opening(relief.fine, radius)
     depths = -opening(-ground, radius) - ground
@@ -150,12 +148,16 @@ def _shores(relief: Relief, covers: np.ndarray) -> np.ndarray:
         # A valley among spots is as pale, but has spots in it, and soft shores.
         if np.mean((relief.fine[box] - ground[box])[own] < depth / 2) <= _LEAST_BARE:
             continue
-        corner = np.array([box[0].start, box[1].start])
-        shore = np.argwhere(own & ~ndimage.binary_erosion(own)) + corner
+        shore = np.argwhere(_rim(own)) + np.array([box[0].start, box[1].start])
         slopes = np.hypot(*(each[tuple(shore.T)] for each in np.gradient(relief.fine)))
         if np.quantile(slopes, 0.25) * relief.sigma > _LEAST_STEEP * depth:
             shores.append(shore[:, ::-1])
     return np.vstack(shores)
+
+
+def _rim(patch: np.ndarray) -> np.ndarray:
+    wide = np.pad(patch, 1)
+    return patch & ~(wide[:-2, 1:-1] & wide[2:, 1:-1] & wide[1:-1, :-2] & wide[1:-1, 2:])
 
 
 def _pale_share(relief: Relief, rift: _Rift) -> float:

@@ -4,12 +4,11 @@ Positions are complex numbers here, so that a turn with a change of scale is one
 """
 
 import numpy as np
-from scipy import sparse
 
 from o2pdb.kernels.arrays import Complexes2, Doubles1
 from o2pdb.kernels.jit import kernel
 from o2pdb.kernels.lanes import LANES, filled, if_positive, least, load
-from o2pdb.kernels.neighbours import nearest, nearest_one
+from o2pdb.kernels.neighbours import linked_groups, nearest, nearest_one
 from o2pdb.matching.cloud import Cloud
 
 _PATTERN = 14  # neighbours that describe a spot of the sample
@@ -103,10 +102,7 @@ def _elect(
     voters, voted = np.nonzero(agree & alive[:, None] & alive[near])
     if not len(voters):
         return np.zeros(0, int)
-    links = sparse.coo_array(
-        (np.ones(len(voters)), (voters, near[voters, voted])), (len(near),) * 2
-    )
-    group = sparse.csgraph.connected_components(links, directed=False)[1]
+    group = linked_groups(len(near), np.array([voters, near[voters, voted]]))
     chosen = np.flatnonzero(group == np.argmax(np.bincount(group, votes)))
     chosen = chosen[np.argsort(-votes[chosen], kind="stable")]
     for side in (r_at, s_at):

@@ -11,7 +11,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from functools import cache, partial
 from operator import call
 
@@ -90,6 +90,7 @@ def run(
             study.db.execute("update csd_state set is_current = true")
         if last > 0:
             done += _run_stage(study, PictureStage(), workers, progress)
+    study.db.execute("reset threads")
     return done
 
 
@@ -126,7 +127,9 @@ def _run_stage(
     if not to_do:
         return 0
     before = ledger.read_records(study.db, stage.name)
-    with progress.stage(stage.name, len(to_do)) as advance, _one_thread(study, to_do):
+    # Keep DuckDB off the cores that the jobs need. One sample's rows gain nothing from them.
+    study.db.execute("set threads = 1" if to_do[0].sample else "reset threads")
+    with progress.stage(stage.name, len(to_do)) as advance:
         executor = workers()
         jobs = _jobs(study, stage, to_do, executor)
         # A job over all samples reads the database, so it stays on this thread.
@@ -147,12 +150,3 @@ def _jobs(study: Study, stage: Stage, steps: list[Step], executor: Executor) -> 
         stage.fetch(study, [step.plan.sample_id for step in batch])
         for step in batch:
             yield partial(attempt, stage.job(study, step, executor), bool(step.sample))
-
-
-@contextmanager
-def _one_thread(study: Study, steps: list[Step]) -> Iterator[None]:
-    """Keep DuckDB off the cores that the jobs need. One sample's rows gain nothing from them."""
-    if steps[0].sample:
-        study.db.execute("set threads = 1")
-    yield
-    study.db.execute("reset threads")

@@ -121,6 +121,6 @@ def hash_tables(tables: Mapping[str, pd.DataFrame]) -> str:
 
 
 def _joined(values: list[object]) -> bytes:
-    if values and isinstance(values[0], bytes):
-        return b"".join(value for value in values if isinstance(value, bytes))
+    if bytes in map(type, values):
+        return b"\0".join(each if type(each) is bytes else str(each).encode() for each in values)
     return "\0".join(map(str, values)).encode()

@@ -130,21 +130,25 @@ class Outlines:
 
     def on(self, db: Database, sample_id: int, placement: Placement) -> np.ndarray:
         """The `points` in a sample's coordinates, where they were measured."""
-        return placement.mesh(self.moved(db, sample_id).points)
+        return placement.mesh(self.moved(read_moves(db, [sample_id])[sample_id]).points)
 
-    def moved(self, db: Database, sample_id: int) -> "Outlines":
-        """Still on the canvas, but where a user's pairs have put them for this sample."""
-        rows = db.rows(
-            "select rspot_id, arg_min(dx, part_nbr), arg_min(dy, part_nbr) from moved_parts "
-            "join pattern_parts using (part_nbr) where sample_id = ? and rspot_id is not null "
-            "group by rspot_id",
-            sample_id,
-        )
-        if not rows:
+    def moved(self, moves: pd.DataFrame) -> "Outlines":
+        """Still on the canvas, but where one sample's `read_moves` puts them."""
+        if moves.empty:
             return self
-        moved = pd.DataFrame(rows).set_index(0)
-        steps = moved.reindex(self.rspot_ids, fill_value=0).to_numpy(float)
+        steps = moves.set_index("rspot_id").reindex(self.rspot_ids, fill_value=0).to_numpy(float)
         return replace(self, points=self.points + steps[self.lines])
+
+
+def read_moves(db: Database, sample_ids: Sequence[int]) -> dict[int, pd.DataFrame]:
+    """By sample_id, how far a user's pairs have moved Rspots on the canvas."""
+    return by_sample(
+        db,
+        "select sample_id, rspot_id, arg_min(dx, part_nbr), arg_min(dy, part_nbr) from moved_parts "
+        "join pattern_parts using (part_nbr) where sample_id in {ids} and rspot_id is not null "
+        "group by all order by sample_id",
+        sample_ids,
+    )
 
 
 def read_outlines(db: Database, rspot_ids: Sequence[int] | None = None) -> Outlines:

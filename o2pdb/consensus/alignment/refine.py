@@ -3,9 +3,9 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
-from o2pdb.kernels.arrays import Singles2
+from o2pdb.kernels.arrays import Doubles1, Doubles2, Singles2
 from o2pdb.kernels.jit import kernel
 
 _DAMPING = 0.07  # of the squared slopes of both guides
@@ -32,15 +32,15 @@ def refined(
             sums[..., each + axis].ravel() for each in (_MISS_X, _SHARED_X, _OWN_X)
         )
         system = stiffness * bands
-        system[0] += np.maximum(shared, 0) + _DAMPING * own + _LEAST_DAMPING
+        system[:, 0] += np.maximum(shared, 0) + _DAMPING * own + _LEAST_DAMPING
         pull = factor * miss - stiffness * (energy @ better[:, axis])
-        better[:, axis] += linalg.solveh_banded(system, pull, True, lower=True, check_finite=False)
+        better[:, axis] += _solve_banded(system, pull)
     return better.reshape(moves.shape)
 
 
 @lru_cache(8)
 def _bending(rows: int, columns: int, axis: int) -> tuple[sparse.csr_array, np.ndarray]:
-    """The thin plate's energy for moves along `axis`: as a matrix, and as its lower bands."""
+    """The thin plate's energy for moves along `axis`: as a matrix, and from its diagonal on."""
 
     def differences(down: int, across: int) -> sparse.csr_array:
         each = (np.diff(np.eye(n), order, axis=0) for n, order in ((rows, down), (columns, across)))
@@ -50,10 +50,29 @@ def _bending(rows: int, columns: int, axis: int) -> tuple[sparse.csr_array, np.n
     down, across = (_STRETCH, _SMILE) if axis else (1, _STRETCH)
     energy = down * differences(2, 0) + 2 * differences(1, 1) + across * differences(0, 2)
     energy += _TENSION * (down * differences(1, 0) + across * differences(0, 1))
-    bands = np.zeros((2 * columns + 1, rows * columns), order="F")
+    bands = np.zeros((rows * columns, 2 * columns + 1))
     for offset in range(min(bands.shape)):
-        bands[offset, : rows * columns - offset] = energy.diagonal(offset)
+        bands[: rows * columns - offset, offset] = energy.diagonal(offset)
     return sparse.csr_array(energy), bands
+
+
+@kernel
+def _solve_banded(bands: Doubles2, values: Doubles1) -> np.ndarray:
+    """By elimination, in place. LAPACK's is as quick, but scipy calls it holding the GIL."""
+    count = len(values)
+    for i in range(count):
+        row, reach = bands[i], min(bands.shape[1], count - i)
+        for k in range(1, reach):
+            share, later, rest = row[k] / row[0], bands[i + k], row[k:]
+            for j in range(reach - k):
+                later[j] -= share * rest[j]
+            values[i + k] -= share * values[i]
+    for i in range(count - 1, -1, -1):
+        value = values[i]
+        for k in range(1, min(bands.shape[1], count - i)):
+            value -= bands[i, k] * values[i + k]
+        values[i] = value / bands[i, 0]
+    return values
 
 
 @kernel

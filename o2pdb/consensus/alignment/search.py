@@ -88,46 +88,38 @@ def _relaxed(source: np.ndarray, at: int, stride: int, strain: np.ndarray) -> La
     return best
 
 
-@inlined
-def _belief(own: np.ndarray, box: np.ndarray, at: int) -> Lanes:
-    belief = load(own, at)
-    for source in range(4):
-        belief += load(box, source * _LABELS + at)
-    return belief
-
-
 @kernel
 def _agree(costs: Singles3, strain: Singles3) -> np.ndarray:
     """Sequential tree-reweighted message passing (Kolmogorov 2006). Returns the beliefs."""
     rows, columns, _ = costs.shape
-    inbox = np.zeros((rows, columns, 4, _LABELS), np.float32)  # from left, above, right, below
+    # Each border between cells holds the last message that crossed it, either way.
+    lefts = np.zeros((rows, columns + 1, _LABELS), np.float32)
+    tops = np.zeros((rows + 1, columns, _LABELS), np.float32)
     rim = _MOST_STEP * _WIDE
     room = np.full((3, _LABELS + 2 * rim), np.inf, np.float32)
-    beliefs, offer, half = room[0], room[1], room[2]
+    offer, half = room[1], room[2]
     for turn in range(2 * _PASSES):
         sign = 1 - 2 * (turn % 2)
         for n in range(rows * columns):
             y, x = divmod(n if sign > 0 else rows * columns - 1 - n, columns)
-            box, own, lows = inbox[y, x], costs[y, x], filled(np.inf)
+            left, top, right, bottom = lefts[y, x], tops[y, x], lefts[y, x + 1], tops[y + 1, x]
+            own, lows = costs[y, x], filled(np.inf)
+            beliefs = own if turn == 2 * _PASSES - 1 else room[0]
             for at in range(0, _LABELS, LANES):
-                belief = _belief(own, box, at)
+                belief = load(own, at) + load(left, at) + load(top, at)
+                belief = belief + load(right, at) + load(bottom, at)
                 store(beliefs, at, belief)
                 lows = lesser(lows, belief)
             lowest = least(lows)
             for axis in range(2):
-                to_y, to_x = y + sign * axis, x + sign * (1 - axis)
-                if 0 <= to_y < rows and 0 <= to_x < columns:
-                    back, sent = box[axis + 1 + sign], inbox[to_y, to_x, axis + 1 - sign]
+                if 0 <= y + sign * axis < rows and 0 <= x + sign * (1 - axis) < columns:
+                    border = (right, bottom)[axis] if sign > 0 else (left, top)[axis]
                     across, down = strain[axis, 0], strain[axis, 1]
                     for at in range(0, _LABELS, LANES):
-                        store(offer, rim + at, 0.5 * (load(beliefs, at) - lowest) - load(back, at))
+                        fresh = 0.5 * (load(beliefs, at) - lowest) - load(border, at)
+                        store(offer, rim + at, fresh)
                     for at in range(rim, rim + _LABELS, LANES):
                         store(half, at, _relaxed(offer, at, 1, across))
                     for at in range(0, _LABELS, LANES):
-                        store(sent, at, _relaxed(half, rim + at, _WIDE, down))
-    for y in range(rows):
-        for x in range(columns):
-            box, own = inbox[y, x], costs[y, x]
-            for at in range(0, _LABELS, LANES):
-                store(own, at, _belief(own, box, at))
+                        store(border, at, _relaxed(half, rim + at, _WIDE, down))
     return costs

@@ -74,7 +74,7 @@ class PictureStage(Stage):
         return steps
 
     def fetch(self, study: Study, sample_ids: Sequence[int]) -> None:
-        from o2pdb.study.canvas import read_doubts, read_layout, read_outlines
+        from o2pdb.study.canvas import read_doubts, read_layout, read_moves, read_outlines
 
         db, rsample = study.db, study.rsample
         gels = [each for each in sample_ids if each in self._sources]
@@ -82,6 +82,7 @@ class PictureStage(Stage):
         if rsample and self._placed:
             self._layout = read_layout(db, [rsample.id, *gels])
             self._doubts = read_doubts(db, [rsample.id, *gels])
+            self._moves = read_moves(db, gels)
             self._outlines = self._outlines or read_outlines(db)
         unplaced = [each for each in gels if each not in self._placed]
         self._spots = by_sample(db, _BOUNDARIES, unplaced) if unplaced else {}
@@ -100,14 +101,14 @@ class PictureStage(Stage):
         if study.rsample and self._r_source and study.result("pair", sample.id):
             self._r_preview = self._r_preview or _preview(self._r_source)
             under = self._r_preview, self._alignment(study.db, study.rsample.id, sample.id)
-        return partial(_draw, self._sources[sample.id], self._lines(study.db, sample.id), under)
+        return partial(_draw, self._sources[sample.id], self._lines(sample.id), under)
 
-    def _lines(self, db: Database, sample_id: int) -> Lines:
+    def _lines(self, sample_id: int) -> Lines:
         from o2pdb.imaging.pictures import boundaries
 
         if self._layout and self._outlines and sample_id in self._placed:
             mesh = self._layout.placements[sample_id].mesh
-            return partial(_through, mesh, self._outlines.moved(db, sample_id))
+            return partial(_through, mesh, self._outlines.moved(self._moves[sample_id]))
         return partial(boundaries, self._spots[sample_id])
 
     def _alignment(self, db: Database, rsample_id: int, sample_id: int) -> Alignment:
