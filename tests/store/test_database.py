@@ -44,3 +44,9 @@ def test_a_database_in_use_gets_a_message(project, monkeypatch):
         with pytest.raises(O2pdbError, match="in use by another program"):
             project.run()
         holder.communicate(b"\n")
+
+
+def test_a_file_keeps_the_storage_version_that_old_clients_read(fresh):
+    fresh.run(until="accession")
+    query = "select tags['storage_version'] from duckdb_databases() where not internal"
+    assert fresh.sql(query).iat[0, 0] == "v1.0.0+"
