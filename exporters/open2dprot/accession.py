@@ -11,6 +11,7 @@ from o2pdb.schemas.fields import OTHER, Node
 from o2pdb.schemas.others import simple_elements
 from o2pdb.store import imports
 from o2pdb.store.database import Database
+from o2pdb.store.names import rsample_name
 from o2pdb.workspace.folder import Folder
 from o2pdb.workspace.sample_fields import WINDOW
 from o2pdb.workspace.settings import read_settings
@@ -49,7 +50,7 @@ def read_conditions(db: Database) -> dict[int, list[str]]:
 def entries(db: Database, folder: Folder) -> list[Node]:
     attributes, conditions = read_attributes(db, folder), read_conditions(db)
     kept = imports.read_entries(db)
-    rsample = db.value("select name from samples, csd_state where sample_id = rsample_id")
+    rsample = rsample_name(db)
     wedges = {
         sample_id: {"wedge_cal_list": _listed(densities), "wedge_gray_list": _listed(greys)}
         for sample_id, densities, greys in db.rows(

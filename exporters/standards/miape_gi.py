@@ -14,6 +14,7 @@ from o2pdb.exporters.standards.miape import add_image, add_named, image_id, star
 from o2pdb.pipeline.assumed import mask_words
 from o2pdb.schemas.fields import Node
 from o2pdb.store.database import Database
+from o2pdb.store.names import rsample_name
 from o2pdb.study import account
 from o2pdb.workspace.folder import Folder
 from o2pdb.workspace.metadata import Metadata, read_metadata
@@ -161,7 +162,7 @@ def _extraction(
     add(extraction, "Name", "spot detection, matching and quantitation")
     for sample in samples:
         add(extraction, "GI_Extraction_Input_Image", Image_Ref=image_id(sample))
-    rsample = db.value("select name from samples, csd_state where sample_id = rsample_id")
+    rsample = rsample_name(db)
     ((given, count),) = db.rows("select count_if(is_given), count(*) from landmarks")
     landmarks = f"{count - given} found automatically, {given} given" if count else None
     for order, method in enumerate(methods, start=1):

@@ -28,6 +28,7 @@ from o2pdb.schemas.fields import IS_TWIN, LINE, OTHER, Node
 from o2pdb.schemas.landmark import LANDMARK_SET
 from o2pdb.schemas.spf import PSPOT
 from o2pdb.store import imports, ledger
+from o2pdb.store.annotations import MARKED
 from o2pdb.store.database import Database
 from o2pdb.store.invalidation import clear_rspots
 from o2pdb.text.words import counted
@@ -35,8 +36,6 @@ from o2pdb.workspace.files import hash_file
 
 SLOT = ("csd", 0, 0)
 _KEYS = ["sample_id", "rspot_id"]
-# The tables in which a user has said something of an Rspot.
-_ABOUT_RSPOTS = ("annotations", "rspot_list_members", "calibration_points", "overruled_spots")
 
 
 def load(intake: Intake, files: Iterable[tuple[Source, Document]]) -> Iterator[str]:
@@ -210,10 +209,9 @@ def _require_replaceable(
             f"{source.path} lacks '{intake.name(sample_id)}', which is in the Rspots that were "
             f"imported before. {remedy}"
         )
-    used = " union ".join(f"select rspot_id from {table}" for table in _ABOUT_RSPOTS)
     with db.registered("incoming", rspots):
         differing = db.value(
-            f"select min(rspot_id) from ({used}) left join rspots as old using (rspot_id) "
+            f"select min(rspot_id) from ({MARKED}) left join rspots as old using (rspot_id) "
             "left join rspot_labels as labels using (rspot_id) "
             "left join incoming as new using (rspot_id) where old.is_erspot is not null and ("
             "new.is_erspot is null or abs(old.x - new.x) + abs(old.y - new.y) > 2 "

@@ -12,7 +12,8 @@ from o2pdb.store.database import Database
 from o2pdb.store.results import Result
 
 SIGNIFICANT = 0.05  # the usual limit of q
-ACCEPTED, REJECTED = VERDICTS = ("accepted", "rejected")  # each is an Rspot list
+REJECTED = "rejected"
+VERDICTS = ("accepted", REJECTED)  # each is an Rspot list
 
 
 def limits(max_q: Any, min_fold: Any) -> dict[str, float]:

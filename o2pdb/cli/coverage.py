@@ -9,7 +9,6 @@ import typer
 
 import o2pdb
 from o2pdb.cli.app import CsdOption, Format, FormatOption, ProjectPath, command, show
-from o2pdb.errors import collect_warnings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,27 +45,18 @@ def coverage(
       o2pdb coverage hcp stain blot
       o2pdb coverage hcp stain rabbit goat --split-kda 40 --by quadrant --format csv
     """
-    from o2pdb.analysis.coverage.counting import FORMULAS
+    from o2pdb.analysis.coverage.counting import FORMULAS, Request
 
-    count = partial(
-        o2pdb.open(project, csd).coverage,
-        stain,
-        *blots,
-        threshold=threshold,
-        stain_threshold=stain_threshold,
-        split_pi=split_pi,
-        split_kda=split_kda,
-        keep=keep,
-    )
+    request = Request(stain, tuple(blots), threshold, stain_threshold, split_pi, split_kda)
+    count = partial(o2pdb.open(project, csd)._coverage, request, keep)
     if by or style != Format.table:
-        show(count(by=by or "spot"), style)
+        show(count(by or "spot")[0], style)
         return
-    show(_rounded(count(by="quadrant")), style)
+    counts, trials = count("quadrant", "threshold")
+    show(_rounded(counts), style)
     typer.echo()
     for name, formula in FORMULAS.items():
         typer.echo(f"{name} = {formula}")
-    with collect_warnings():  # they have been given
-        trials = count(by="threshold")
     if len(trials):
         typer.echo("\nAt other thresholds, on one image at a time:")
         show(_rounded(trials), style)

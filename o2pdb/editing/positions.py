@@ -54,7 +54,7 @@ def has_runs(db: Database) -> bool:
 
 def cloud_of(db: Database, sample_id: int) -> Cloud:
     if (spots := read_spots(db, sample_id)).empty:
-        name = db.value("select name from samples where sample_id = ?", sample_id)
+        name = names.sample_name(db, sample_id)
         raise O2pdbError(f"'{name}' has no spots with positions. See o2pdb status.")
     return Cloud.of(spots)
 

@@ -15,6 +15,7 @@ from o2pdb.errors import warn
 from o2pdb.matching.cloud import Cloud
 from o2pdb.matching.pspots import NONE
 from o2pdb.store.database import Database
+from o2pdb.store.names import sample_name
 from o2pdb.store.spots import read_spots
 
 _SAMPLE_LEFT = "the sample that it was made on has left the analysis"
@@ -61,9 +62,7 @@ class Replay:
         decisions = []
         for (base, row), own in links.items():
             r, s = (Cloud.of(read_spots(self.db, members[each].sample_id)) for each in (base, row))
-            name = self.db.value(
-                "select name from samples where sample_id = ?", members[row].sample_id
-            )
+            name = sample_name(self.db, members[row].sample_id)
             group = groups[row]
             # Against today's Rsample, the pair stage has told already.
             for (r_spot, s_spot), is_pair in pairs.decided_pairs(r, s, own, tell=base > 0).items():

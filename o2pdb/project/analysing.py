@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+    from o2pdb.analysis.coverage.counting import Request as CoverageRequest
     from o2pdb.store.database import Database
     from o2pdb.store.results import Result
 
@@ -156,12 +157,19 @@ class Analysing(Base):
         The quadrants meet at `split_pi` and `split_kda`. The report has each coverage as it was
         last counted, unless that was without `keep`.
         """
-        from o2pdb.analysis.coverage.counting import Coverage, Request
+        from o2pdb.analysis.coverage.counting import Request
+
+        request = Request(stain, blots, threshold, stain_threshold, split_pi, split_kda)
+        return self._coverage(request, keep, by)[0]
+
+    def _coverage(self, request: CoverageRequest, keep: bool, *ways: str) -> list[pd.DataFrame]:
+        """Count once, and give a table for each of the ways."""
+        from o2pdb.analysis.coverage.counting import Coverage
         from o2pdb.store.names import choose
         from o2pdb.study.session import analyse
 
-        by = choose("way to count coverage", by, ("spot", "quadrant", "threshold"))
-        request = Request(stain, blots, threshold, stain_threshold, split_pi, split_kda)
+        known = ("spot", "quadrant", "threshold")
+        chosen = [choose("way to count coverage", by, known) for by in ways]
         found: list[Coverage] = []
 
         def analysis(db: Database) -> Result:
@@ -169,9 +177,10 @@ class Analysing(Base):
             return found[0].result()
 
         spots = analyse(self._folder, analysis, keep)
-        table = spots if by == "spot" else getattr(found[0], f"by_{by}")()
-        table.attrs = spots.attrs
-        return table
+        tables = [spots if by == "spot" else getattr(found[0], f"by_{by}")() for by in chosen]
+        for table in tables:
+            table.attrs = spots.attrs
+        return tables
 
     def plot(
         self,

@@ -13,6 +13,7 @@ from o2pdb.editing.kinds import masks
 from o2pdb.editing.log import read_edits
 from o2pdb.report import scans
 from o2pdb.store.database import Database
+from o2pdb.store.names import rsample_name
 from o2pdb.store.results import Result
 from o2pdb.study import account
 from o2pdb.text.words import joined
@@ -75,7 +76,7 @@ def pipeline_methods(db: Database) -> str:
             )
     if account.has_ratios(db):
         sentences.append("Each quantity was taken as a ratio to its gel's internal standard.")
-    rsample = db.value("select name from samples join csd_state on sample_id = rsample_id")
+    rsample = rsample_name(db)
     sentences += [f"The reference sample was {rsample}."] * bool(rsample)
     sentences.append(f"This gave {rspots} spots across {samples} samples.")
     if db.value("select count(*) from array_features"):

@@ -31,6 +31,14 @@ def sample_ids(db: Database, names: Iterable[object]) -> list[int]:
     return [known[choose("sample", name, known)] for name in names]
 
 
+def sample_name(db: Database, sample_id: int) -> str:
+    return db.value("select name from samples where sample_id = ?", sample_id)
+
+
+def rsample_name(db: Database) -> str | None:
+    return db.value("select name from samples join csd_state on sample_id = rsample_id")
+
+
 def condition_names(db: Database, names: Iterable[object]) -> list[str]:
     known = [name for (name,) in db.rows("select name from conditions")]
     advice = "" if known else "Give samples.csv a column 'condition', or use: o2pdb define"

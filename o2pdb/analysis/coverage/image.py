@@ -8,6 +8,7 @@ import pandas as pd
 from o2pdb.errors import O2pdbError
 from o2pdb.kernels.neighbours import nearest_one
 from o2pdb.store.database import Database
+from o2pdb.store.names import sample_name
 
 # A blurred image runs neighbours together, and the fit of all spots at once tells them apart.
 # Lengths are in the image's spot SDs.
@@ -38,7 +39,7 @@ class Image:
 
     @classmethod
     def read(cls, db: Database, sample_id: int) -> "Image":
-        name = db.value("select name from samples where sample_id = ?", sample_id)
+        name = sample_name(db, sample_id)
         spots = db.frame(_SPOTS, sample_id).set_index("rspot_id")
         spots = spots.astype({"shows": "boolean", "is_present": "boolean", "signal": float})
         if spots["is_present"].isna().all():

@@ -29,7 +29,7 @@ class Overrule(Stored):
         if shows not in tuple(_WORDS):
             raise O2pdbError(f"shows is {shows!r}. Give True, False, or None to take that back.")
         shows = None if shows is None else bool(shows)
-        name = db.value("select name from samples where sample_id = ?", sample_id)
+        name = names.sample_name(db, sample_id)
         words = _WORDS[shows].format(called(db, rspot_id), name)
         before = db.value(f"select max(shows) from {_OWN_ROW}", sample_id, rspot_id)
         if shows == before:

@@ -49,7 +49,7 @@ def ladder(
         raise O2pdbError("Give one place for each weight, and no lane.")
     with editing(folder) if weights or undo else opened(folder) as db:
         (sample_id,) = names.sample_ids(db, [sample])
-        name = db.value("select name from samples where sample_id = ?", sample_id)
+        name = names.sample_name(db, sample_id)
         if undo:
             db.execute("delete from scale_marks where sample_id = ? and pi is null", sample_id)
         if weights:

@@ -82,7 +82,7 @@ def rspot_map(
             axes.set(aspect="auto", **limits)
     page.draw_legend(figure, axes, columns)
     if options.true_size:
-        name = db.value("select name from samples where sample_id = ?", sample_id)
+        name = names.sample_name(db, sample_id)
         _draw_ruler(figure, (width / 2 - _RULER_MM * MM / 2, foot + 14), name)
     return figure
 
