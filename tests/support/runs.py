@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import pandas as pd
 
 import o2pdb
+from o2pdb.store.database import open_database
 
 
 def steps(project):
@@ -26,14 +27,18 @@ def redone(project, **options):
 
 def contents(project):
     """Every table, sorted and without the times of day."""
-    names = project.sql("select table_name from duckdb_tables()")["table_name"]
     select = "select columns(lambda c: c not like '%\\_at' escape '\\') from {} order by all"
-    return {name: project.sql(select.format(name)) for name in names}
+    # Opening it for each table would take several times as long as a run.
+    with open_database(project.database) as db:
+        names = db.rows("select table_name from duckdb_tables()")
+        return {name: db.frame(select.format(name)) for (name,) in names}
 
 
 def assert_same_contents(one, other):
-    for (name, mine), theirs in zip(contents(one).items(), contents(other).values(), strict=True):
-        pd.testing.assert_frame_equal(mine, theirs, check_exact=True, obj=name)
+    mine, theirs = contents(one), contents(other)
+    assert mine.keys() == theirs.keys()
+    for name in mine:
+        pd.testing.assert_frame_equal(mine[name], theirs[name], check_exact=True, obj=name)
 
 
 @contextmanager
