@@ -2,15 +2,19 @@
 
 python -m o2pdb.demo.benchmark [PART ...]
 
-The parts are accuracy, staining, whole, stability, speed, scaling, lists, xml, mining and lanes.
+The parts are accuracy, staining, whole, stability, speed, scaling, edits, cold, lists, xml, mining
+and lanes.
 """
 
+import os
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from itertools import product
 from pathlib import Path
@@ -23,6 +27,7 @@ from o2pdb.demo import general_libraries, scoring
 from o2pdb.demo.experiment import write_experiment
 from o2pdb.demo.timing import timed_command
 from o2pdb.exporters.tables.tabular import write_table
+from o2pdb.pipeline.executors.tuning import tune_process
 
 _SEEDS = (1, 2, 3)
 
@@ -113,6 +118,43 @@ def scaling(scratch: Path) -> pd.DataFrame:
     return pd.DataFrame(figures).round(1)
 
 
+def edits(scratch: Path) -> pd.DataFrame:
+    """Seconds to make an edit on 12 gels and to run again, in the process that ran them."""
+    tune_process()  # as the viewer is
+    warnings.simplefilter("ignore", o2pdb.O2pdbWarning)
+    _compile_kernels(scratch)
+    write_experiment(scratch / "gels", gels=12, size=1024, proteins=1500)
+    seconds = {"full run, as a command": timed_command("run", scratch / "gels")["whole command"]}
+    shutil.rmtree(scratch / "gels" / "rdbms")
+    project = o2pdb.open(scratch / "gels")
+    seconds["full run"] = _seconds(project.run)
+    pairs = project.sql("from spot_pairs where code = 'SP' order by r_x, sample").iloc[1000::1000]
+    one, other = (
+        {"sample": each.sample, "r": (each.r_x, each.r_y), "s": (each.s_x, each.s_y)}
+        for each in pairs.head(2).itertuples()
+    )
+    changes: dict[str, dict[str, Any]] = {
+        "condition": {"sample": one["sample"], "condition": "other"},
+        "merge-rspots": {"rspots": [500, 501]},
+        "remove-rspot": {"rspot": 600},
+        "unpair": one,
+        "add-rspot": {"at": (505, 505)},
+        "add-landmark": other,
+        "mask": {"sample": one["sample"], "polygon": [(300, 40), (360, 40), (330, 90)]},
+    }
+    for kind, values in changes.items():
+        seconds[kind] = _seconds(partial(project.edit, kind, **values)) + _seconds(project.run)
+    figures = pd.DataFrame({"seconds": seconds})
+    return figures.assign(share=figures["seconds"] / seconds["full run"]).round(2)
+
+
+def cold(scratch: Path) -> pd.DataFrame:
+    """Seconds for the demo on a computer that has compiled nothing yet, and once more."""
+    os.environ["NUMBA_CACHE_DIR"] = str(scratch / "compiled")
+    figures = {turn: timed_command("demo", scratch / turn) for turn in ("first", "again")}
+    return pd.DataFrame(figures).round(1)
+
+
 def _views(project: o2pdb.Project) -> dict[str, pd.DataFrame]:
     views = {view: project.sql(f"from {view}") for view in ("sample_spots", "expression")}
     return views | {"spot_pairs": project.sql("from spot_pairs where code in ('SP', 'PP')")}
@@ -132,7 +174,7 @@ def _scores(
 
 
 def _compile_kernels(scratch: Path) -> None:
-    write_experiment(scratch / "warm", gels=3, size=1100, proteins=300)
+    write_experiment(scratch / "warm", gels=3, size=500, proteins=300)
     timed_command("run", scratch / "warm")
     shutil.rmtree(scratch / "warm")
 
@@ -151,7 +193,7 @@ def _print_part(name: str) -> None:
         write_table(_PARTS[name](Path(scratch)).reset_index(names=""), sys.stdout)
 
 
-_PARTS = {part.__name__: part for part in (accuracy, staining, whole, speed, scaling)}
+_PARTS = {part.__name__: part for part in (accuracy, staining, whole, speed, scaling, edits, cold)}
 _IN_OTHER_MODULES = ("stability", "xml", "mining", "lists", "lanes")
 
 

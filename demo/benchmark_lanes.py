@@ -19,9 +19,14 @@ import pandas as pd
 
 import o2pdb
 from o2pdb.consensus import bells, sweeps
+from o2pdb.consensus.alignment.agreement import Agreement
+from o2pdb.consensus.alignment.guides import COARSE, FINE, factor_of
+from o2pdb.consensus.alignment.search import far_steps
+from o2pdb.consensus.canvas import Canvas
 from o2pdb.consensus.patches import Patches
 from o2pdb.imaging import filters
 from o2pdb.imaging.curvature import Curvature
+from o2pdb.imaging.rays import along_rays
 from o2pdb.imaging.resample import warp_image
 from o2pdb.kernels.lanes import LANES
 from o2pdb.matching.cloud import Cloud
@@ -29,7 +34,8 @@ from o2pdb.matching.patterns import seed_matches
 
 _SHAPE, _SPOTS, _SIGMA = (1024, 1024), 2000, 2.5  # a gel as the kernels get it
 _REACH = 4  # of a patch, in SDs
-_BLOCK = 8  # pixels, for shrinking and enlarging
+_BLOCK = 8  # pixels, for shrinking, enlarging and opening
+_GAP = 26  # pixels between the nodes of a mesh
 _REPEATS = 25
 
 
@@ -46,6 +52,9 @@ def _calls() -> dict[str, Callable[[], object]]:
     small, curvature = filters.shrink(image, _BLOCK), Curvature.of(filters.blur(image, 2), 2)
     frame = pd.DataFrame(points, columns=["x", "y"])
     cloud = Cloud.of(frame.assign(density_prime=shapes.sums, sx=_SIGMA, sy=_SIGMA))
+    canvas = Canvas(_SHAPE, _SIGMA, _GAP)
+    coarse, fine = (filters.shrink(noise, factor_of(canvas, level)) for level in (COARSE, FINE))
+    agreement = Agreement.of(fine, fine, canvas)
     return {
         "drawing bells": lambda: bells.drawn(spots, patches, peaks),
         "taking moments": lambda: bells.moments(spots, shapes),
@@ -59,10 +68,13 @@ def _calls() -> dict[str, Callable[[], object]]:
         "finding peaks": lambda: curvature.peaks(4),
         "shrinking": lambda: filters.shrink(image, _BLOCK),
         "enlarging": lambda: filters.enlarge(small, _BLOCK, _SHAPE),
+        "opening": lambda: filters.opening(image, _BLOCK),
+        "sampling rays": lambda: along_rays(image, points, 8, _SIGMA / 2, 28),
         "warping": lambda: warp_image(image, lambda at: 0.99 * at + 3, _SHAPE),
         "warping by a cubic": lambda: warp_image(
             image, lambda at: 0.99 * at + 3, _SHAPE, cubic=True
         ),
+        "searching far moves": lambda: far_steps(coarse, coarse, agreement, canvas),
         "matching patterns": lambda: seed_matches(cloud, cloud, 200, 100),
     }
 

@@ -31,6 +31,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OWN_IMPORT = re.compile(r"^(?:from|import) (o2pdb[\w.]*)(?: import (\([^)]*|.*))?", re.MULTILINE)
 _DIGEST_LENGTH = 10
 _CACHE_FAULTS = (OSError, EOFError, pickle.UnpicklingError)
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}  # none is called from C
 _NUMBERS = {bool: numba.boolean, int: numba.int64, float: numba.float64, np.float32: numba.float32}
 
 # The kernels imported so far whose annotations give the type of every argument, with those types.
@@ -60,7 +61,7 @@ def kernel(function: Function) -> Function:
     # Numba watches only the kernel's own file, though helpers and constants from others are
     # compiled into it. It names the cached files after the function, so the name stands for them.
     function.__qualname__ += f"_{_digest_of_sources(function.__module__)}"
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     try:
         compiled._cache = _Cache(function)  # all that cache=True does
     except RuntimeError:  # it found no folder to write to
@@ -73,7 +74,7 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """A part of kernels, which allocates nothing and so need not count references to arrays."""
-    compiler = register_jitable(forceinline=True, _nrt=False, error_model="numpy")
+    compiler = register_jitable(forceinline=True, _nrt=False, **_OPTIONS)
     return cast(Function, compiler(function))
 
 
