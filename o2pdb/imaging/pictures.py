@@ -167,7 +167,7 @@ def _magnified_mask(masked: np.ndarray, zoom: int) -> np.ndarray:
 
 def _border(masked: np.ndarray) -> np.ndarray:
     """It lies just outside, so as not to cover a speck."""
-    return filters.near(masked, 1) & ~masked
+    return filters.highest_around(masked, 1) > masked
 
 
 def _hatch(masked: np.ndarray, way: int) -> np.ndarray:

@@ -21,6 +21,7 @@ from o2pdb.kernels.lanes import (
 
 _GRID_NODES = 48  # along the longer side; between them a warp is as good as linear
 _LEAST_GAP = 2  # pixels between nodes
+_MARGIN = 9  # pixels; those further off do not bear on a value of the spline
 
 
 def warp_image(
@@ -48,8 +49,14 @@ def along_lines(image: np.ndarray, starts: np.ndarray, steps: np.ndarray, count:
 
     Beyond the image, its edge goes on.
     """
-    starts, steps = (np.require(each, float, ["C", "W"]) for each in (starts, steps))
-    return _sample_lines(_for_cubic(image), starts, steps, count)
+    if not len(starts):
+        return np.zeros((0, count), np.float32)
+    # Filtering the whole image for a few short lines would take far longer than sampling them.
+    ends, last = np.hstack([starts.T, starts.T + count * steps.T]), np.array(image.shape[::-1]) - 1
+    left, top = corner = np.clip(ends.min(axis=1) - _MARGIN, 0, last).astype(int)
+    right, bottom = np.clip(ends.max(axis=1) + _MARGIN, 0, last).astype(int) + 1
+    starts, steps = (np.require(each, float, ["C", "W"]) for each in (starts - corner, steps))
+    return _sample_lines(_for_cubic(image[top:bottom, left:right]), starts, steps, count)
 
 
 def _two_wide(image: np.ndarray) -> np.ndarray:

@@ -30,13 +30,13 @@ def cover_hollows(relief: Relief, covers: np.ndarray) -> None:
 
 def _pits(patch: np.ndarray, is_dark: np.ndarray) -> np.ndarray:
     """The middle of each basin that the dark pixels enclose."""
-    from scipy import ndimage
-    from skimage.morphology import reconstruction
-
     inner = patch[1:-1, 1:-1]
     is_low = (inner < patch[:-2, 1:-1]) & (inner <= patch[2:, 1:-1])
     if not (is_low & (inner < patch[1:-1, :-2]) & (inner <= patch[1:-1, 2:])).any():
         return np.zeros((0, 2))
+    from scipy import ndimage
+    from skimage.morphology import reconstruction
+
     flooded = np.where(ndimage.binary_fill_holes(is_dark), patch.max(), patch)
     flooded[[0, -1]], flooded[:, [0, -1]] = patch[[0, -1]], patch[:, [0, -1]]
     depths = reconstruction(flooded, patch, "erosion") - patch

@@ -70,6 +70,9 @@ def hull_around(points: np.ndarray, margin: float) -> np.ndarray:
     """The corners of the convex polygon that keeps about `margin` from all points."""
     from scipy.spatial import ConvexHull
 
+    points = points[np.lexsort(points.T)]
+    is_end = np.diff(points[:, 1], prepend=-np.inf, append=np.inf) != 0
+    points = points[is_end[:-1] | is_end[1:]]  # only the ends of a row can be corners
     angles = np.pi / 4 * np.arange(8)
     around = (points[:, None] + margin * np.column_stack([np.cos(angles), np.sin(angles)])).reshape(
         -1, 2

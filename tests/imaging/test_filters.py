@@ -92,6 +92,8 @@ def test_values_along_lines_are_scipys_and_the_edge_goes_on():
     x, y = (starts[:, None] + np.arange(13)[:, None] * steps[:, None]).transpose(2, 0, 1)
     expected = ndimage.map_coordinates(image, [y, x])
     np.testing.assert_allclose(along_lines(image, starts, steps, 13), expected, atol=2e-3)
+    alone = along_lines(image, starts[:1], steps[:1], 13)  # for which less of the image is filtered
+    np.testing.assert_allclose(alone, along_lines(image, starts, steps, 13)[:1], atol=1e-5)
     beyond = along_lines(image, np.array([[89.0, 30]]), np.array([[40.0, 0]]), 3)
     np.testing.assert_allclose(beyond, image[30, 89], atol=0.01)
 
