@@ -110,7 +110,7 @@ class JointFit:
         unrest = blur(self._residual, _SMOOTHING * self._sigma)
         self._unrest = np.abs(unrest, out=unrest)
 
-    def _over(self, claimed: np.ndarray, floor: float) -> np.ndarray:
+    def _over(self, claimed: np.ndarray, floor: float | np.float32) -> np.ndarray:
         """1 over the sum of the two where the gel reaches, and else 0; in place of `claimed`."""
         claimed += floor
         return np.divide(self._covered, claimed, out=claimed)

@@ -80,7 +80,8 @@ def _crests(fine: Singles2, coarse: Singles2, least: np.float32, flank: float) -
                 continue
             xx, yy, xy = _bends(above, row, below, x)
             across, along = _principal(xx, yy, xy)
-            cos = np.sqrt(min(max((xx - along) / (across - along), 0.0), 1.0))
+            share = np.float64((xx - along) / (across - along))
+            cos = np.sqrt(min(max(share, np.float64(0)), np.float64(1)))
             sin = np.copysign(np.sqrt(1 - cos * cos), xy)
             slope = 0.5 * ((row[x + 1] - row[x - 1]) * cos + (below[x] - above[x]) * sin)
             if abs(slope) > _OWN_PIXEL * across:

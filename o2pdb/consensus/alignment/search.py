@@ -52,9 +52,9 @@ def far_steps(
     toll = _TOLL * _CELL**2 * np.maximum(agreement.shared_at(centres) - _CHANCE, 0)
     length = np.hypot(*(np.indices((_SIDE, _WIDE), np.float32) - _REACH))
     pull = np.where(np.arange(_WIDE) < _SIDE, np.float32(_PULL) * length**2, _NEVER).ravel()
-    costs = np.outer(toll.astype(np.float32), np.fmin(length / _TOLL_SHIFT, 1))
+    due = np.fmin(length / _TOLL_SHIFT, 1).ravel()
+    costs = toll.astype(np.float32).reshape(rows, columns, 1) * due
     costs += pull
-    costs = costs.reshape(rows, columns, _LABELS)
     _add_mismatches(costs, np.pad(moving, (_REACH, _WIDE - _REACH)), fixed)
     best = _agree(costs, _STRAIN).argmin(axis=2)
     shifts = [
