@@ -10,8 +10,10 @@ from o2pdb.demo.scoring import mark_clear
 from o2pdb.store import database
 from o2pdb.workspace.files import replacing
 from support import lcms_files, masks, table_projects
+from support.commands import cli
 from support.open2dprot_files import small_project, write
 from support.open2dprot_projects import imported, project_of
+from support.projects import copy_of
 from support.standards import LEAST
 
 settings.register_profile(
@@ -68,7 +70,7 @@ def analysed(simulated, tmp_path_factory):
 @pytest.fixture(scope="session")
 def masked(analysed, tmp_path_factory):
     """The same with one Rspot masked on all treated gels, and its id. Do not change it."""
-    project = o2pdb.open(shutil.copytree(analysed.path, tmp_path_factory.mktemp("masked") / "gels"))
+    project = copy_of(analysed, tmp_path_factory.mktemp("masked"))
     rspot = masks.central_rspot(project)
     places = {sample: masks.place_of(project, rspot, sample) for sample in masks.TREATED}
     for sample, place in places.items():
@@ -96,7 +98,7 @@ def fresh(simulated, tmp_path):
 @pytest.fixture
 def project(analysed, tmp_path):
     """An analysed project of one's own."""
-    return o2pdb.open(shutil.copytree(analysed.path, tmp_path / "my gels [é]"))
+    return copy_of(analysed, tmp_path, "my gels [é]")
 
 
 @pytest.fixture(scope="session")
@@ -135,7 +137,24 @@ def peak_lists(tmp_path_factory):
     return project
 
 
+@pytest.fixture(scope="session")
+def four_spots(tmp_path_factory):
+    """A project from a table of four spots, not normalised. Do not change it."""
+    folder = tmp_path_factory.mktemp("four")
+    return table_projects.imported(folder, table_projects.FOUR_SPOTS, normalize="none")
+
+
 @pytest.fixture
-def small_table(tmp_path):
-    """A project of one's own from a table of four spots, not normalised."""
-    return table_projects.imported(tmp_path, table_projects.FOUR_SPOTS, normalize="none")
+def small_table(four_spots, tmp_path):
+    """The same, of one's own."""
+    return copy_of(four_spots, tmp_path, four_spots.path.name)
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The folder that the command demo wrote. Do not change it."""
+    folder = tmp_path_factory.mktemp("demo") / "demo-project"
+    done = cli("demo", folder)
+    assert done.exit_code == 0, done.stderr
+    assert done.stdout.endswith(f'o2pdb view "{folder}"\n')
+    return folder

@@ -24,7 +24,7 @@ def blocks(page, *languages):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if blocks(p, "sh", "python")], ids=lambda p: p.name
 )
-def test_examples_run(page, analysed, tmp_path, monkeypatch):
+def test_examples_run(page, analysed, tmp_path, monkeypatch, request):
     """A page's blocks run in order, beside an analysed project called my-gels."""
     shutil.copytree(analysed.path, tmp_path / "my-gels")
     monkeypatch.chdir(tmp_path)
@@ -34,7 +34,9 @@ def test_examples_run(page, analysed, tmp_path, monkeypatch):
             exec(code, names)
             continue
         for line in code.replace("\\\n", "").splitlines():
-            if line.startswith("o2pdb "):
+            if named := re.fullmatch(r"o2pdb demo ([\w-]+)", line):  # which is run only once
+                shutil.copytree(request.getfixturevalue("demo"), named[1])
+            elif line.startswith("o2pdb "):
                 result = cli(*shlex.split(line, comments=True)[1:])
                 assert result.exit_code == 0, f"{line}\n{result.stderr}"
 

@@ -1,12 +1,11 @@
 """A masked value leaves as not measured, and how the scans were read goes with it."""
 
-import shutil
-
 import pytest
 
 import o2pdb
 from support.masks import central_rspot
 from support.open2dprot_projects import again, assert_same_views, imported
+from support.projects import copy_of
 from support.queries import rows
 from support.standards import LEAST, exported
 
@@ -32,7 +31,7 @@ def test_the_settings_come_back(fresh, tmp_path, format):
 
 
 def test_miape_names_the_response_the_mask_and_its_edits(masked, tmp_path):
-    project = o2pdb.open(shutil.copytree(masked[0].path, tmp_path / "gels"))
+    project = copy_of(masked[0], tmp_path)
     (project.path / "o2pdb.toml").write_text(LEAST)
     tree = exported(project, "miape-gi", tmp_path)
     (steps,) = tree.xpath("//*[local-name() = 'GI_Image_Processing'][*[1] = 'treated-1']")

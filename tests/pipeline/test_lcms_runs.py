@@ -13,6 +13,7 @@ from o2pdb.store.database import open_database
 from o2pdb.study.virtual_image import virtual_image
 from support.lcms_files import IONS, mzml, simulate, write
 from support.paths import ROOT
+from support.projects import copy_of
 
 CHANGED = 6  # the first ions, which are four times as strong when treated
 
@@ -65,7 +66,7 @@ def test_the_virtual_image_is_darkest_at_the_strongest_ion(runs):
 
 
 def test_a_damaged_run_is_left_out_and_ids_stay(runs, tmp_path):
-    project = o2pdb.open(shutil.copytree(runs.path, tmp_path / "copy"))
+    project = copy_of(runs, tmp_path)
     file = project.path / "t.2.mzML.gz"
     file.write_bytes(file.read_bytes()[:9000])
     with pytest.warns(UserWarning, match="t.2 is left out.*damaged"):

@@ -5,16 +5,16 @@ import numpy as np
 import pytest
 from matplotlib.patches import Polygon
 
-import o2pdb
 from o2pdb import O2pdbError, O2pdbWarning
 from o2pdb.demo.tables import simulate_table
 from support.doubts import put_in_doubt
+from support.projects import copy_of
 from support.table_projects import imported
 
 
 @pytest.fixture(scope="module")
 def compared(analysed, tmp_path_factory):
-    project = o2pdb.open(shutil.copytree(analysed.path, tmp_path_factory.mktemp("plots") / "gels"))
+    project = copy_of(analysed, tmp_path_factory.mktemp("plots"))
     return project, project.compare("control", "treated")
 
 

@@ -14,20 +14,10 @@ from o2pdb.analysis.hits import with_verdicts
 from o2pdb.report.methods import comparison_methods, pipeline_methods
 from o2pdb.store.database import open_database
 from support import open2dprot_files, open2dprot_projects
-from support.commands import cli
 from support.paths import ROOT
 from support.table_projects import imported
 
 MARKUP = "<img src=x onerror=alert(1)>"
-
-
-@pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo") / "demo-project"
-    done = cli("demo", folder)
-    assert done.exit_code == 0
-    assert done.stdout.endswith(f'o2pdb view "{folder}"\n')
-    return folder
 
 
 def text_of(project, out):
@@ -56,10 +46,11 @@ def test_the_demos_report_works_in_a_browser_with_nothing_beside_it(demo, tmp_pa
     assert complaints == []
 
 
-def test_the_notebook_runs_and_its_calls_are_right(demo, monkeypatch):
+def test_the_notebook_runs_and_its_calls_are_right(demo, tmp_path, monkeypatch):
+    shutil.copytree(demo, tmp_path / demo.name)
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     notebook = nbformat.read(ROOT / "demo" / "tour.ipynb", 4)
-    nbclient.execute(notebook, cwd=str(demo.parent))
+    nbclient.execute(notebook, cwd=str(tmp_path))
     outputs = [each for cell in notebook.cells for each in cell.get("outputs", [])]
     assert sum("image/png" in each.get("data", {}) for each in outputs) == 8
     assert "Rspots in 8 samples" in outputs[0].data["text/html"]

@@ -5,5 +5,5 @@ import shutil
 import o2pdb
 
 
-def copy_of(project, folder):
-    return o2pdb.open(shutil.copytree(project.path, folder / "copy"))
+def copy_of(project, folder, name="copy"):
+    return o2pdb.open(shutil.copytree(project.path, folder / name))

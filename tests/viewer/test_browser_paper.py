@@ -1,16 +1,15 @@
 """Calibrating, counting a coverage and taking away the map, in headless Chromium."""
 
-import shutil
 import zipfile
 
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-import o2pdb
 from support.commands import cli
 from support.masks import central_rspot, place_of, put_lanes
 from support.pages import click, downloaded, go, told, use
+from support.projects import copy_of
 from support.queries import rows
 
 PIS = "select pi, mw_kda from rspot_summary order by rspot_id"
@@ -18,7 +17,7 @@ PIS = "select pi, mw_kda from rspot_summary order by rspot_id"
 
 def test_a_gel_is_calibrated_by_clicks_and_its_map_downloaded(view, project, tmp_path):
     put_lanes(project, "control-1", [(6, y) for y in (50, 150, 190, 250, 350)])
-    copy = o2pdb.open(shutil.copytree(project.path, tmp_path / "copy"))
+    copy = copy_of(project, tmp_path)
     page = view(project, "scales")
     page.click("#place-bands")
     told(page, "First give the ladder's weights")
@@ -61,7 +60,7 @@ def test_a_gel_is_calibrated_by_clicks_and_its_map_downloaded(view, project, tmp
 
 
 def test_a_coverage_is_counted_overruled_and_kept(view, blotted, tmp_path):
-    project = o2pdb.open(shutil.copytree(blotted[0].path, tmp_path / "blots"))
+    project = copy_of(blotted[0], tmp_path)
     page = view(project, "coverage")
     page.select_option("#right", label="rabbit")
     expect(page.locator("#blots")).to_have_text("goat")

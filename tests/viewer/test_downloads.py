@@ -2,7 +2,6 @@
 
 import io
 import re
-import shutil
 import zipfile
 from importlib.util import find_spec
 
@@ -11,9 +10,9 @@ import pandas as pd
 import pytest
 from lxml import etree
 
-import o2pdb
 from o2pdb.report import page
 from support import table_projects
+from support.projects import copy_of
 from support.viewers import Refusal, ask, download
 
 OPTIONS = {"test": "welch", "max_q": 0.5, "min_fold": 1.5}
@@ -83,7 +82,7 @@ def test_tables_and_a_pick_list_read_back(table, serve, tmp_path):
 
 
 def test_standards_are_xml_and_a_folder_comes_as_a_zip(sparse, serve, tmp_path):
-    server = serve(o2pdb.open(shutil.copytree(sparse.path, tmp_path / "p")))
+    server = serve(copy_of(sparse, tmp_path))
     for format in ("miape-ge", "miape-gi", "gelml", "omicsdi"):
         assert len(etree.fromstring(download(server, "export", "x.xml", subjects=[format])[1]))
     head, content = download(server, "export", "v1.2 open2dprot", subjects=["open2dprot"])

@@ -1,14 +1,13 @@
 import re
-import shutil
 import tomllib
 
 import pytest
 
-import o2pdb
 from o2pdb import O2pdbError
 from o2pdb.workspace.metadata import SECTIONS
 from support.commands import cli
 from support.open2dprot_files import write
+from support.projects import copy_of
 from support.standards import LEAST
 
 
@@ -25,7 +24,7 @@ from support.standards import LEAST
     ],
 )
 def test_faulty_metadata(sparse, tmp_path, old, new, message):
-    project = o2pdb.open(shutil.copytree(sparse.path, tmp_path / "p"))
+    project = copy_of(sparse, tmp_path)
     write(project.path, {"o2pdb.toml": LEAST.replace(old, new)})
     with pytest.raises(O2pdbError, match=message):
         project.export("omicsdi", tmp_path / "out.xml")

@@ -1,12 +1,11 @@
 """Coverage on simulated scans, against their truth."""
 
-import shutil
-
 import pytest
 
 import o2pdb
 from o2pdb.demo.benchmark_coverage import score, write_blots
 from support.masks import place_of, square
+from support.projects import copy_of
 from support.queries import rows
 
 pytestmark = pytest.mark.filterwarnings("ignore::o2pdb.O2pdbWarning")
@@ -19,7 +18,7 @@ def assert_true(spots, truth, blot):
 
 
 def test_each_blot_is_counted_truly_whichever_is_the_reference(blotted, tmp_path):
-    project, truth = o2pdb.open(shutil.copytree(blotted[0].path, tmp_path / "p")), blotted[1]
+    project, truth = copy_of(blotted[0], tmp_path), blotted[1]
     unlike = "select distinct name from placements join samples using (sample_id) where is_unlike"
     assert ("goat",) in rows(project, unlike)
     project.report(tmp_path / "report.html")
@@ -46,7 +45,7 @@ def test_two_dyes_and_a_sparse_blot(tmp_path, share, is_one_membrane):
 
 
 def test_thresholds_masks_and_overruling_through_a_run(blotted, tmp_path):
-    project = o2pdb.open(shutil.copytree(blotted[0].path, tmp_path / "p"))
+    project = copy_of(blotted[0], tmp_path)
     curve = project.coverage("stain", "rabbit", by="threshold").query("image == 'blot'")
     assert curve["threshold"].tolist() == [5, 10, 20, 40, 80]
     assert curve["coverage"].is_monotonic_decreasing

@@ -1,16 +1,14 @@
-import shutil
-
 import duckdb
 import pytest
 
-import o2pdb
 from o2pdb.demo.experiment import write_metadata
+from support.projects import copy_of
 
 
 @pytest.fixture(scope="session")
 def described(analysed, tmp_path_factory):
     """The analysed project with the demo's metadata, a shared gel and some annotations."""
-    project = o2pdb.open(shutil.copytree(analysed.path, tmp_path_factory.mktemp("s") / "gels"))
+    project = copy_of(analysed, tmp_path_factory.mktemp("s"))
     write_metadata(project.path)
     with duckdb.connect(project.database) as connection:
         connection.execute(
