@@ -7,8 +7,10 @@ measure anew, so after one only ids, positions and what the user said are held t
 import json
 import shutil
 import tarfile
+import tempfile
 import warnings
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import duckdb
@@ -69,23 +71,32 @@ def old(request, archive, tmp_path):
 only_gels = pytest.mark.parametrize("old", ["gels"], indirect=True)
 
 
+@cache
+def reader():
+    """Connecting takes longer than reading."""
+    return duckdb.connect()
+
+
 def read(path):
-    with duckdb.connect() as connection:
-        return connection.read_parquet(str(path)).order("all").df()
+    return reader().execute("from read_parquet(?) order by all", [str(path)]).df()
+
+
+read_once = cache(read)
 
 
 def recorded(archive, project, name):
-    return read(archive / "recorded" / project.path.name / f"{name}.parquet")
+    return read_once(archive / "recorded" / project.path.name / f"{name}.parquet").copy()
 
 
 def differences(archive, project, names):
     """By table or view, how the recorded columns differ from the record."""
     project.sql("from totals")  # migrates
-    found, path = {}, project.path.parent / "now.parquet"
+    found, folder = {}, Path(tempfile.mkdtemp(dir=project.path.parent))
     with duckdb.connect(project.database, read_only=True) as connection:
         for name in names:
             then = recorded(archive, project, name).drop(columns=NEW_VALUES.get(name, []))
             columns = ", ".join(f'"{column}"' for column in then)
+            path = folder / f"{name}.parquet"  # a new one, as the reader caches files
             try:
                 # Through Parquet, as the record went, so that both have the same types and order.
                 query = f"select {columns} from {name} where {NEW_ROWS.get(name, 'true')}"
