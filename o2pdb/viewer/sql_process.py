@@ -26,16 +26,25 @@ _CONFINED = """
 def _answer(database: str, query: str, rows: int) -> dict[str, Any]:
     with duckdb.connect(database, read_only=True) as connection:
         connection.execute(_CONFINED)
-        kinds = [each.type for each in connection.extract_statements(query)]
-        if ";" not in query.strip().rstrip(";"):  # DuckDB makes several statements of one pivot
-            kinds = kinds[-1:]
-        if kinds != [duckdb.StatementType.SELECT]:
+        if not _is_one_query(connection, query):
             return {"error": "Give one query that only reads, such as: select * from expression"}
         result = connection.execute(query)
         columns = [column[0] for column in result.description]
         found = result.fetchmany(rows + 1)
     plain = [[_plain(value) for value in row] for row in found[:rows]]
     return {"columns": columns, "rows": plain, "is_cut": len(found) > rows}
+
+
+def _is_one_query(connection: duckdb.DuckDBPyConnection, query: str) -> bool:
+    """Of one pivot, DuckDB 1 makes several statements, and DuckDB 2 a MULTI, whatever it does."""
+    kinds = [each.type.name for each in connection.extract_statements(query)]
+    bare = query.strip().rstrip(";")
+    if kinds == ["MULTI"]:
+        try:
+            return bool(connection.extract_statements(f"from ({bare}\n)"))
+        except duckdb.ParserException:
+            return False
+    return (kinds if ";" in bare else kinds[-1:]) == ["SELECT"]
 
 
 def _plain(value: object) -> object:

@@ -17,11 +17,13 @@ from o2pdb.viewer import sql_box
         "load '{folder}/own.csv'",
         "set enable_external_access = true",
         "select 1; delete from spots",
+        "create temp table wide as pivot samples on kind",
+        "with done as (copy samples to '{folder}/out.csv') select 1",
     ],
 )
 def test_the_sql_box_reaches_no_file_and_changes_nothing(analysed, tmp_path, query):
     (tmp_path / "own.csv").write_text("a\n1\n")
-    with pytest.raises(O2pdbError, match=r"disabled by configuration|only reads"):
+    with pytest.raises(O2pdbError, match=r"disabled by configuration|only reads|needs a SELECT"):
         sql_box.ask(analysed.database, query.format(folder=tmp_path.as_posix()))
     assert [path.name for path in tmp_path.iterdir()] == ["own.csv"]
 
