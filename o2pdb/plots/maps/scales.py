@@ -26,7 +26,7 @@ def draw_scales(db: Database, axes: Axes, sample_id: int, places: pd.DataFrame) 
         sample_id,
     )
     bands = marks.dropna(subset="mw_kda").sort_values("y")
-    across, down = (_along(pd.concat([places[axis], marks[axis]])) for axis in "xy")
+    across, down = (_along(pd.Series([*places[axis], *marks[axis]])) for axis in "xy")
     is_mirrored = bool(axes.xaxis_inverted())
     beside = np.full(_STEPS, bands["x"].mean() if len(bands) else across[-is_mirrored])
     top = np.column_stack([across, np.full(_STEPS, places["y"].median())])
