@@ -6,6 +6,7 @@ import pytest
 from o2pdb import O2pdbError
 from o2pdb.pipeline.stages.segment import SegmentStage
 from o2pdb.store import database
+from support.queries import plain_rows
 from support.runs import assert_same_contents
 
 
@@ -49,4 +50,4 @@ def test_a_database_in_use_gets_a_message(project, monkeypatch):
 def test_a_file_keeps_the_storage_version_that_old_clients_read(fresh):
     fresh.run(until="accession")
     query = "select tags['storage_version'] from duckdb_databases() where not internal"
-    assert fresh.sql(query).iat[0, 0] == "v1.0.0+"
+    assert plain_rows(fresh, query) == [("v1.0.0+",)]
