@@ -21,7 +21,7 @@ from numpy.random import Generator
 from scipy import ndimage
 
 import o2pdb
-from o2pdb.demo.benchmark_stability import pixel_noise
+from o2pdb.demo.benchmark_stability import name_left_out, pixel_noise
 from o2pdb.demo.simulator import GelWarp, load_sample
 from o2pdb.exporters.tables.tabular import write_table
 from o2pdb.importers.inputs import input_kind
@@ -133,7 +133,7 @@ def read_pattern(scan: Path, scratch: Path) -> Pattern:
         raise o2pdb.O2pdbError(f"{scan} is no scan that o2pdb reads. Name an image file.")
     scratch.mkdir()
     shutil.copyfile(scan, scratch / scan.name)
-    if problems := o2pdb.open(scratch).run(until="segment")["problem"].dropna().tolist():
+    if problems := o2pdb.open(scratch).run()["problem"].dropna().tolist():
         raise o2pdb.O2pdbError(f"{scan} cannot be analysed: {problems[0]}.")
     with opened(folder := Folder.at(scratch, None)) as db:
         (first, sigma), *_ = db.rows("select sample_id, spot_sigma from segmentations order by 1")
@@ -273,8 +273,7 @@ def known_changes(scan: Path, scratch: Path, seeds: int = 3, gels: int = _GELS) 
     for seed in range(1, seeds + 1):
         truth, warps = write_gels(pattern, scratch / "gels", seed, gels)
         project = o2pdb.open(scratch / "gels")
-        if left_out := project.run().query("state != 'done'")["sample"].tolist():
-            print(f"{scan.name}, seed {seed}: left out {', '.join(left_out)}.", file=sys.stderr)
+        name_left_out(project.run(), f"{scan.name}, seed {seed}")
         expression, tests = project.sql("from expression"), project.compare("control", "treated")
         rspots = locate(pattern, expression, warps)
         trials.append(score(_scored(pattern, warps), truth, rspots, expression, tests))

@@ -109,6 +109,12 @@ def agreement(
     return {"kept": float(is_kept[moved["x"].notna()].mean()), **shares}
 
 
+def name_left_out(status: pd.DataFrame, trial: str) -> None:
+    """Warnings are off during the trials, but a lost gel explains their figures."""
+    for sample, problem in status[["sample", "problem"]].dropna().to_numpy():
+        print(f"{trial}: {sample} is left out: {problem}.", file=sys.stderr)
+
+
 def stability(scans: Path, scratch: Path) -> pd.DataFrame:
     """A row for each trial, against the analysis with the Rsample that o2pdb picks."""
     files = {each.file for each in find_inputs(scans) if each.kind == "gel"}
@@ -122,7 +128,8 @@ def stability(scans: Path, scratch: Path) -> pd.DataFrame:
 
     if not files:
         raise o2pdb.O2pdbError(f"There are no scans in {scans} or in its folder ppx.")
-    status = (project := copy("first")).run().query("state == 'done'")
+    name_left_out(status := (project := copy("first")).run(), "first analysis")
+    status = status.query("state == 'done'")
     if len(status) < 2:
         raise o2pdb.O2pdbError(f"Ratios take two or more gels that can be analysed in {scans}.")
     rsample = status.query("is_rsample")["sample"].iloc[0]
@@ -130,17 +137,16 @@ def stability(scans: Path, scratch: Path) -> pd.DataFrame:
     spots = spots[spots["sample"].isin(status["sample"])]
     trials = {}
 
-    def score(trial: o2pdb.Project, reference: str, motions: Mapping[str, Motion]) -> object:
-        trial.run(reference=reference)
-        second = trial.sql("from expression")
+    def score(name: str, trial: o2pdb.Project, reference: str, moves: Mapping[str, Motion]) -> None:
+        name_left_out(trial.run(reference=reference), name)
+        trials[name] = agreement(first, trial.sql("from expression"), spots, moves)
         shutil.rmtree(trial.path)
-        return agreement(first, second, spots, motions)
 
     for name in status.query("not is_rsample")["sample"]:
-        trials[f"Rsample {name}"] = score(copy("trial"), name, {})
+        score(f"Rsample {name}", copy("trial"), name, {})
     for number in range(1, _RESCANS + 1):
         motions = _write_rescans(project, scratch / "trial", np.random.default_rng(number))
-        trials[f"rescan {number}"] = score(o2pdb.open(scratch / "trial"), rsample, motions)
+        score(f"rescan {number}", o2pdb.open(scratch / "trial"), rsample, motions)
     return pd.DataFrame(trials).T
 
 

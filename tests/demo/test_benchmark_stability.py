@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from o2pdb import O2pdbError
-from o2pdb.demo.benchmark_stability import agreement, rescan, stability
+from o2pdb.demo.benchmark_stability import agreement, name_left_out, rescan, stability
 from o2pdb.demo.experiment import write_experiment
 from o2pdb.imaging.scan import GelImage
 
@@ -23,6 +23,11 @@ def test_lost_spots_and_changed_ratios_are_counted():
     second = first[:8].assign(normalized=[1, 1.1, 1, 1.5, 1, 3, 1, np.nan])
     shares = agreement(first, second, first.assign(sigma=2), {})
     assert shares == {"kept": 0.8, "within 15%": 0.25, "within twofold": 0.5}
+
+
+def test_a_gel_that_a_trial_loses_is_named(capsys):
+    name_left_out(pd.DataFrame({"sample": ["a", "b"], "problem": [None, "it is torn"]}), "rescan 1")
+    assert capsys.readouterr().err == "rescan 1: b is left out: it is torn.\n"
 
 
 def test_simulated_gels_are_stable_and_their_folder_is_left_alone(tmp_path):
