@@ -2,16 +2,26 @@ import tomllib
 
 import pytest
 from packaging.requirements import Requirement
-from packaging.specifiers import SpecifierSet
 
 from support import ROOT
 
 
-def allowed(name, **machine):
+def needs(**machine):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    needs = [each for each in map(Requirement, project["dependencies"]) if each.name == name]
-    ranges = [each.specifier for each in needs if not each.marker or each.marker.evaluate(machine)]
-    return SpecifierSet(",".join(map(str, ranges)))
+    listed = map(Requirement, project["dependencies"])
+    return [each for each in listed if not each.marker or each.marker.evaluate(machine)]
+
+
+def allowed(name, **machine):
+    return next(each.specifier for each in needs(**machine) if each.name == name)
+
+
+@pytest.mark.parametrize("python", ["3.11", "3.15"])
+@pytest.mark.parametrize("system", ["darwin", "linux"])
+def test_no_package_is_asked_for_twice(system, python):
+    """Before it reads the second line, pip would start to build what the first allows."""
+    found = needs(sys_platform=system, platform_machine="x86_64", python_version=python)
+    assert len({each.name for each in found}) == len(found)
 
 
 def test_no_calamine_without_merged_cells_can_be_installed():
