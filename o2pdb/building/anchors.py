@@ -15,6 +15,7 @@ from o2pdb.matching.cloud import Cloud
 from o2pdb.matching.landmarks import search
 from o2pdb.matching.orientation import ORIENTATIONS, upright
 from o2pdb.matching.spline import Warp
+from o2pdb.store.annotations import MARKED
 from o2pdb.store.database import Database
 from o2pdb.store.ledger import delete_samples
 from o2pdb.store.spots import read_spots
@@ -27,11 +28,7 @@ select rspot_id, x, y, quantity as density_prime
 from rspot_members left join quantities using (sample_id, rspot_id)
 where sample_id = ? and x is not null and y is not null order by rspot_id
 """
-_MARKED = """
-select count(*)
-from (select rspot_id from annotations union select rspot_id from rspot_list_members)
-semi join rspots using (rspot_id)
-"""
+_MARKED = f"select count(*) from ({MARKED}) semi join rspots using (rspot_id)"
 
 
 def check_old_positions(db: Database, sample_ids: Sequence[int]) -> None:

@@ -12,6 +12,7 @@ from o2pdb.lcms.pairing import offers, tolerances
 from o2pdb.matching.pspots import NONE
 from o2pdb.matching.rspots import inherit_ids
 from o2pdb.store.database import Database, Tables
+from o2pdb.store.names import sample_name
 from o2pdb.store.spots import BOTH_WAYS, read_codes, read_direct_matches, read_spot_lists
 
 _PLACE = ["x", "y", "charge"]
@@ -89,7 +90,7 @@ def _member_rows(
 def _alignment(db: Database, rsample_id: int, sample_id: int) -> Alignment:
     matches = read_direct_matches(db, rsample_id, sample_id)
     if matches.empty:
-        name = db.value("select name from samples where sample_id = ?", sample_id)
+        name = sample_name(db, sample_id)
         raise O2pdbError(
             f"No feature of the LC-MS run '{name}' is paired with one of the Rsample. Widen the "
             "tolerances under [pair], or name another Rsample with --reference."

@@ -18,6 +18,7 @@ from o2pdb.matching.pspots import AP, CODES, NONE
 from o2pdb.matching.rspots import Placed
 from o2pdb.matching.spline import Warp
 from o2pdb.store.database import Database
+from o2pdb.store.names import sample_name
 from o2pdb.store.spots import read_codes, read_direct_matches, read_match_lists, read_spot_lists
 from o2pdb.study.canvas import Layout, Mapper
 
@@ -127,7 +128,7 @@ def _positions(
     db: Database, sample_id: int, matches: pd.DataFrame
 ) -> tuple[np.ndarray, np.ndarray]:
     if matches.empty:
-        name = db.value("select name from samples where sample_id = ?", sample_id)
+        name = sample_name(db, sample_id)
         warn(f"the list of pairs of '{name}' pairs no spot, so its positions are taken as they are")
         return np.zeros((1, 2)), np.zeros((1, 2))
     return positions(matches)

@@ -5,6 +5,7 @@ the content of the arguments, so it is never stale, and forgetting it only costs
 """
 
 import hashlib
+import inspect
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Iterator
@@ -27,17 +28,20 @@ _lock = threading.Lock()
 def remembered(function: Function) -> Function:
     """For a function that gives no warning, and whose arguments and result nobody changes.
 
-    Keyword arguments may only help it along: they must not bear on the result.
+    Its keyword-only parameters may only help it along: they must not bear on the result.
     """
+    signature = inspect.signature(function)
 
     @wraps(function)
-    def recall(*arguments: object, **aids: object) -> object:
-        key = _fingerprint((function.__module__, function.__qualname__, arguments))
+    def recall(*arguments: object, **named: object) -> object:
+        bound = signature.bind(*arguments, **named)
+        bound.apply_defaults()
+        key = _fingerprint((function.__module__, function.__qualname__, bound.args))
         with _lock:
             if key in _kept:
                 _kept.move_to_end(key)
                 return _kept[key][0]
-        result = function(*arguments, **aids)
+        result = function(*arguments, **named)
         size = sum(each.nbytes for each in _arrays_in(result))
         with _lock:
             _kept[key] = result, size

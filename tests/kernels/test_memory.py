@@ -19,7 +19,9 @@ def work(monkeypatch):
     """A remembered function whose result, of 100 bytes, tells which of its calls made it."""
     monkeypatch.setattr(memory, "_kept", OrderedDict())
     calls = iter(range(255))
-    return memory.remembered(lambda *_, **__: np.full(100, next(calls), np.uint8))
+    return memory.remembered(
+        lambda first, second=0, *, aid=None: np.full(100, next(calls), np.uint8)
+    )
 
 
 def test_equal_arguments_are_worked_on_once_whatever_the_aids(work):
@@ -38,6 +40,11 @@ def test_arguments_that_differ_in_any_way_are_told_apart(work):
         *(replace(holder, name="x"), replace(holder, values=zeros + 1)),
     ]
     assert [work(each)[0] for each in arguments] == list(range(1, len(arguments) + 1))
+
+
+def test_an_argument_counts_also_if_it_is_named_or_left_out(work):
+    results = work(1), work(1, second=5), work(1, 5), work(second=0, first=1)
+    assert [each[0] for each in results] == [0, 1, 1, 0]
 
 
 def test_what_was_not_used_for_longest_is_forgotten(work, monkeypatch):
