@@ -190,11 +190,12 @@ def connect(path: Path, write: bool, wait: float | None = None) -> duckdb.DuckDB
                 raise faults.not_opened(path, error, write) from error
             time.sleep(0.1)
         else:
-            # As a setting, the progress bar cannot be turned off in Jupyter without ipywidgets.
             connection.execute(
-                "set autoinstall_known_extensions = false; pragma disable_progress_bar; "
-                "set python_enable_replacements = false"
+                "set autoinstall_known_extensions = false; set python_enable_replacements = false"
             )
+            # In Jupyter without ipywidgets, DuckDB 2 refuses this, and DuckDB 1 the setting.
+            with suppress(duckdb.InvalidInputException):
+                connection.execute("pragma disable_progress_bar")
             return connection
 
 
