@@ -1,4 +1,4 @@
-"""Take the README's picture from the demo's report. It needs Chromium and the extra `test`.
+"""Take the tutorial's map from the demo's report. It needs Chromium and the extra `test`.
 
 Run it with: python -m o2pdb.demo.picture demo-project/report.html docs/report.png
 """

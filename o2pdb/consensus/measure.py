@@ -33,7 +33,7 @@ def measure(channels: GelScans, canvas: Canvas, pattern: Pattern, steps: np.ndar
     """For each channel of one gel, what `add_up` takes.
 
     Each template lies `steps` from its usual place. Volumes are in the scan's pixels, and NaN
-    outside the scan and under its mask.
+    outside the scan or the canvas, and under the mask.
     """
     fits = fitted(channels, canvas, pattern, steps)
     return [
@@ -83,6 +83,7 @@ def _measured(
     first, last = np.reshape(gel.window, (2, 2))
     on_scan = placement.mesh(at)
     is_inside = ((on_scan >= first - 0.5) & (on_scan <= last + 0.5)).all(axis=1)
+    is_inside &= ((at >= -0.5) & (at <= np.array(canvas.shape[::-1]) - 0.5)).all(axis=1)
     is_masked = np.zeros(len(owners), bool)
     if gel.masked is not None:
         is_masked = (shapes.dot(as_image(gel.masked)) > _MOST_MASKED * shapes.sums)[owners]

@@ -68,6 +68,12 @@ def test_an_absent_spot_is_at_the_limit_of_detection_and_one_outside_is_null():
     assert result["is_present"][[0, 2]].tolist() == [False, True]
 
 
+def test_a_spot_of_a_scan_that_lies_beyond_the_canvas_is_null_and_not_zero():
+    rows = [(60, 150, 2, 2, 50), *FAR]
+    result = measured(gaussians(rows, (170, 120)), pattern_of(rows, gaussians(FAR)))
+    assert result["quantity"].isna().tolist() == [True] + [False] * len(FAR)
+
+
 def test_a_value_in_a_doubtful_region_is_marked_and_of_low_quality():
     doubt = np.where(CANVAS.mesh.nodes[..., 1] > 60, 1.0, -1)
     density = gaussians(FAR)
