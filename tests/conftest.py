@@ -7,6 +7,7 @@ import o2pdb
 from o2pdb.demo.benchmark_coverage import write_blots
 from o2pdb.demo.experiment import write_experiment
 from o2pdb.demo.scoring import mark_clear
+from o2pdb.pipeline.executors.tuning import tune_process
 from o2pdb.store import database
 from o2pdb.workspace.files import replacing
 from support import lcms_files, masks, table_projects
@@ -25,6 +26,7 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+tune_process()  # as the commands do, for the time that it saves
 
 
 @pytest.fixture(scope="session")
