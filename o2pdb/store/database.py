@@ -27,6 +27,11 @@ STORAGE_VERSION = "v1.0.0"  # tried: DuckDB 1.1 opens the file, and 1.0 does not
 LOCK_WAIT_SECONDS = 5.0
 _HEADER_BYTES, _BLOCK_BYTES = 12_288, 262_144
 _MOVE_AWAY = "Move it away, or pick another with --csd."
+# By an index, DuckDB unpacks each row on its own: a sample's spots take seven times as long.
+_SETTINGS = """
+set autoinstall_known_extensions = false; set python_enable_replacements = false;
+set index_scan_max_count = 0; set index_scan_percentage = 0
+"""
 
 
 class Database:
@@ -190,9 +195,7 @@ def connect(path: Path, write: bool, wait: float | None = None) -> duckdb.DuckDB
                 raise faults.not_opened(path, error, write) from error
             time.sleep(0.1)
         else:
-            connection.execute(
-                "set autoinstall_known_extensions = false; set python_enable_replacements = false"
-            )
+            connection.execute(_SETTINGS)
             # In Jupyter without ipywidgets, DuckDB 2 refuses this, and DuckDB 1 the setting.
             with suppress(duckdb.InvalidInputException):
                 connection.execute("pragma disable_progress_bar")
