@@ -34,6 +34,7 @@ from o2pdb.pipeline.stages.segment import SegmentStage
 from o2pdb.pipeline.stages.stage import Job, Stage, Step
 from o2pdb.pipeline.upgrade import keep_old_numbers
 from o2pdb.store import ledger
+from o2pdb.store.compacting import compact
 from o2pdb.study.survey import Study, register
 
 STAGES = (
@@ -91,6 +92,8 @@ def run(
         if last > 0:
             done += _run_stage(study, PictureStage(), workers, progress)
     study.db.execute("reset threads")
+    if done:
+        compact(study.db)
     return done
 
 

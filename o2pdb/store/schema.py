@@ -36,6 +36,11 @@ def scripts(folder: str) -> dict[str, str]:
     }
 
 
+def table_names() -> list[str]:
+    """All that the migrations make, as against those of a user."""
+    return re.findall(r"^create table (\w+)", "\n".join(scripts("migrations").values()), re.M)
+
+
 def latest_version() -> int:
     return len(scripts("migrations"))
 
