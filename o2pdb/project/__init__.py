@@ -130,7 +130,7 @@ class Project(Defining, Analysing):
     def engine(self) -> sqlalchemy.Engine:
         """A read-only SQLAlchemy engine, which holds the database only while it is connected."""
         from o2pdb.store.database import open_database
-        from o2pdb.store.engine import read_only_engine
+        from o2pdb.store.dialect.engine import read_only_engine
         from o2pdb.store.query import warn_if_behind
         from o2pdb.study.session import warn_if_sheet_changed
 

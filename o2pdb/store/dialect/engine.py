@@ -17,7 +17,7 @@ from sqlalchemy.dialects import registry
 from sqlalchemy.dialects.postgresql import base as postgresql
 
 from o2pdb.store.database import connect
-from o2pdb.store.reflection import ReflectingDialect
+from o2pdb.store.dialect.reflection import ReflectingDialect
 
 _Row = tuple[Any, ...]
 

@@ -1,0 +1,1 @@
+"""What lets SQLAlchemy read and reflect the database."""
